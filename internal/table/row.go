@@ -1,0 +1,113 @@
+package table
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A Row is one record. A method that finds a fault records it in the table and
+// returns a zero value.
+type Row struct {
+	Line int // where the row starts, from 1
+
+	table *Table
+	cells []string
+}
+
+// Fail records a fault in this row, which ends the table's rows.
+func (r Row) Fail(format string, args ...any) { r.table.fail(r.Line, fmt.Sprintf(format, args...)) }
+
+// Text returns a cell without padding.
+func (r Row) Text(c Column) string {
+	if c < 0 || int(c) >= len(r.cells) {
+		return ""
+	}
+	cell := r.cells[c]
+	// ="007" is how a file makes a spreadsheet keep text as text.
+	if len(cell) >= 3 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
+		return cell[2 : len(cell)-1]
+	}
+	return cell
+}
+
+// OptionalID returns a cell as CleanID does.
+func (r Row) OptionalID(c Column) string { return CleanID(r.Text(c)) }
+
+// ID is OptionalID for a cell that must not be blank.
+func (r Row) ID(c Column) string {
+	id := r.OptionalID(c)
+	if id == "" {
+		r.Fail("%s is blank", r.name(c))
+	}
+	return id
+}
+
+// CleanID undoes what data frames do to a column of ids: 12.0 is 12, and NULL and
+// NaN are blank.
+func CleanID(id string) string {
+	if strings.EqualFold(id, "null") || strings.EqualFold(id, "nan") {
+		return ""
+	}
+	if i := strings.IndexAny(id, ".,"); i > 0 && digits(strings.TrimPrefix(id[:i], "-")) && (id[i+1:] == "0" || id[i+1:] == "00") {
+		return id[:i]
+	}
+	return id
+}
+
+// OptionalNumber returns a finite number, or false for a blank cell.
+func (r Row) OptionalNumber(c Column) (float64, bool) {
+	cell := r.Text(c)
+	if isMissing(cell) {
+		return 0, false
+	}
+	value, problem := ParseNumber(cell, func() byte { return r.table.decimal(c, cell) })
+	if problem == Ambiguous && r.table.options.DecimalHint != "" {
+		problem += ", or " + r.table.options.DecimalHint
+	}
+	if problem != "" {
+		r.Fail("%s %.40q %s", r.name(c), cell, problem)
+	}
+	return value, problem == ""
+}
+
+// Number is OptionalNumber for a cell that must not be blank.
+func (r Row) Number(c Column) float64 {
+	value, ok := r.OptionalNumber(c)
+	if !ok {
+		r.Fail("%s needs a number, but is %.40q", r.name(c), r.Text(c))
+	}
+	return value
+}
+
+// Bool returns a truth value; given is false for a blank cell.
+func (r Row) Bool(c Column) (value, given bool) {
+	switch cell := strings.ToLower(r.OptionalID(c)); cell {
+	case "1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero":
+		return true, true
+	case "0", "false", "f", "no", "n", "falsch", "faux", "falso":
+		return false, true
+	default:
+		if !isMissing(cell) {
+			r.Fail("%s must be true or false, not %.40q", r.name(c), r.Text(c))
+		}
+		return false, false
+	}
+}
+
+func (r Row) name(c Column) string {
+	if c < 0 {
+		return "a column that the header lacks"
+	}
+	return fmt.Sprintf("%.60s", r.table.Header[c])
+}
+
+func isMissing(cell string) bool {
+	if len(cell) > 4 {
+		return false
+	}
+	switch strings.ToLower(cell) {
+	case "", "null", "nan", "na", "n/a", "#n/a", "none", "-", `\n`, "<na>":
+		return true
+	}
+	return false
+}
