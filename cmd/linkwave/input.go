@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/linkwave/linkwave/client"
+	"github.com/linkwave/linkwave/internal/scenariofile"
+	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
+)
+
+// openScenario reads the scenario that a command's argument names.
+func openScenario(cmd *cobra.Command, _ *client.Client, path string) (*linkwavev1.Scenario, error) {
+	scenario := &linkwavev1.Scenario{}
+	note, err := scenariofile.Read(path, scenario)
+	if err != nil {
+		return nil, err
+	}
+	if note != "" {
+		printNotices(cmd, path+": "+note)
+	}
+	return scenario, nil
+}
+
+// checkOutput fails early where a result could not be stored, or would replace the
+// scenario that it comes from.
+func checkOutput(output, input string) error {
+	from, _ := os.Stat(input)
+	if to, err := os.Stat(output); err == nil && os.SameFile(from, to) {
+		return fmt.Errorf("the result would replace the scenario %s", input)
+	}
+	return scenariofile.CheckWritable(output)
+}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/linkwave/linkwave/internal/scenariofile"
+)
+
+type runFlags struct {
+	json       bool
+	output     string
+	selection  *selectionFlags
+	settings   *settingsFlags
+	connection *connectionFlags
+}
+
+func runCommand() *cobra.Command {
+	f := &runFlags{}
+	cmd := &cobra.Command{
+		Use:   "run SCENARIO",
+		Short: "Load a scenario once",
+		Long: `Load a scenario once and print a summary, or the whole result as JSON.
+
+SCENARIO is a protobuf JSON (.json) or binary (.binpb) file. Trips between origins
+and destinations take their free-flow shortest routes. Flags override the
+scenario's settings.`,
+		Example: `  linkwave run scenario.json
+  linkwave run scenario.json --json --links a,b --fields queue,outflow
+  linkwave run scenario.binpb --horizon 3h --until-empty -o result.binpb
+  linkwave run scenario.json --json --outputs '{"regions": [{"interval_s": 300}]}'
+  linkwave run scenario.json --server 127.0.0.1:50051`,
+		Args: oneArgument("scenario"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the whole result as JSON")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "store the result in `FILE` (.json or .binpb)")
+	f.selection = addSelectionFlags(cmd)
+	f.settings = addSettingsFlags(cmd)
+	f.connection = addConnectionFlags(cmd)
+	return cmd
+}
+
+func (f *runFlags) run(cmd *cobra.Command, path string) error {
+	outputs, err := f.selection.outputs(cmd, f.json || f.output != "")
+	if err != nil {
+		return err
+	}
+	if f.output != "" {
+		if err := checkOutput(f.output, path); err != nil {
+			return err
+		}
+	}
+	c, stop, err := f.connection.connect(cmd)
+	if err != nil {
+		return err
+	}
+	defer stop()
+	scenario, err := openScenario(cmd, c, path)
+	if err != nil {
+		return err
+	}
+	f.settings.apply(scenario)
+
+	// Nothing below uses the scenario, so its memory is free once it has been sent.
+	options, done := followLoading(cmd, outputs)
+	result, err := c.Run(cmd.Context(), scenario, options)
+	done()
+	if err != nil {
+		return err
+	}
+	if f.output != "" {
+		if err := scenariofile.Write(f.output, result); err != nil {
+			return err
+		}
+	}
+	if f.json {
+		return printJSON(cmd, result)
+	}
+	return printSummary(cmd.OutOrStdout(), result)
+}
