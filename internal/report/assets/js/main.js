@@ -1,0 +1,33 @@
+// Opens the page at the worst time and on the worst link.
+
+function showReport(data) {
+  const state = new State();
+  const peak = (count) => indexOfGreatest(data.totals.map(count));
+  state.set({
+    frame: data.gridlock
+      ? frameAt(data.times, data.gridlock.time)
+      : peak((t) => (data.bottlenecks ? t.queued + 1e-6 * t.enRoute : t.enRoute)),
+    link:
+      data.bottlenecks?.[0] ??
+      indexOfGreatest(data.links.id.map((_, link) => data.series.entered.at(link, data.times.length - 1))),
+  });
+  document.body.classList.remove("loading");
+  showHeading(data);
+  showGridlock(data, state);
+  new NetworkMap(data, state);
+  showTimeline(data, state);
+  showLinkPanel(data, state);
+  showTotals(data, state);
+  showBottlenecks(data, state);
+  if (data.diagrams) new TimeSpace(data, state);
+  showSearch(data);
+  showClasses(data);
+  showNotes(data);
+}
+
+try {
+  showReport(await unpack(byId("data").textContent));
+} catch (error) {
+  byId("subtitle").textContent = `This report is damaged, or needs a newer browser: ${error.message}`;
+  throw error;
+}

@@ -1,0 +1,164 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+)
+
+// A browser is a headless Chromium. Its test fails if a page writes to the console,
+// throws, or asks for anything but itself.
+type browser struct {
+	t   *testing.T
+	ctx context.Context
+
+	mu       sync.Mutex
+	address  string
+	opened   bool
+	problems []string
+}
+
+func findChromium(t *testing.T) string {
+	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	if os.Getenv("CI") == "true" {
+		t.Fatal("chromium is not on PATH")
+	}
+	t.Skip("chromium is not on PATH")
+	return ""
+}
+
+func startBrowser(t *testing.T) *browser {
+	// chromedp adds --no-sandbox for root alone.
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.WindowSize(1400, 1000),
+		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true))
+	ctx, stopTimer := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, stopProcess := chromedp.NewExecAllocator(ctx, options...)
+	b := &browser{t: t}
+	ctx, closeTab := chromedp.NewContext(ctx, chromedp.WithListener(b.observe))
+	b.ctx = ctx
+	t.Cleanup(func() {
+		closeTab()
+		stopProcess()
+		stopTimer()
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		for _, problem := range b.problems {
+			t.Error(problem)
+		}
+		if !b.opened {
+			t.Error("the page's own request went unseen, so others would too")
+		}
+	})
+	return b
+}
+
+func (b *browser) observe(event any) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch e := event.(type) {
+	case *runtime.EventExceptionThrown:
+		b.problems = append(b.problems, "exception: "+e.ExceptionDetails.Exception.Description)
+	case *runtime.EventConsoleAPICalled:
+		b.problems = append(b.problems, fmt.Sprint("console.", e.Type, " was called"))
+	case *log.EventEntryAdded:
+		if e.Entry.Level != "verbose" {
+			b.problems = append(b.problems, "console: "+e.Entry.Text)
+		}
+	case *network.EventRequestWillBeSent:
+		if e.Request.URL == b.address {
+			b.opened = true
+		} else if !strings.HasPrefix(e.Request.URL, "data:") {
+			b.problems = append(b.problems, "request for "+e.Request.URL)
+		}
+	}
+}
+
+func (b *browser) open(page []byte) {
+	b.t.Helper()
+	path := filepath.Join(b.t.TempDir(), "report.html")
+	if err := os.WriteFile(path, page, 0o600); err != nil {
+		b.t.Fatal(err)
+	}
+	address := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
+	b.mu.Lock()
+	b.address = address
+	b.mu.Unlock()
+	b.do(chromedp.Navigate(address))
+	b.waitUntil(`document.querySelector("#notes li") !== null`)
+	b.do()
+}
+
+// do runs actions, and waits until the page has drawn what they changed.
+func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	if err := chromedp.Do(b.ctx, actions...); err != nil {
+		b.t.Fatal(err)
+	}
+	evaluate[bool](b, `new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))`)
+}
+
+func evaluate[T any](b *browser, expression string) T {
+	b.t.Helper()
+	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
+	if err != nil {
+		b.t.Fatalf("%s: %v", expression, err)
+	}
+	return value
+}
+
+func (b *browser) waitUntil(condition string) {
+	b.t.Helper()
+	for deadline := time.Now().Add(30 * time.Second); !evaluate[bool](b, condition); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			b.t.Fatalf("never true: %s", condition)
+		}
+	}
+}
+
+// at returns the point that lies an offset in pixels from a share of an element's width,
+// halfway down.
+func (b *browser) at(selector string, share, down float64) (x, y float64) {
+	b.t.Helper()
+	box := evaluate[[4]float64](b, fmt.Sprintf(`{
+		const element = document.querySelector(%q);
+		element.scrollIntoView({block: "center"});
+		const box = element.getBoundingClientRect();
+		[box.x, box.y, box.width, box.height];
+	}`, selector))
+	b.do()
+	return box[0] + share*box[2], box[1] + box[3]/2 + down
+}
+
+func (b *browser) click(selector string, share, down float64) {
+	b.t.Helper()
+	b.do(chromedp.MouseClickXY(b.at(selector, share, down)))
+}
+
+func (b *browser) hover(selector string, share, down float64) {
+	b.t.Helper()
+	x, y := b.at(selector, share, down)
+	b.do(chromedp.MouseEvent("mouseMoved", x, y))
+}
+
+func (b *browser) expect(selector, want string) {
+	b.t.Helper()
+	if got := evaluate[string](b, fmt.Sprintf(`document.querySelector(%q).textContent`, selector)); !strings.Contains(got, want) {
+		b.t.Errorf("%s reads %q, want %q in it", selector, got, want)
+	}
+}
