@@ -180,7 +180,9 @@ type ReportOptions struct {
 	// to five with the most delay, on different roads.
 	Routes []string `protobuf:"bytes,1,rep,name=routes,proto3" json:"routes,omitempty"`
 	// The search that gave the scenario, for a chart of the gap by iteration.
-	Assignment    *Assignment `protobuf:"bytes,2,opt,name=assignment,proto3" json:"assignment,omitempty"`
+	Assignment *Assignment `protobuf:"bytes,2,opt,name=assignment,proto3" json:"assignment,omitempty"`
+	// The page's heading. Empty means the scenario's name.
+	Title         string `protobuf:"bytes,3,opt,name=title,proto3" json:"title,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -227,6 +229,13 @@ func (x *ReportOptions) GetAssignment() *Assignment {
 		return x.Assignment
 	}
 	return nil
+}
+
+func (x *ReportOptions) GetTitle() string {
+	if x != nil {
+		return x.Title
+	}
+	return ""
 }
 
 // A part of the answer: first the loading's output, then the files, one after
@@ -327,7 +336,9 @@ type FilePart struct {
 	// Joined in order, the parts are the file.
 	Data []byte `protobuf:"bytes,3,opt,name=data,proto3" json:"data,omitempty"`
 	// In the first part, what its reader should know, in words.
-	Notices       []string `protobuf:"bytes,4,rep,name=notices,proto3" json:"notices,omitempty"`
+	Notices []string `protobuf:"bytes,4,rep,name=notices,proto3" json:"notices,omitempty"`
+	// Whether another part of this file follows.
+	More          bool `protobuf:"varint,5,opt,name=more,proto3" json:"more,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -390,6 +401,13 @@ func (x *FilePart) GetNotices() []string {
 	return nil
 }
 
+func (x *FilePart) GetMore() bool {
+	if x != nil {
+		return x.More
+	}
+	return false
+}
+
 var File_linkwave_v1_exporting_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_exporting_proto_rawDesc = "" +
@@ -399,21 +417,23 @@ const file_linkwave_v1_exporting_proto_rawDesc = "" +
 	"\bscenario\x18\x01 \x01(\v2\x15.linkwave.v1.ScenarioR\bscenario\x12+\n" +
 	"\x05files\x18\x02 \x03(\x0e2\x15.linkwave.v1.FileKindR\x05files\x122\n" +
 	"\x06report\x18\x03 \x01(\v2\x1a.linkwave.v1.ReportOptionsR\x06report\x12.\n" +
-	"\aoutputs\x18\x04 \x01(\v2\x14.linkwave.v1.OutputsR\aoutputs\"`\n" +
+	"\aoutputs\x18\x04 \x01(\v2\x14.linkwave.v1.OutputsR\aoutputs\"v\n" +
 	"\rReportOptions\x12\x16\n" +
 	"\x06routes\x18\x01 \x03(\tR\x06routes\x127\n" +
 	"\n" +
 	"assignment\x18\x02 \x01(\v2\x17.linkwave.v1.AssignmentR\n" +
-	"assignment\"z\n" +
+	"assignment\x12\x14\n" +
+	"\x05title\x18\x03 \x01(\tR\x05title\"z\n" +
 	"\x0eExportResponse\x123\n" +
 	"\x06output\x18\x01 \x01(\v2\x19.linkwave.v1.LoadResponseH\x00R\x06output\x12+\n" +
 	"\x04file\x18\x02 \x01(\v2\x15.linkwave.v1.FilePartH\x00R\x04fileB\x06\n" +
-	"\x04part\"w\n" +
+	"\x04part\"\x8b\x01\n" +
 	"\bFilePart\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.linkwave.v1.FileKindR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
 	"\x04data\x18\x03 \x01(\fR\x04data\x12\x18\n" +
-	"\anotices\x18\x04 \x03(\tR\anotices*\x8a\x02\n" +
+	"\anotices\x18\x04 \x03(\tR\anotices\x12\x12\n" +
+	"\x04more\x18\x05 \x01(\bR\x04more*\x8a\x02\n" +
 	"\bFileKind\x12\x19\n" +
 	"\x15FILE_KIND_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10FILE_KIND_REPORT\x10\x01\x12\x17\n" +

@@ -30,7 +30,7 @@ const (
 // It fails as LoadingService does.
 type ExportServiceClient interface {
 	// Loads the scenario once and streams the files asked for. A slow reader slows
-	// its own call and misses nothing. A file is whole only if the call ends in OK.
+	// its own call and misses nothing.
 	Export(ctx context.Context, in *ExportRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ExportResponse], error)
 }
 
@@ -69,7 +69,7 @@ type ExportService_ExportClient = grpc.ServerStreamingClient[ExportResponse]
 // It fails as LoadingService does.
 type ExportServiceServer interface {
 	// Loads the scenario once and streams the files asked for. A slow reader slows
-	// its own call and misses nothing. A file is whole only if the call ends in OK.
+	// its own call and misses nothing.
 	Export(*ExportRequest, grpc.ServerStreamingServer[ExportResponse]) error
 	mustEmbedUnimplementedExportServiceServer()
 }
