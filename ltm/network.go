@@ -61,7 +61,38 @@ func NewNetwork(links []Link, classes []Class) (*Network, error) {
 	for i, link := range n.links {
 		n.roads[i] = link.road()
 	}
+	n.rankConnectors()
 	return n, nil
+}
+
+// rankConnectors caps the priority of a point link at the capacity of the widest
+// road that it leads to. Its own capacity is often a placeholder, with which the
+// trips that start on it would win every merge.
+func (n *Network) rankConnectors() {
+	widest, into := make([]float64, n.nodes), map[int][]int{}
+	for i, link := range n.links {
+		if n.roads[i].point {
+			into[link.To] = append(into[link.To], i)
+		} else {
+			widest[link.From] = max(widest[link.From], n.roads[i].capacity)
+		}
+	}
+	var reached []int
+	for node, capacity := range widest {
+		if capacity > 0 {
+			reached = append(reached, node)
+		}
+	}
+	for ; len(reached) > 0; reached = reached[1:] {
+		for _, i := range into[reached[0]] {
+			if n.links[i].Priority == 0 {
+				n.roads[i].priority = min(n.roads[i].priority, widest[reached[0]])
+			}
+			if from := n.links[i].From; widest[from] == 0 {
+				widest[from], reached = widest[reached[0]], append(reached, from)
+			}
+		}
+	}
 }
 
 // Len returns the number of links.

@@ -1,0 +1,122 @@
+package ltm
+
+import (
+	"math"
+	"slices"
+)
+
+// Clone returns a run that goes on independently, with the same bits.
+func (r *Run) Clone() *Run {
+	c := *r
+	c.crew = nil
+	c.nodes, c.inlets, c.outlets = slices.Clone(r.nodes), slices.Clone(r.inlets), slices.Clone(r.outlets)
+	c.arcs, c.turns, c.history = slices.Clone(r.arcs), slices.Clone(r.turns), slices.Clone(r.history)
+	for i := range c.outlets {
+		out := &c.outlets[i]
+		out.byClass = slices.Clone(out.byClass)
+		if out.rules != nil {
+			out.rules = new(*out.rules)
+			out.rules.curve = slices.Clone(out.rules.curve)
+		}
+	}
+	for i := range c.inlets {
+		c.detach(&c.inlets[i])
+	}
+	return &c
+}
+
+// detach gives a copied inlet, and its link's entry, their own memory.
+func (r *Run) detach(in *inlet) {
+	var out *outlet
+	if in.origin != nil {
+		in.origin = new(*in.origin)
+	} else {
+		out = &r.outlets[r.outletOf[in.carrier]]
+	}
+	in.log.points = slices.Clone(in.log.points)
+	if in.lanes != nil {
+		in.lanes = new(*in.lanes)
+		in.lanes.byClass = slices.Clone(in.lanes.byClass)
+		for i := range in.lanes.byClass {
+			log := &in.lanes.byClass[i].log
+			log.points = slices.Clone(log.points)
+		}
+	}
+	if in.rules != nil {
+		in.rules = new(*in.rules)
+		in.rules.curve = slices.Clone(in.rules.curve)
+	}
+	if inside := in.inside(); inside != nil && inside.solved {
+		inside = new(*inside)
+		inside.road = inside.road.Clone()
+		in.rules.inside, out.rules.inside = inside, inside
+	}
+	r.detachCohorts(in, out)
+}
+
+func (r *Run) detachCohorts(in *inlet, out *outlet) {
+	var previous *cohort
+	count := 0
+	for old := in.oldestCohort(); old != nil; old = old.next {
+		// An origin's vectors never change, so clones share them.
+		c := &cohort{shares: old.shares, classes: old.classes, mix: old.mix}
+		if out != nil {
+			c = r.newCohort(in.carrier)
+			copy(c.shares, old.shares)
+			copy(c.classes, old.classes)
+			copy(c.mix, old.mix)
+		}
+		c.end, c.total = old.end, old.total
+		c.readers.Store(old.readers.Load())
+		in.repoint(old, c)
+		if count++; previous != nil {
+			previous.next = c
+		} else if out != nil {
+			out.oldest = c
+		}
+		if out != nil {
+			out.last, out.open, out.cohorts = previous, c, count
+		}
+		previous = c
+	}
+}
+
+func (in *inlet) repoint(old, c *cohort) {
+	if in.head == old {
+		in.head = c
+	}
+	if in.lanes == nil {
+		return
+	}
+	for i := range in.lanes.byClass {
+		l := &in.lanes.byClass[i]
+		if l.head == old {
+			l.head = c
+		}
+		if l.front == old {
+			l.front = c
+		}
+	}
+}
+
+// Hash returns a fingerprint of the counts and delays at every link end.
+func (r *Run) Hash() uint64 {
+	hash := uint64(r.steps)
+	mix := func(value float64) {
+		hash = (hash ^ math.Float64bits(value)) * 0x9e3779b97f4a7c15
+		hash ^= hash >> 32
+	}
+	// In the order of links, which does not depend on the plan.
+	for _, at := range r.inletOf {
+		if at != none {
+			mix(r.inlets[at].passed)
+			mix(r.inlets[at].logOf(0).delay)
+		}
+	}
+	for _, at := range r.outletOf {
+		if at != none {
+			mix(r.outlets[at].entered)
+		}
+	}
+	return hash
+}

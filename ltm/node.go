@@ -1,0 +1,139 @@
+package ltm
+
+import "github.com/linkwave/linkwave/internal/wave"
+
+// A node is one junction of a run. It owns the exits of its inlets and the entries
+// of its outlets, and hears from other junctions only through rings and cohorts.
+type node struct {
+	inlets      span // links, then origins
+	live        span // the inlets that can still send
+	outlets     span
+	firstOrigin int32
+	level       int32
+	step        float64 // s
+	nextClose   int     // no cohort is due before this many steps
+
+	idle      bool // nothing moved or waited in the last step
+	foresight int  // steps for which its own cluster's arrivals are known ahead
+	wake      int  // the steps before this one are known to be idle
+	idleSteps int  // slots of its rings filled since it fell idle
+	deepest   int  // the size of its largest ring
+
+	regulated  bool    // some end has a gate, a road, a drop, lanes or a recording
+	sleepless  bool    // some end needs every step
+	nextSwitch float64 // when its gates next change
+}
+
+// An inlet is the exit of a link, or an origin queue. Counts start at 0 at the exit.
+type inlet struct {
+	passed   float64 // G
+	arrived  float64 // what free flow would have brought to the exit: F(t - L/V)
+	target   float64 // G at the end of the step being taken
+	limit    float64 // the most that may pass in that step
+	headEnd  float64 // the G at which the turn shares change
+	queue    float64 // lambda, eq. 23a
+	arcs     span
+	origin   *origin // nil for a link
+	arrivals tap     // of F
+	history  ring    // of G
+
+	before   float64 // G at the start of the step, while queued
+	capacity float64
+	priority float64
+	head     *cohort
+	turns    span
+	carrier  int32
+	log      queueLog
+	lanes    *lanes // with mixed traffic
+	rules    *exitRules
+}
+
+// An arc is a turn's claim on one outlet. A turn has one for each point link that
+// it crosses, and one for where it leads.
+type arc struct {
+	share  float64 // of the inlet's head
+	outlet int32   // among the junction's
+	turn   int32   // among the inlet's
+}
+
+// An outlet is the entry of a link, a point link, or a destination. A link's count
+// starts at its initial vehicles.
+type outlet struct {
+	entered float64 // F
+	flow    float64 // in the step being taken
+	limit   float64 // the most that may enter in that step
+	room    float64 // a bound on F that is safe, though it may be stale
+	history ring    // of F
+
+	departures tap // of G
+	storage    float64
+	capacity   float64
+	link       int32 // none for a destination
+	node       int32 // of a destination
+
+	oldest, last, open *cohort // nil unless the outlet is a carrier
+	cohorts            int
+	feeders            span
+	period, nextClose  int
+	fedByOrigin        bool
+
+	byClass []float64 // with mixed traffic: entered, without initial vehicles
+	rules   *entryRules
+}
+
+// exitRules are what sets an inlet apart from a plain triangular link.
+type exitRules struct {
+	gate    *gate
+	allowed float64 // by the gate, until the node's next switch
+	drop    *CapacityDrop
+	broken  bool // the drop is in force
+	inside  *interior
+	curve   []Count // nil unless recorded
+}
+
+// entryRules are the same for an outlet. A point link has both of its gates here.
+type entryRules struct {
+	gates   [2]*gate
+	allowed float64
+	inside  *interior
+	curve   []Count
+}
+
+// An interior is the wave solution of a link that two delays do not describe.
+type interior struct {
+	road    *wave.Road
+	length  float64
+	solved  bool      // a curved diagram or bottlenecks; otherwise only an initial state
+	initial float64   // passenger cars at time 0
+	byClass []float64 // their split
+	start   []Segment
+}
+
+func (in *inlet) inside() *interior {
+	if in.rules == nil {
+		return nil
+	}
+	return in.rules.inside
+}
+
+// oldestCohort returns the first cohort that the inlet still reads.
+func (in *inlet) oldestCohort() *cohort {
+	if in.lanes == nil {
+		return in.head
+	}
+	oldest := in.lanes.byClass[0].head
+	for _, lane := range in.lanes.byClass[1:] {
+		if lane.head.end < oldest.end {
+			oldest = lane.head
+		}
+	}
+	return oldest
+}
+
+// lesser is min without its care for NaN and signed zero, which is slow.
+func lesser(a, b float64) float64 {
+	if a < b {
+		return a
+	}
+	return b
+}

@@ -1,0 +1,177 @@
+package ltm
+
+import (
+	"fmt"
+	"math"
+)
+
+// An origin is the wanted departures of the routes that start on one link. Its
+// inlet holds one cohort for each stretch of constant rates.
+type origin struct {
+	current stretch
+	later   []stretch // never changed in place, so clones share it
+}
+
+// A stretch is a period with one total rate of departures.
+type stretch struct {
+	start, end float64
+	from, to   float64 // cumulative departures at those times
+	rate       float64
+}
+
+// at returns the cumulative departures at a time no earlier than the last asked for.
+func (o *origin) at(t float64) float64 {
+	for t > o.current.end && len(o.later) > 0 {
+		o.current, o.later = o.later[0], o.later[1:]
+	}
+	return o.current.at(t)
+}
+
+// peek is at without moving on.
+func (o origin) peek(t float64) float64 { return o.at(t) }
+
+func (s *stretch) at(t float64) float64 {
+	if t >= s.end {
+		return s.to
+	}
+	if t <= s.start {
+		return s.from
+	}
+	return lesser(s.from+s.rate*(t-s.start), s.to)
+}
+
+// total returns all departures, past and future.
+func (o *origin) total() float64 {
+	if len(o.later) > 0 {
+		return o.later[len(o.later)-1].to
+	}
+	return o.current.to
+}
+
+func (d *Demand) check(routes int) error {
+	var faults faultList
+	if d.Intervals < 0 || len(d.Rates) != routes*d.Intervals {
+		return fmt.Errorf("ltm: demand has %d rates for %d routes and %d intervals", len(d.Rates), routes, d.Intervals)
+	}
+	if d.Intervals > 0 {
+		faults.about("demand", 0).positive("interval_s", d.Interval)
+	}
+	for i, rate := range d.Rates {
+		if !ValidRate(rate) {
+			CheckRate(rate, "rates_vps", faults.about("route", i/d.Intervals))
+		}
+	}
+	return faults.err()
+}
+
+// SetDemand replaces the departures from now on. Its intervals count from time 0,
+// and what it says of the past is ignored. On error nothing changes.
+func (r *Run) SetDemand(d Demand) error {
+	if err := d.check(r.routes.Len()); err != nil {
+		return err
+	}
+	r.interval, r.intervals, r.demandEnd = d.Interval, d.Intervals, d.Interval*float64(d.Intervals)
+	forEach(r.options.Threads, len(r.nodes), len(d.Rates), func(i int) {
+		j := &r.nodes[i]
+		for at := j.firstOrigin; at < j.inlets.to; at++ {
+			r.schedule(&r.inlets[at], &d)
+		}
+		j.live, j.nextClose = j.inlets, 0
+	})
+	return nil
+}
+
+// faintRate is a rate so small that products of it would be subnormal numbers,
+// which are slow. It counts as zero.
+const faintRate = 1e-100
+
+// schedule ends an origin's departures at the present, and appends new ones.
+func (r *Run) schedule(in *inlet, d *Demand) {
+	now := r.Time()
+	departed := in.origin.at(now)
+	last := r.cutCohorts(in, departed)
+	present := stretch{start: now, end: now, from: departed, to: departed}
+	first := 0
+	for first < d.Intervals && float64(first+1)*d.Interval <= now {
+		first++
+	}
+	cohorts := r.departingCohorts(in.carrier, d, first)
+	turns := r.routes.layout.turnsOf(in.carrier)
+	stretches := make([]stretch, 0, len(cohorts))
+	for i := range cohorts {
+		c := &cohorts[i]
+		s := stretch{start: max(now, float64(first+i)*d.Interval), end: float64(first+i+1) * d.Interval, from: departed, rate: sum(c.mix)}
+		s.to = s.from + s.rate*(s.end-s.start)
+		if s.to > s.from {
+			c.seal(turns, last, s.to)
+			last.next, last, departed = c, c, s.to
+			stretches = append(stretches, s)
+		}
+	}
+	*in.origin = origin{present, stretches}
+}
+
+// departingCohorts returns an origin's mix in each interval from first on. It holds
+// rates and not vehicles, which is all one to a mix.
+func (r *Run) departingCohorts(carrier int32, d *Demand, first int) []cohort {
+	cohorts, size := make([]cohort, d.Intervals-first), r.cohortSize(carrier)
+	memory := make([]float64, len(cohorts)*size)
+	for i := range cohorts {
+		cohorts[i].place(r, carrier, memory[i*size:][:size])
+	}
+	shape, classes := &r.routes.layout.carriers[carrier], r.routes.network.classes
+	for _, departure := range within(r.routes.layout.departures, shape.departures) {
+		pce := 1.0
+		if r.routes.network.mixed {
+			tree := &r.routes.suffixes
+			pce = classes[tree.turns[tree.commodities[tree.starts[departure.route]].turn].class].PCE
+		}
+		at := size - int(shape.width) + int(departure.slot)
+		for _, rate := range d.Rates[int(departure.route)*d.Intervals:][first:d.Intervals] {
+			if rate > faintRate {
+				memory[at] += rate * pce
+			}
+			at += size
+		}
+	}
+	return cohorts
+}
+
+// cutCohorts drops an origin's vehicles beyond a label, and returns the last cohort.
+func (r *Run) cutCohorts(in *inlet, label float64) *cohort {
+	last := in.oldestCohort()
+	for last.end < label {
+		last = last.next
+	}
+	classes := make([]float64, len(last.classes)) // clones share the old ones
+	for class := range classes {
+		classes[class] = classCount(last, within(r.turns, in.turns), class, label)
+	}
+	last.end, last.next, last.classes = label, nil, classes
+	in.headEnd = min(in.headEnd, label)
+	return last
+}
+
+// demandEdge says whether a junction's latest step holds the edge of a demand
+// interval, where the mix may jump, and which later step is next to hold one.
+func (r *Run) demandEdge(j *node, steps int) (isEdge bool, next int) {
+	if j.firstOrigin == j.inlets.to || float64(steps-1)*j.step >= r.demandEnd {
+		return false, math.MaxInt
+	}
+	const rounding = 1e-9
+	perStep := j.step / r.interval
+	edges := math.Floor(float64(steps)*perStep + rounding)
+	isEdge = edges > math.Floor(float64(steps-1)*perStep+rounding)
+	// Looking a step early is harmless, and safe against rounding.
+	return isEdge, int(max(min((edges+1)/perStep-1, 1<<62), float64(steps+1)))
+}
+
+// retireOrigins takes a junction's origins out of its steps once all have emptied.
+func (r *Run) retireOrigins(j *node) {
+	for at := j.firstOrigin; at < j.live.to; at++ {
+		if in := &r.inlets[at]; in.passed < in.origin.total() || in.queue > 0 {
+			return
+		}
+	}
+	j.live.to = j.firstOrigin
+}

@@ -1,0 +1,234 @@
+package ltm
+
+import (
+	"math"
+	"slices"
+)
+
+// regulatedStep takes one step of any junction. It splits the step at each instant
+// at which a gate changes.
+func (r *Run) regulatedStep(w *worker, j *node, step int) {
+	inlets, outlets := within(r.inlets, j.live), within(r.outlets, j.outlets)
+	first, last := float64(step)*j.step, float64(step+1)*j.step
+	j.idle, j.idleSteps = true, 0
+	for start := first; start < last; {
+		if start+instant(start) >= j.nextSwitch {
+			r.readGates(j, start)
+		}
+		p := period{start: start, end: last, length: last - start, steps: step + 1}
+		if j.nextSwitch+instant(last) < last {
+			p.end, p.length, p.early = j.nextSwitch, j.nextSwitch-start, (last-j.nextSwitch)/j.step
+		} else if start == first {
+			p.length = j.step
+		}
+		r.move(w, j, &p)
+		start = p.end
+	}
+	for i := range inlets {
+		r.history[inlets[i].history.slot(step+1)] = inlets[i].passed
+	}
+	for i := range outlets {
+		out := &outlets[i]
+		r.history[out.history.slot(step+1)] = out.entered
+		if out.rules != nil {
+			out.rules.record(last, out.entered)
+		}
+	}
+}
+
+// A period is a step, or a part of one, in which no gate changes.
+type period struct {
+	start, end, length float64
+	steps              int     // of the junction, when the whole step is taken
+	early              float64 // the part of the step that remains after the period
+}
+
+func (r *Run) readGates(j *node, now float64) {
+	j.nextSwitch = math.Inf(1)
+	read := func(g *gate) float64 {
+		capacity, until := g.at(now)
+		j.nextSwitch = min(j.nextSwitch, until)
+		return capacity
+	}
+	for _, in := range within(r.inlets, j.inlets) {
+		if in.rules != nil {
+			in.rules.allowed = read(in.rules.gate)
+		}
+	}
+	for _, out := range within(r.outlets, j.outlets) {
+		if out.rules != nil {
+			out.rules.allowed = min(read(out.rules.gates[0]), read(out.rules.gates[1]))
+		}
+	}
+}
+
+// move takes a junction through one period.
+func (r *Run) move(w *worker, j *node, p *period) {
+	inlets, outlets := within(r.inlets, j.live), within(r.outlets, j.outlets)
+	for i := range inlets {
+		in := &inlets[i]
+		r.aim(in, p)
+		j.idle = j.idle && in.arrived <= in.passed
+		if in.target > in.passed && in.lanes == nil {
+			r.claimAcross(in, outlets)
+		}
+	}
+	for i := range outlets {
+		r.open(&outlets[i], p)
+	}
+	r.resolve(w, inlets, outlets, p.start, p.end)
+	for i := range inlets {
+		in := &inlets[i]
+		for in.lanes == nil && in.target > in.headEnd {
+			r.nextCohort(in)
+		}
+		in.passed = in.target
+		if in.rules != nil {
+			in.rules.record(p, in.passed, in.queue)
+		}
+	}
+	for i := range outlets {
+		outlets[i].entered += outlets[i].flow
+		outlets[i].flow = 0
+	}
+}
+
+// aim sets what an inlet can send in a period (eq. 18).
+func (r *Run) aim(in *inlet, p *period) {
+	if in.lanes != nil {
+		r.openLanes(in, p)
+	} else {
+		in.arrived = r.reach(in, &in.arrivals, r.freeTime(in, 0), p)
+	}
+	capacity, sendable := in.capacity, in.arrived
+	if rules := in.rules; rules != nil {
+		capacity = lesser(capacity, rules.allowed)
+		if rules.broken {
+			capacity = lesser(capacity, rules.drop.Discharge)
+		}
+		sendable = lesser(sendable, rules.inside.sendable(p.end))
+	}
+	in.limit = capacity * p.length
+	in.target = max(in.passed, lesser(sendable, in.passed+in.limit))
+}
+
+// reach returns the last label that free flow brings to an inlet's exit by the end
+// of a period (eq. 23a).
+func (r *Run) reach(in *inlet, arrivals *tap, freeTime float64, p *period) float64 {
+	if in.origin != nil {
+		return in.origin.at(p.end)
+	}
+	if inside := in.inside(); inside != nil && p.end < freeTime {
+		return min(inside.road.Initial(inside.length*(1-p.end/freeTime)), inside.initial)
+	}
+	return arrivals.partWay(r.history, p.steps, p.early)
+}
+
+// freeTime is zero for an origin.
+func (r *Run) freeTime(in *inlet, class int) float64 {
+	switch network := r.routes.network; {
+	case in.origin != nil:
+		return 0
+	case network.mixed:
+		return network.FreeTime(int(in.carrier), class)
+	default:
+		return network.roads[in.carrier].forward
+	}
+}
+
+// open sets what an outlet can receive in a period (eq. 19).
+func (r *Run) open(out *outlet, p *period) {
+	capacity := out.capacity
+	if out.open != nil {
+		out.room = out.departures.partWay(r.history, p.steps, p.early) + out.storage
+	}
+	if out.rules != nil {
+		capacity = lesser(capacity, out.rules.allowed)
+		out.room = lesser(out.room, out.rules.inside.receivable(p.end))
+	}
+	out.limit = capacity * p.length
+}
+
+func (i *interior) sendable(t float64) float64 {
+	switch {
+	case i == nil:
+		return math.Inf(1)
+	case i.solved:
+		return i.road.Sendable(t)
+	}
+	return i.road.InitialBound(t, i.length)
+}
+
+func (i *interior) receivable(t float64) float64 {
+	switch {
+	case i == nil:
+		return math.Inf(1)
+	case i.solved:
+		return i.road.Receivable(t)
+	}
+	return i.road.InitialBound(t, 0)
+}
+
+// record notes an exit's state at the end of a period.
+func (e *exitRules) record(p *period, passed, queue float64) {
+	if e.inside != nil && e.inside.solved {
+		const stepsBetweenForgetting = 64
+		e.inside.road.RecordExit(p.end, passed)
+		if p.steps%stepsBetweenForgetting == 0 {
+			e.inside.road.Forget()
+		}
+	}
+	if e.curve != nil {
+		e.curve = extend(e.curve, Count{p.end, passed})
+	}
+	if e.drop != nil {
+		e.broken = queue > e.drop.Onset+noise || e.broken && queue > e.drop.Recovery+noise
+	}
+}
+
+func (e *entryRules) record(time, entered float64) {
+	if e.inside != nil && e.inside.solved {
+		e.inside.road.RecordEntry(time, entered)
+	}
+	if e.curve != nil {
+		if e.inside != nil {
+			entered -= e.inside.initial
+		}
+		e.curve = extend(e.curve, Count{time, entered})
+	}
+}
+
+// A Count is a corner of a cumulative curve.
+type Count struct {
+	Time, Vehicles float64
+}
+
+// extend appends a corner to a curve, or stretches a flat end.
+func extend(curve []Count, c Count) []Count {
+	n := len(curve)
+	if c.Time <= curve[n-1].Time {
+		return curve
+	}
+	if n > 1 && curve[n-1].Vehicles == c.Vehicles && curve[n-2].Vehicles == c.Vehicles {
+		curve[n-1].Time = c.Time
+		return curve
+	}
+	return append(curve, c)
+}
+
+// Curves returns the vehicles past a link's entry and exit since time 0, in
+// passenger cars. They are nil for a link that is not in Options.Record.
+func (r *Run) Curves(link int) (in, out []Count) {
+	if !r.recorded[link] {
+		return nil, nil
+	}
+	if r.outletOf[link] == none {
+		in = extend([]Count{{}}, Count{Time: r.Time()})
+		return in, slices.Clone(in)
+	}
+	in = r.outlets[r.outletOf[link]].rules.curve
+	if out = in; r.inletOf[link] != none {
+		out = r.inlets[r.inletOf[link]].rules.curve
+	}
+	return slices.Clone(in), slices.Clone(out)
+}

@@ -1,0 +1,128 @@
+package ltm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/linkwave/linkwave/junction"
+)
+
+// A Run is one loading of a route set. It is not safe for concurrent use.
+type Run struct {
+	fixed
+
+	steps     int
+	nodes     []node
+	inlets    []inlet  // node after node
+	outlets   []outlet // node after node
+	arcs      []arc    // inlet after inlet
+	turns     []turn   // inlet after inlet
+	history   []float64
+	eras      []era
+	interval  float64 // of the demand
+	intervals int
+	demandEnd float64
+	gridlock  *Gridlock
+	crew      *crew // made when first needed
+}
+
+// fixed is the part of a run that never changes, which its clones share.
+type fixed struct {
+	routes       *Routes
+	options      Options
+	plan         *plan
+	inletOf      []int32 // by carrier; none where no route comes
+	outletOf     []int32 // by link; none where no route comes
+	feeders      []int32 // outlet after outlet: the turns that lead into it
+	destinations []int32 // the outlets where trips end
+	recorded     []bool  // by link
+	bottlenecks  []Bottleneck
+	weight       float64 // link ends updated in one step
+}
+
+// Start checks the input and returns a run at time 0. It keeps none of the
+// input's slices.
+func Start(routes *Routes, in Input) (*Run, error) {
+	if err := in.check(routes); err != nil {
+		return nil, err
+	}
+	r := &Run{fixed: fixed{routes: routes, options: in.Options, plan: newPlan(routes, &in)}}
+	r.options.Record = nil
+	if r.options.Threads == 0 {
+		r.options.Threads = runtime.GOMAXPROCS(0)
+	}
+	for _, b := range in.Controls.Bottlenecks {
+		b.Path = slices.Clone(b.Path)
+		r.bottlenecks = append(r.bottlenecks, b)
+	}
+	if err := r.build(&in); err != nil {
+		return nil, err
+	}
+	if err := errors.Join(r.SetControls(in.Controls), r.SetDemand(in.Demand)); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// check covers all but the demand.
+func (in *Input) check(routes *Routes) error {
+	var faults faultList
+	n, options := routes.network, faults.about("options", 0)
+	options.positive("time_step_s", in.Options.Step)
+	options.notNegative("cohort_span_s", in.Options.CohortSpan)
+	options.notNegative("threads", float64(in.Options.Threads))
+	if model := in.Options.Junction; model != junction.General && model != junction.CriticalLevel {
+		options("junction_model", fmt.Sprintf("there is no model %d", model))
+	}
+	for _, link := range in.Options.Record {
+		n.checkLink(link, options)
+	}
+	in.Controls.check(n, &faults)
+	seen := map[int]bool{}
+	for i, state := range in.Initial {
+		report := faults.about("initial link", i)
+		if !n.checkLink(state.Link, report) {
+			continue
+		}
+		checkOnce(seen, state.Link, report)
+		state.Check(n.links[state.Link], report)
+		for _, s := range state.Shares {
+			if s.Route < 0 || s.Route >= routes.Len() ||
+				!n.roads[state.Link].point && routes.suffixes.onLink(s.Route, state.Link, s.Pass) == none {
+				report("routes", fmt.Sprintf("route %d makes no pass %d over link %d", s.Route, s.Pass, state.Link))
+			}
+		}
+	}
+	return faults.err()
+}
+
+// Steps returns the number of steps taken.
+func (r *Run) Steps() int { return r.steps }
+
+// Time returns the time reached.
+func (r *Run) Time() float64 { return float64(r.steps) * r.options.Step }
+
+// Advance takes more steps. If the context ends first, it returns the context's
+// error and the run stands at a whole step, from which it can go on.
+func (r *Run) Advance(ctx context.Context, steps int) error {
+	if r.crew == nil {
+		r.crew = newCrew(r)
+	}
+	defer r.crew.hire(steps)()
+	block, checkEvery := r.plan.block, r.gridlockPeriod()
+	for end := r.steps + steps; r.steps < end; {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		// Blocks end at multiples of their length, which the cohort periods rely on.
+		next := min(end, (r.steps/block+1)*block)
+		r.crew.run(r.steps, next)
+		if r.steps = next; next%checkEvery == 0 {
+			r.findGridlock()
+		}
+	}
+	return nil
+}
