@@ -16,6 +16,7 @@ import (
 // commands lists the subcommands in the order of the help.
 func commands() []*cobra.Command {
 	return []*cobra.Command{
+		demoCommand(),
 		runCommand(),
 		serveCommand(),
 		versionCommand(),

@@ -1,0 +1,91 @@
+package city
+
+import (
+	"fmt"
+	"math"
+
+	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
+)
+
+const (
+	intervalS = 900
+	horizonS  = 3 * 3600
+	// peakVpsPerCorner is the departure rate that a street corner's residents reach.
+	peakVpsPerCorner = 0.028
+	// Distances are in districts.
+	longestTrip   = 8.5
+	distanceDecay = 5.0
+)
+
+// peak is each interval's departure rate, as a share of the highest.
+var peak = []float64{0.3, 0.6, 0.9, 1, 0.85, 0.55, 0.3, 0.15}
+
+// district is a zone: the street corners between four arterials.
+type district struct {
+	id              string
+	x, y            float64
+	residents, jobs float64
+}
+
+// addDistricts adds the zones and returns trips between them, by a gravity model.
+func (c *city) addDistricts() *linkwavev1.Demand {
+	var districts []district
+	size := c.blocks / blocksPerDistrict
+	for y := range size {
+		for x := range size {
+			if d, ok := c.addDistrict(x, y); ok {
+				districts = append(districts, d)
+			}
+		}
+	}
+	demand := &linkwavev1.Demand{IntervalS: intervalS}
+	for _, origin := range districts {
+		total := 0.0
+		for _, destination := range districts {
+			total += origin.attractionOf(destination)
+		}
+		for _, destination := range districts {
+			if attraction := origin.attractionOf(destination); attraction > 0 {
+				trips := &linkwavev1.Trips{Origin: origin.id, Destination: destination.id}
+				for _, share := range peak {
+					trips.RatesVps = append(trips.RatesVps, rounded(share*peakVpsPerCorner*origin.residents*attraction/total))
+				}
+				demand.Trips = append(demand.Trips, trips)
+			}
+		}
+	}
+	return demand
+}
+
+// addDistrict skips slivers on the outline.
+func (c *city) addDistrict(x, y int) (d district, ok bool) {
+	zone := &linkwavev1.Zone{Id: fmt.Sprintf("district-%d-%d", x, y)}
+	for row := 1; row < blocksPerDistrict; row++ {
+		for column := 1; column < blocksPerDistrict; column++ {
+			if node := c.corners[corner{x*blocksPerDistrict + column, y*blocksPerDistrict + row}]; node != nil {
+				zone.Nodes = append(zone.Nodes, node.GetId())
+			}
+		}
+	}
+	const fewestCorners = 4
+	if len(zone.Nodes) < fewestCorners {
+		return district{}, false
+	}
+	c.network.Zones = append(c.network.Zones, zone)
+	d = district{id: zone.GetId(), x: float64(x) + 0.5, y: float64(y) + 0.5}
+	// Downtown has the same extent at any size, so its streets carry the same load.
+	fromCentre := math.Hypot(d.x-c.radius()/blocksPerDistrict, d.y-c.radius()/blocksPerDistrict)
+	downtown := math.Exp(-fromCentre * fromCentre / 4)
+	corners := float64(len(zone.Nodes))
+	d.residents = corners * (1 - 0.5*downtown) * (0.8 + 0.4*c.random.Float64())
+	d.jobs = corners * (1 + 3*downtown) * (0.6 + 0.8*c.random.Float64())
+	return d, true
+}
+
+func (d district) attractionOf(other district) float64 {
+	distance := math.Hypot(d.x-other.x, d.y-other.y)
+	if distance == 0 || distance > longestTrip {
+		return 0
+	}
+	return other.jobs * math.Exp(-distance/distanceDecay)
+}
