@@ -121,6 +121,28 @@ func (d *Diagram) passing(speed, rate float64) (light, dense branch, ok bool) {
 	return light, dense, ok
 }
 
+// withDensity returns the state of a density.
+func (d *Diagram) withDensity(density float64) branch {
+	piece := 0
+	for piece+1 < len(d.waves) && d.corners[piece+1].Density < density {
+		piece++
+	}
+	return branch{Corner{density, d.Flow(density)}, d.waves[piece]}
+}
+
+// withFlow returns the uncongested or the congested state of a flow.
+func (d *Diagram) withFlow(flow float64, congested bool) branch {
+	light, dense, ok := d.passing(0, max(flow, 0))
+	if !ok {
+		up, down := d.upstream[len(d.upstream)-1], d.downstream[len(d.downstream)-1]
+		light, dense = branch{Corner{-down.perMetre, down.flow}, 1 / down.pace}, branch{Corner{up.perMetre, up.flow}, -1 / up.pace}
+	}
+	if congested {
+		return dense
+	}
+	return light
+}
+
 // FromUpstream returns the bound that the counts at one place put on N at time t,
 // a distance downstream: Newell's shift, for any concave diagram. The counts must
 // not rise faster than capacity. It is +Inf before their first wave arrives.

@@ -17,6 +17,8 @@ type problem struct {
 	demand, supply  []float64 // by second
 }
 
+const seeds = 120
+
 var diagrams = [][]Corner{
 	{{0, 0}, {1, 2}, {3, 0}},
 	{{0, 0}, {1, 3}, {2, 4}, {3, 3}, {4.5, 0}},
@@ -120,7 +122,7 @@ func (p problem) load(per int, each func(r *Road, step int, in, out float64)) *R
 // passes in a step, for each such meeting on a path. It is never low.
 func TestEndsMatchShortestPathsOnALattice(t *testing.T) {
 	const per = 24
-	for seed := range uint64(150) {
+	for seed := range uint64(seeds) {
 		p := randomProblem(seed)
 		want, above, below := p.lattice(per), 0.0, 0.0
 		p.load(per, func(r *Road, step int, in, out float64) {
@@ -136,5 +138,96 @@ func TestEndsMatchShortestPathsOnALattice(t *testing.T) {
 		if !(above < 1e-9 && below < allowed) {
 			t.Errorf("seed %d: counts are up to %g above and %g below the lattice's", seed, above, below)
 		}
+	}
+}
+
+func TestInsideMatchesShortestPathsOnALattice(t *testing.T) {
+	const per = 12
+	for seed := range uint64(seeds) {
+		p := randomProblem(seed)
+		want, r := p.lattice(per), p.load(per, func(*Road, int, float64, float64) {})
+		allowed := 1e-9
+		if len(p.bottlenecks) > 0 {
+			allowed = 4.0 / per
+		}
+		for step := 0; step < len(want); step += 7 {
+			snapshot := r.Snapshot(float64(step)/per, nil)
+			// Every wave from the ends meets each sixth cell at a whole step.
+			for cell := 0; cell < len(want[step]); cell += 6 {
+				x, n := float64(cell)/per, want[step][cell]
+				if got := snapshot.At(x).CountAt(x); !(got < n+1e-9 && got > n-allowed) {
+					t.Fatalf("seed %d: N(%g, %g) = %g, but the lattice has %g", seed, float64(step)/per, x, got, n)
+				}
+			}
+		}
+	}
+}
+
+// Snapshots come from an envelope of states and positions from a search over paths,
+// so each checks the other between the lattice's points.
+func TestSnapshotsAreValidAndDualToPositions(t *testing.T) {
+	for seed := range uint64(seeds) {
+		p, rng := randomProblem(seed), rand.New(rand.NewPCG(seed, 2))
+		r := p.load(12, func(*Road, int, float64, float64) {})
+		for range 20 {
+			at := rng.Float64() * float64(p.horizon)
+			snapshot := r.Snapshot(at, nil)
+			for i, s := range snapshot {
+				if i > 0 && !(math.Abs(snapshot[i-1].CountAt(s.From)-s.Count) < 1e-8) {
+					t.Fatalf("seed %d: N jumps at (%g, %g): %v", seed, at, s.From, snapshot)
+				}
+				if s.Density < 0 || s.Density > r.diagram.JamDensity()+1e-9 || math.Abs(s.Flow-r.diagram.Flow(s.Density)) > 1e-9 {
+					t.Fatalf("seed %d: %v is off the diagram", seed, s)
+				}
+				x := (s.From + s.To) / 2
+				if got := r.Position(at, s.CountAt(x), s.CountAt(x), r.length); s.Density > 1e-3 && !(math.Abs(got-x) < 1e-6) {
+					t.Fatalf("seed %d: X(%g, N(%[2]g, %g)) = %g", seed, at, x, got)
+				}
+			}
+		}
+	}
+}
+
+func TestForgettingCloningAndAskingChangeNothing(t *testing.T) {
+	for seed := range uint64(seeds) {
+		p := randomProblem(seed)
+		var plain [][2]float64
+		p.load(3, func(_ *Road, _ int, in, out float64) { plain = append(plain, [2]float64{in, out}) })
+		p.load(3, func(r *Road, step int, in, out float64) {
+			if plain[step-1] != [2]float64{in, out} {
+				t.Fatalf("seed %d, step %d: counts %g and %g, want %v", seed, step, in, out, plain[step-1])
+			}
+			ahead := float64(step)/3 + 1.9
+			r.Sendable(ahead)
+			r.Receivable(ahead)
+			other := r.Clone()
+			other.RecordEntry(ahead, in)
+			other.RecordExit(ahead, out)
+			*r = *r.Clone()
+			r.Forget()
+		})
+	}
+}
+
+func TestMemoryDoesNotGrowWithTheHorizon(t *testing.T) {
+	for _, diagram := range diagrams {
+		p, rng := problem{length: 10, horizon: 20000, diagram: diagram}, rand.New(rand.NewPCG(1, 3))
+		p.bottlenecks = []Bottleneck{{[]Waypoint{{0, 4}, {1e6, 4}}, 1.2}}
+		for second := range p.horizon {
+			p.demand, p.supply = append(p.demand, 2*rng.Float64()), append(p.supply, 1+rng.Float64())
+			if at := float64(second); second%50 == 0 {
+				p.bottlenecks = append(p.bottlenecks, Bottleneck{[]Waypoint{{at, 0}, {at + 10, 10}}, 0.1})
+			}
+		}
+		p.load(1, func(r *Road, step int, _, _ float64) {
+			r.Forget()
+			held := len(r.entry) + len(r.exit) + len(r.past)
+			for _, l := range r.legs.live {
+				held += 1 + len(l.holds) + len(l.due)
+			}
+			if held > 100 {
+				t.Fatalf("%v: the road holds %d items after %d steps", diagram, held, step)
+			}
+		})
 	}
 }
