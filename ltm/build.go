@@ -269,12 +269,16 @@ func (r *Run) record(link int) {
 		if r.outlets[at].rules == nil {
 			r.outlets[at].rules = &entryRules{}
 		}
-		r.outlets[at].rules.curve = []Count{{}}
+		out := &r.outlets[at]
+		out.rules.curve = []Count{{}}
+		for class := range out.byClass {
+			out.rules.byClass = append(out.rules.byClass, []Count{{Vehicles: out.initialOf(class)}})
+		}
 	}
 	if at := r.inletOf[link]; at != none {
 		if r.inlets[at].rules == nil {
 			r.inlets[at].rules = &exitRules{}
 		}
-		r.inlets[at].rules.curve = []Count{{}}
+		r.inlets[at].rules.curve, r.inlets[at].rules.queues = []Count{{}}, []Count{{}}
 	}
 }

@@ -16,7 +16,7 @@ func (r *Run) Clone() *Run {
 		out.byClass = slices.Clone(out.byClass)
 		if out.rules != nil {
 			out.rules = new(*out.rules)
-			out.rules.curve = slices.Clone(out.rules.curve)
+			out.rules.curve, out.rules.byClass = slices.Clone(out.rules.curve), cloneCurves(out.rules.byClass)
 		}
 	}
 	for i := range c.inlets {
@@ -44,7 +44,7 @@ func (r *Run) detach(in *inlet) {
 	}
 	if in.rules != nil {
 		in.rules = new(*in.rules)
-		in.rules.curve = slices.Clone(in.rules.curve)
+		in.rules.curve, in.rules.queues = slices.Clone(in.rules.curve), slices.Clone(in.rules.queues)
 	}
 	if inside := in.inside(); inside != nil && inside.solved {
 		inside = new(*inside)

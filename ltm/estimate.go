@@ -101,7 +101,7 @@ func (p *plan) addControlCost(cost *Cost, in *Input, horizon float64) {
 		cost.Work += stepsAt(b.Link) + active*(500+5*perLink[b.Link])
 	}
 	for _, link := range in.Options.Record {
-		cost.Bytes += 3 * stepsAt(link) * float64(unsafe.Sizeof(Count{}))
+		cost.Bytes += float64(3+p.routes.network.Classes()) * stepsAt(link) * float64(unsafe.Sizeof(Count{}))
 	}
 }
 
@@ -121,7 +121,7 @@ func (r *Run) Bytes() int64 {
 			total += bytesOf(in.logOf(class).points)
 		}
 		if in.rules != nil {
-			total += 2 * bytesOf(in.rules.curve)
+			total += int64(2+r.lanesPerLink())*bytesOf(in.rules.curve) + bytesOf(in.rules.queues)
 		}
 	}
 	return total

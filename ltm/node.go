@@ -89,6 +89,7 @@ type exitRules struct {
 	broken  bool // the drop is in force
 	inside  *interior
 	curve   []Count // nil unless recorded
+	queues  []Count // likewise
 }
 
 // entryRules are the same for an outlet. A point link has both of its gates here.
@@ -97,6 +98,7 @@ type entryRules struct {
 	allowed float64
 	inside  *interior
 	curve   []Count
+	byClass [][]Count // nil unless recorded with mixed traffic
 }
 
 // An interior is the wave solution of a link that two delays do not describe.

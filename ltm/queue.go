@@ -80,5 +80,6 @@ func (in *inlet) noteClearing(time, part float64) {
 	if in.rules != nil && in.rules.curve != nil && part < 1 {
 		waited := in.before + in.queue
 		in.rules.curve = extend(in.rules.curve, Count{time, min(waited+part*(in.target-waited), in.target)})
+		in.rules.queues = extend(in.rules.queues, Count{Time: time})
 	}
 }

@@ -1,9 +1,6 @@
 package ltm
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // regulatedStep takes one step of any junction. It splits the step at each instant
 // at which a gate changes.
@@ -32,6 +29,7 @@ func (r *Run) regulatedStep(w *worker, j *node, step int) {
 		r.history[out.history.slot(step+1)] = out.entered
 		if out.rules != nil {
 			out.rules.record(last, out.entered)
+			out.recordClasses(last)
 		}
 	}
 }
@@ -180,6 +178,7 @@ func (e *exitRules) record(p *period, passed, queue float64) {
 	}
 	if e.curve != nil {
 		e.curve = extend(e.curve, Count{p.end, passed})
+		e.queues = extend(e.queues, Count{p.end, queue})
 	}
 	if e.drop != nil {
 		e.broken = queue > e.drop.Onset+noise || e.broken && queue > e.drop.Recovery+noise
@@ -196,39 +195,4 @@ func (e *entryRules) record(time, entered float64) {
 		}
 		e.curve = extend(e.curve, Count{time, entered})
 	}
-}
-
-// A Count is a corner of a cumulative curve.
-type Count struct {
-	Time, Vehicles float64
-}
-
-// extend appends a corner to a curve, or stretches a flat end.
-func extend(curve []Count, c Count) []Count {
-	n := len(curve)
-	if c.Time <= curve[n-1].Time {
-		return curve
-	}
-	if n > 1 && curve[n-1].Vehicles == c.Vehicles && curve[n-2].Vehicles == c.Vehicles {
-		curve[n-1].Time = c.Time
-		return curve
-	}
-	return append(curve, c)
-}
-
-// Curves returns the vehicles past a link's entry and exit since time 0, in
-// passenger cars. They are nil for a link that is not in Options.Record.
-func (r *Run) Curves(link int) (in, out []Count) {
-	if !r.recorded[link] {
-		return nil, nil
-	}
-	if r.outletOf[link] == none {
-		in = extend([]Count{{}}, Count{Time: r.Time()})
-		return in, slices.Clone(in)
-	}
-	in = r.outlets[r.outletOf[link]].rules.curve
-	if out = in; r.inletOf[link] != none {
-		out = r.inlets[r.inletOf[link]].rules.curve
-	}
-	return slices.Clone(in), slices.Clone(out)
 }

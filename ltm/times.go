@@ -140,6 +140,14 @@ func (t *Times) Depart(link int, at float64) float64 {
 	return at
 }
 
+// Enter returns when a vehicle that reaches a link's entry at some time finds it open.
+func (t *Times) Enter(link int, at float64) float64 {
+	if barriers := t.passages[link*t.classes].barriers; barriers != nil {
+		return barriers.entry.nextOpen(at)
+	}
+	return at
+}
+
 // Pass returns when a vehicle that reaches a link's entry at some time passes its
 // exit. A later vehicle of the same class is never earlier.
 func (t *Times) Pass(link, class int, at float64) float64 {
