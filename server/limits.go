@@ -20,7 +20,7 @@ import (
 type Limits struct {
 	MemoryBytes  int64         // of all requests, runs and stored items together
 	RequestBytes int64         // of one request message, after decompression
-	StoredBytes  int64         // of networks, route sets and finished runs not in use
+	StoredBytes  int64         // of the networks, route sets and runs that are held between calls
 	HistoryBytes int64         // of the steps that one run holds for its watchers
 	OutputBytes  int64         // of the answer to one request
 	Work         time.Duration // estimated processor time of one request
@@ -81,7 +81,7 @@ func (l *Limits) AddFlags(flags *flag.FlagSet) {
 	}{
 		{flagMemory, size(&l.MemoryBytes, d.MemoryBytes), "memory for all requests, runs and stored items; the other sizes follow it"},
 		{flagRequest, size(&l.RequestBytes, d.RequestBytes), "largest request message, after decompression"},
-		{flagStored, size(&l.StoredBytes, d.StoredBytes), "memory for networks, route sets and finished runs that are not in use"},
+		{flagStored, size(&l.StoredBytes, d.StoredBytes), "memory for the networks, route sets and runs that are held between calls"},
 		{flagHistory, size(&l.HistoryBytes, d.HistoryBytes), "memory for the steps that one run holds for its watchers"},
 		{flagOutput, size(&l.OutputBytes, d.OutputBytes), "largest answer to one request, all parts together"},
 		{flagWork, duration(&l.Work, d.Work), "most estimated processor time for one request"},

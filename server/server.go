@@ -9,7 +9,10 @@ package server
 
 import (
 	"context"
+	"math"
 	"runtime"
+	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
@@ -31,6 +34,16 @@ type Server struct {
 	threads int
 	replica string
 	limits  Limits
+
+	budget   *budget
+	queue    *queue
+	store    *store
+	runs     *registry
+	audience *audience
+	loadings atomic.Int64
+
+	alive, serving context.Context // end on Close, and on Drain too
+	close, drain   context.CancelFunc
 }
 
 // New returns a server, which the caller must close.
@@ -42,7 +55,29 @@ func New(config Config) *Server {
 	if s.threads <= 0 {
 		s.threads = runtime.GOMAXPROCS(0)
 	}
+	s.budget = &budget{limit: s.limits.MemoryBytes}
+	s.queue = &queue{slots: s.limits.Running, longestLine: s.limits.Queued, lines: map[string]*line{}}
+	s.store = &store{limit: s.limits.StoredBytes, memory: s.budget.lastingLease(), named: map[itemKey]*item{}}
+	s.budget.evict = s.store.evictOne
+	s.runs = &registry{limit: s.limits.Runs, tenants: map[string]map[string]*run{}}
+	s.audience = &audience{limit: s.limits.Watchers, tenants: map[string]int{}}
+	s.alive, s.close = context.WithCancel(context.Background())
+	s.serving, s.drain = context.WithCancel(s.alive)
+	go s.expireIdle()
 	return s
+}
+
+func (s *Server) expireIdle() {
+	ticker := time.NewTicker(min(max(s.limits.Idle/4, time.Millisecond), time.Minute))
+	defer ticker.Stop()
+	for {
+		select {
+		case now := <-ticker.C:
+			s.store.expire(now.Add(-s.limits.Idle))
+		case <-s.alive.Done():
+			return
+		}
+	}
 }
 
 // Limits returns the limits in force, defaults filled in.
@@ -51,20 +86,29 @@ func (s *Server) Limits() Limits { return s.limits }
 // Options returns what a grpc.Server needs to hold requests, compressed or not,
 // to Limits.RequestBytes.
 func (s *Server) Options() []grpc.ServerOption {
-	return []grpc.ServerOption{grpc.MaxRecvMsgSize(int(s.limits.RequestBytes))}
+	// gRPC's own refusal cannot name a flag, so it is kept for bodies too large to take in.
+	most := s.limits.RequestBytes + min(s.limits.MemoryBytes/8, 256*mebibyte)
+	return []grpc.ServerOption{
+		grpc.MaxRecvMsgSize(int(min(most, math.MaxInt32))),
+		grpc.RPCDecompressor(lazyGzip{}), //nolint:staticcheck // its successor is global to the process
+	}
 }
 
 // Register adds every Linkwave service to a gRPC server.
 func (s *Server) Register(registrar grpc.ServiceRegistrar) {
+	registrar = guard{s, registrar}
 	pb.RegisterLoadingServiceServer(registrar, loadingService{Server: s})
 }
 
 // Drain ends watchers and idle Iterate streams with UNAVAILABLE, so that a
 // graceful stop waits only for work in progress.
-func (s *Server) Drain() {}
+func (s *Server) Drain() { s.drain() }
 
 // Close stops all runs and frees all that is stored.
-func (s *Server) Close() {}
+func (s *Server) Close() {
+	s.close()
+	s.store.expire(time.Now())
+}
 
 // Stats is a server's load at one moment, and its totals since it began.
 type Stats struct {
@@ -73,29 +117,16 @@ type Stats struct {
 	Runs        int   // runs held
 	Watchers    int   // watchers connected
 	StoredItems int   // networks and route sets
-	StoredBytes int64 // of networks, route sets and finished runs not in use
+	StoredBytes int64 // out of Limits.StoredBytes
 	MemoryBytes int64 // reserved, out of Limits.MemoryBytes
 	Loadings    int64 // finished so far
 	Evictions   int64 // items dropped so far, for room or for being idle
 }
 
 // Stats returns the server's load.
-func (s *Server) Stats() Stats { return Stats{} }
-
-type loadingService struct {
-	pb.UnimplementedLoadingServiceServer
-	*Server
-}
-
-// admit waits for the caller's turn to compute, and reserves memory for it. What
-// names the work in errors, as in "the import". Work is about nanoseconds of
-// processor time, or 0 if small. The caller must call release when it is done.
-func (s *Server) admit(ctx context.Context, what string, bytes int64, work float64) (release func(), err error) {
-	if bytes > s.limits.MemoryBytes {
-		return nil, exhausted(flagMemory, formatBytes(s.limits.MemoryBytes), "%s needs about %s of memory", what, formatBytes(bytes))
-	}
-	if work > float64(s.limits.Work) {
-		return nil, exhausted(flagWork, s.limits.Work, "%s needs about %.3g s of processor time", what, work/1e9)
-	}
-	return func() {}, ctx.Err()
+func (s *Server) Stats() Stats {
+	stats := Stats{Runs: s.runs.count(), Watchers: s.audience.count(), MemoryBytes: s.budget.inUse(), Loadings: s.loadings.Load()}
+	stats.Running, stats.Queued = s.queue.load()
+	stats.StoredItems, stats.StoredBytes, stats.Evictions = s.store.load()
+	return stats
 }

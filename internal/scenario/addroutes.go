@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/linkwave/linkwave/internal/faults"
+	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -22,7 +23,11 @@ const (
 )
 
 func (c *Compiler) beginRoutes(base *Routes, routes, links, named int) (routeAdder, bool) {
-	if !c.reserve("the route set", bytesPerRoute*float64(routes)+bytesPerRouteLink*float64(links)) {
+	bytes := bytesPerRoute*float64(routes) + bytesPerRouteLink*float64(links)
+	if base.Engine != nil {
+		bytes += float64(base.Engine.Bytes()) // the engine copies it
+	}
+	if !c.reserve("the route set", bytes) {
 		return routeAdder{}, false
 	}
 	grown := *base
@@ -36,7 +41,16 @@ func (c *Compiler) beginRoutes(base *Routes, routes, links, named int) (routeAdd
 }
 
 func (c *Compiler) endRoutes(a routeAdder) *Routes {
-	a.addNames()
+	if a.addNames(); !c.sound() {
+		return a.Routes
+	}
+	added := make([]ltm.Route, len(a.batch.pairs))
+	for i, pair := range a.batch.pairs {
+		added[i] = ltm.Route{Links: a.batch.route(i), Class: int(pair.Class)}
+		a.longest = max(a.longest, len(added[i].Links))
+	}
+	a.links += len(a.batch.links)
+	a.Engine, c.refusal = a.Engine.Add(added)
 	return a.Routes
 }
 

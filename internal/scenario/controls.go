@@ -109,7 +109,10 @@ func (c *Compiler) drops(n *Network, path string, list []*pb.CapacityDrop) []ltm
 	var drops []ltm.CapacityDrop
 	seen := map[int]bool{}
 	for i, source := range list {
-		link, _ := n.soleEntry(c.Item(path, i), source.GetLink(), seen)
+		link, known := n.soleEntry(c.Item(path, i), source.GetLink(), seen)
+		if known && !n.unsound[link] && n.IsPoint(link) {
+			c.Item(path, i).About("link", source.GetLink()).Fault("link", "is crossed in under %g s, so it holds no queue to break down", ltm.PointTime)
+		}
 		drop := ltm.CapacityDrop{Link: link, Discharge: source.GetDischargeVps(), Onset: source.GetOnsetQueueVeh(), Recovery: source.GetRecoveryQueueVeh()}
 		drop.Check(c.Item(path, i).About("link", source.GetLink()).report)
 		drops = append(drops, drop)

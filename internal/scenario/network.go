@@ -19,6 +19,7 @@ type Place int32
 type Network struct {
 	Engine *ltm.Network
 
+	noRoutes  *ltm.Routes
 	source    *pb.Network
 	links     []ltm.Link
 	ends      []ends // by link; apart from links so that checking routes stays in cache
@@ -59,6 +60,9 @@ func (c *Compiler) Network(path string, source *pb.Network) *Network {
 	}
 	if c.sound() {
 		n.Engine, c.refusal = ltm.NewNetwork(n.links, classes)
+	}
+	if c.sound() {
+		n.noRoutes, c.refusal = ltm.NewRoutes(n.Engine, nil)
 		n.notices = n.shortLinkNotices()
 	}
 	return n

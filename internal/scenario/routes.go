@@ -2,13 +2,14 @@ package scenario
 
 import (
 	"encoding/binary"
-	"io"
+	"hash"
 	"maps"
 	"slices"
 	"sort"
 	"strconv"
 
 	"github.com/linkwave/linkwave/internal/faults"
+	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -16,11 +17,13 @@ import (
 // that it was made from.
 type Routes struct {
 	Network *Network
+	Engine  *ltm.Routes
 
-	batches []*batch
-	named   []map[string]int32 // routes by id, large maps first; see addNames
-	count   int
-	bytes   int64
+	batches        []*batch
+	named          []map[string]int32 // routes by id, large maps first; see addNames
+	links, longest int                // of all routes, and of one
+	count          int
+	bytes          int64
 }
 
 // A batch is the routes that were added at once.
@@ -41,10 +44,16 @@ func (b *batch) route(i int) []int32 {
 }
 
 // NoRoutes returns the network's empty route set, to which others are added.
-func (n *Network) NoRoutes() *Routes { return &Routes{Network: n} }
+func (n *Network) NoRoutes() *Routes { return &Routes{Network: n, Engine: n.noRoutes} }
 
 // Len returns the number of routes.
 func (r *Routes) Len() int { return r.count }
+
+// TotalLinks returns the sum of the routes' numbers of links.
+func (r *Routes) TotalLinks() int { return r.links }
+
+// Longest returns the most links that one route has.
+func (r *Routes) Longest() int { return r.longest }
 
 func (r *Routes) locate(route int) (*batch, int) {
 	b := r.batches[0]
@@ -146,9 +155,9 @@ func (r *Routes) Packed(first, end int) *pb.PackedRoutes {
 	return packed
 }
 
-// WriteContent writes bytes for hashing. On one network they are the same for
-// the same routes, in whichever form those were given.
-func (r *Routes) WriteContent(w io.Writer) error {
+// HashContent adds the routes to a digest. On one network it is the same for the
+// same routes, in whichever form those were given.
+func (r *Routes) HashContent(digest hash.Hash) {
 	const chunk = 32 << 10
 	buffer, order := make([]byte, 0, 2*chunk), binary.LittleEndian
 	for _, b := range r.batches {
@@ -164,16 +173,13 @@ func (r *Routes) WriteContent(w io.Writer) error {
 				buffer = order.AppendUint32(buffer, uint32(link))
 			}
 			if buffer = append(buffer, id...); len(buffer) >= chunk {
-				if _, err := w.Write(buffer); err != nil {
-					return err
-				}
+				digest.Write(buffer)
 				buffer = buffer[:0]
 			}
 		}
 	}
-	_, err := w.Write(buffer)
-	return err
+	digest.Write(buffer)
 }
 
 // Bytes estimates the set's memory, without its network.
-func (r *Routes) Bytes() int64 { return r.bytes }
+func (r *Routes) Bytes() int64 { return r.bytes + r.Engine.Bytes() }

@@ -63,6 +63,7 @@ func (c *Compiler) SetSettings(s *Scenario, path string, source *pb.Settings) *S
 type Settings struct {
 	Step, Report, Horizon float64
 	MaxHorizon            float64 // the horizon, unless UntilEmpty
+	MaxHorizonGiven       bool
 	CohortSpan            float64
 	Junction              pb.JunctionModel
 	Rule                  pb.RouteTimeRule
@@ -85,7 +86,7 @@ func (s *Scenario) Settings(threads int) Settings {
 	}
 	set.chooseGrid()
 	set.chooseHorizons(given, s.demand.Interval*float64(s.demand.Intervals))
-	set.chooseCohortSpan(given.GetCohortSpanS(), s.Routes.Len())
+	set.chooseCohortSpan(given.GetCohortSpanS(), s.Routes.Engine.Commodities())
 	return set
 }
 
@@ -140,6 +141,7 @@ func (set *Settings) chooseHorizons(given *pb.Settings, demandEnd float64) {
 		set.MaxHorizon = roundUp(set.Horizon+defaultOvertime, set.Report)
 		set.notice("No greatest horizon was given: a network that does not empty is left at %.8g s.", set.MaxHorizon)
 	default:
+		set.MaxHorizonGiven = true
 		if set.MaxHorizon = most; most != given.GetMaxHorizonS() {
 			set.notice("The greatest horizon was rounded up from %g s to %.8g s, a whole number of time steps.", given.GetMaxHorizonS(), most)
 		}

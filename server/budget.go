@@ -1,0 +1,145 @@
+package server
+
+import (
+	"context"
+	"sync"
+	"time"
+)
+
+// patience is how long a request waits for memory that other requests hold.
+const patience = 2 * time.Minute
+
+// A budget accounts for the memory of all requests, runs and stored items.
+type budget struct {
+	limit int64
+	evict func() bool // drops one stored item, if any can go
+
+	mu      sync.Mutex
+	used    int64
+	lasting int64 // the part of used that no end of a computation will free
+	changed signal
+}
+
+// A lease is one holder's part of a budget.
+type lease struct {
+	budget  *budget
+	bytes   int64
+	lasting bool
+}
+
+func (b *budget) lease() *lease        { return &lease{budget: b} }
+func (b *budget) lastingLease() *lease { return &lease{budget: b, lasting: true} }
+
+func (b *budget) inUse() int64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.used
+}
+
+func (l *lease) change(bytes int64, lasting bool) {
+	b := l.budget
+	if b.used += bytes - l.bytes; l.lasting {
+		b.lasting -= l.bytes
+	}
+	if lasting {
+		b.lasting += bytes
+	}
+	l.bytes, l.lasting = bytes, lasting
+	b.changed.raise()
+}
+
+// set records what the holder has now. It cannot fail, so it is for memory that
+// is freed or already allocated.
+func (l *lease) set(bytes int64) {
+	l.budget.mu.Lock()
+	defer l.budget.mu.Unlock()
+	l.change(max(bytes, 0), l.lasting)
+}
+
+func (l *lease) held() int64 {
+	l.budget.mu.Lock()
+	defer l.budget.mu.Unlock()
+	return l.bytes
+}
+
+// addWithin grows the lease unless that takes the budget's use past a ceiling.
+func (l *lease) addWithin(bytes, ceiling int64) bool {
+	l.budget.mu.Lock()
+	defer l.budget.mu.Unlock()
+	fits := l.budget.used+bytes <= ceiling
+	if fits {
+		l.change(l.bytes+bytes, l.lasting)
+	}
+	return fits
+}
+
+// add grows the lease, at the cost of stored items if need be. It reports false
+// if the memory is not there now.
+func (l *lease) add(bytes int64) bool {
+	for !l.addWithin(bytes, l.budget.limit) {
+		if !l.budget.evict() {
+			return false
+		}
+	}
+	return true
+}
+
+// check refuses what would not fit even on an empty server.
+func (b *budget) check(what string, bytes float64) error {
+	if bytes <= float64(b.limit) {
+		return nil
+	}
+	return exhausted(flagMemory, formatBytes(b.limit), "%s takes the request to about %s of memory", what, formatBytes(bytes))
+}
+
+// await is add that waits for computations to end. The leases of a waiter count as
+// lasting, so that requests that wait for each other are refused, not stuck.
+func (l *lease) await(ctx context.Context, what string, bytes int64, others ...*lease) error {
+	b, timeout := l.budget, time.NewTimer(patience)
+	defer timeout.Stop()
+	mark := func(lasting bool) {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		for _, own := range append(others, l) {
+			own.change(own.bytes, lasting)
+		}
+	}
+	mark(true)
+	defer mark(false)
+	for {
+		b.mu.Lock()
+		changed, hopeless, used := b.changed.next(), b.lasting+bytes > b.limit, b.used
+		b.mu.Unlock()
+		if l.add(bytes) {
+			return nil
+		}
+		if !hopeless {
+			select {
+			case <-changed:
+				continue
+			case <-ctx.Done():
+				return contextError(ctx)
+			case <-timeout.C:
+			}
+		}
+		return exhausted(flagMemory, formatBytes(b.limit), "%s needs about %s of memory, but runs and requests hold %s",
+			what, formatBytes(bytes), formatBytes(used))
+	}
+}
+
+// A signal wakes all who wait for a change. Its owner's mutex guards it.
+type signal struct{ waiters chan struct{} }
+
+func (s *signal) next() <-chan struct{} {
+	if s.waiters == nil {
+		s.waiters = make(chan struct{})
+	}
+	return s.waiters
+}
+
+func (s *signal) raise() {
+	if s.waiters != nil {
+		close(s.waiters)
+		s.waiters = nil
+	}
+}

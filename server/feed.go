@@ -1,0 +1,215 @@
+package server
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/linkwave/linkwave/internal/scenario"
+	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+)
+
+// A feed is what others may know of a run. While the run has watchers, it holds
+// the latest steps for them. The run only ever writes to it, and so never waits.
+type feed struct {
+	limit  int64
+	memory *lease
+
+	mu      sync.Mutex
+	changed signal
+	info    *pb.RunInfo
+	current *chapter // nil before the first loading
+	script  script   // of the current chapter
+	work    float64  // to replay it
+	closed  bool
+	reason  error
+
+	watchers int
+	wanted   map[column]int // how many watchers want it
+	frames   []*frame       // oldest first
+}
+
+// A chapter is one loading of a run.
+type chapter struct {
+	number      uint64
+	network     *scenario.Network
+	report      float64 // the interval, s
+	stepsBefore uint64  // of the chapter before
+	steps       uint64  // reported so far
+	ended       bool
+	summary     *pb.Summary // nil if it failed
+}
+
+// A frame is one step of all links. It never changes.
+type frame struct {
+	chapter *chapter
+	step    *pb.Step // without links
+	columns map[column][]float64
+	bytes   int64
+}
+
+func (f *frame) heading() *pb.Step { return f.step }
+
+func (f *frame) read(dst []float64, c column, links []int) {
+	values := f.columns[c]
+	for i, link := range links {
+		dst[i] = values[link]
+	}
+}
+
+func (f *frame) has(columns []column) bool {
+	return !slices.ContainsFunc(columns, func(c column) bool { return f.columns[c] == nil })
+}
+
+func newFeed(s *Server, id string) *feed {
+	return &feed{
+		limit: s.limits.HistoryBytes, memory: s.budget.lastingLease(), wanted: map[column]int{},
+		info: &pb.RunInfo{Id: id, Replica: s.replica, State: pb.RunState_RUN_STATE_PAUSED},
+	}
+}
+
+func (f *feed) update(change func()) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	change()
+	f.changed.raise()
+}
+
+func (f *feed) describe() *pb.RunInfo {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return proto.CloneOf(f.info)
+}
+
+func (f *feed) setState(state pb.RunState) { f.update(func() { f.info.State = state }) }
+func (f *feed) setName(name string)        { f.update(func() { f.info.Name = name }) }
+
+func (f *feed) moving() bool {
+	state := f.describe().GetState()
+	return state == pb.RunState_RUN_STATE_QUEUED || state == pb.RunState_RUN_STATE_RUNNING
+}
+
+// begin opens a chapter for a loading, which may be under way.
+func (f *feed) begin(l *loading) {
+	f.update(func() {
+		next := &chapter{number: f.info.GetLoading() + 1, network: l.scenario.Network(), report: l.settings.Report}
+		if f.current != nil {
+			next.stepsBefore = f.current.steps
+		}
+		if l.engine != nil {
+			next.steps = l.report() + 1
+		}
+		f.current, f.info.Loading, f.info.Name, f.info.Settings = next, next.number, l.scenario.Name, l.settings.Proto()
+		f.follow(l)
+	})
+}
+
+func (f *feed) follow(l *loading) {
+	f.script, f.work, f.info.TimeS, f.info.Notices = l.script, l.work(l.steps()), l.time(), l.notices
+}
+
+// stand notes that no call is moving a loading.
+func (f *feed) stand(l *loading) {
+	f.update(func() {
+		f.follow(l)
+		f.info.State = l.state()
+	})
+}
+
+// publish notes a loading's progress, and at a report keeps what watchers want.
+func (f *feed) publish(l *loading, report bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.follow(l); !report {
+		return
+	}
+	if f.current.steps = l.report() + 1; f.watchers > 0 {
+		f.keep(now{l})
+		f.changed.raise()
+	}
+}
+
+func (f *feed) keep(state now) {
+	network := f.current.network
+	kept := &frame{chapter: f.current, columns: map[column][]float64{}, bytes: int64(1024 + (8*network.Len()+64)*len(f.wanted))}
+	for len(f.frames) > 0 && f.memory.held()+kept.bytes > f.limit {
+		f.dropOldest()
+	}
+	// Watchers get only memory that loadings are unlikely to miss.
+	for !f.memory.addWithin(kept.bytes, f.memory.budget.limit/8*7) {
+		if len(f.frames) == 0 {
+			return
+		}
+		f.dropOldest()
+	}
+	kept.step = state.heading()
+	for c := range f.wanted {
+		if c.class < network.Classes() {
+			kept.columns[c] = make([]float64, network.Len())
+			state.read(kept.columns[c], c, nil)
+		}
+	}
+	f.frames = append(f.frames, kept)
+}
+
+func (f *feed) dropOldest() {
+	f.memory.set(f.memory.held() - f.frames[0].bytes)
+	f.frames[0], f.frames = nil, f.frames[1:]
+}
+
+// from returns the first frame at or after a step of a chapter, or nil.
+func (f *feed) from(chapter, step uint64) *frame {
+	i, _ := slices.BinarySearchFunc(f.frames, step, func(held *frame, step uint64) int {
+		return cmp.Or(cmp.Compare(held.chapter.number, chapter), cmp.Compare(held.step.GetNumber(), step))
+	})
+	if i == len(f.frames) {
+		return nil
+	}
+	return f.frames[i]
+}
+
+// end closes the current chapter, unless it is closed.
+func (f *feed) end(summary *pb.Summary) {
+	f.update(func() {
+		if !f.current.ended {
+			f.current.ended, f.current.summary = true, proto.CloneOf(summary)
+		}
+	})
+}
+
+// close tells watchers that no more will come, and why if that is an error.
+func (f *feed) close(reason error) {
+	f.update(func() {
+		if f.closed {
+			return
+		}
+		f.closed, f.reason, f.info.State = true, reason, pb.RunState_RUN_STATE_FINISHED
+		if reason != nil {
+			f.info.State = pb.RunState_RUN_STATE_ABORTED
+		}
+	})
+}
+
+// want replaces the columns that a watcher wants. The caller holds the lock.
+func (f *feed) want(old, wanted []column) {
+	for _, c := range wanted {
+		f.wanted[c]++
+	}
+	for _, c := range old {
+		if f.wanted[c]--; f.wanted[c] == 0 {
+			delete(f.wanted, c)
+		}
+	}
+}
+
+func (f *feed) leave(columns []column) {
+	f.update(func() {
+		f.want(columns, nil)
+		if f.watchers--; f.watchers == 0 {
+			f.frames = nil
+			f.memory.set(0)
+		}
+	})
+}

@@ -1,0 +1,120 @@
+package server
+
+import (
+	"context"
+	"slices"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/runtime/protoiface"
+)
+
+// A guard registers services so that each request's memory is reserved before it
+// is decoded. Two bytes on the wire can decode into a hundred times as many.
+type guard struct {
+	server *Server
+	next   grpc.ServiceRegistrar
+}
+
+func (g guard) RegisterService(service *grpc.ServiceDesc, implementation any) {
+	guarded := *service
+	guarded.Methods, guarded.Streams = slices.Clone(service.Methods), slices.Clone(service.Streams)
+	for i, method := range service.Methods {
+		guarded.Methods[i].Handler = g.unary(method.Handler)
+	}
+	for i, stream := range service.Streams {
+		guarded.Streams[i].Handler = g.streaming(stream.Handler)
+	}
+	g.next.RegisterService(&guarded, implementation)
+}
+
+func (g guard) unary(handler grpc.MethodHandler) grpc.MethodHandler {
+	return func(service any, ctx context.Context, receive func(any) error, intercept grpc.UnaryServerInterceptor) (any, error) {
+		ctx, memory := g.open(ctx)
+		defer memory.set(0)
+		// A refusal passes through the interceptors, to be authenticated and logged.
+		var refused error
+		decode := func(message any) (err error) {
+			refused, err = g.server.receive(ctx, receive, message)
+			return err
+		}
+		return handler(service, ctx, decode, func(ctx context.Context, request any, info *grpc.UnaryServerInfo, next grpc.UnaryHandler) (any, error) {
+			if refused != nil {
+				next = func(context.Context, any) (any, error) { return nil, refused }
+			}
+			if intercept == nil {
+				return next(ctx, request)
+			}
+			return intercept(ctx, request, info, next)
+		})
+	}
+}
+
+func (g guard) streaming(handler grpc.StreamHandler) grpc.StreamHandler {
+	return func(service any, stream grpc.ServerStream) error {
+		ctx, memory := g.open(stream.Context())
+		defer memory.set(0)
+		return handler(service, &guardedStream{stream, ctx, g.server})
+	}
+}
+
+type requestLeaseKey struct{}
+
+func (g guard) open(ctx context.Context) (context.Context, *lease) {
+	memory := g.server.budget.lease()
+	return context.WithValue(ctx, requestLeaseKey{}, memory), memory
+}
+
+// requestLease returns the lease for the messages that a call has received.
+func (s *Server) requestLease(ctx context.Context) *lease {
+	if memory, ok := ctx.Value(requestLeaseKey{}).(*lease); ok {
+		return memory
+	}
+	return s.budget.lease()
+}
+
+type guardedStream struct {
+	grpc.ServerStream
+	ctx    context.Context
+	server *Server
+}
+
+func (g *guardedStream) Context() context.Context { return g.ctx }
+
+func (g *guardedStream) RecvMsg(message any) error {
+	refused, err := g.server.receive(g.ctx, g.ServerStream.RecvMsg, message)
+	if err == nil && refused != nil {
+		return refusal{refused}
+	}
+	return err
+}
+
+// A refusal is the error for one message, after which its stream can go on.
+type refusal struct{ error }
+
+func (r refusal) GRPCStatus() *status.Status { return status.Convert(r.error) }
+
+// receive keeps a refusal apart from the stream's own errors, because gRPC would
+// report an error in decoding as INTERNAL.
+func (s *Server) receive(ctx context.Context, receive func(any) error, message any) (refused, err error) {
+	request := message.(proto.Message)
+	err = receive(&envelope{request.ProtoReflect(), func(wire []byte) { refused = s.decodeRequest(ctx, wire, request) }})
+	return refused, err
+}
+
+// An envelope stands in for a message, to be given its bytes by gRPC's codec.
+type envelope struct {
+	protoreflect.Message
+	open func(wire []byte)
+}
+
+func (e *envelope) ProtoReflect() protoreflect.Message { return e }
+
+func (e *envelope) ProtoMethods() *protoiface.Methods {
+	return &protoiface.Methods{Unmarshal: func(in protoiface.UnmarshalInput) (protoiface.UnmarshalOutput, error) {
+		e.open(in.Buf)
+		return protoiface.UnmarshalOutput{Flags: protoiface.UnmarshalInitialized}, nil
+	}}
+}

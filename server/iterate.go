@@ -1,0 +1,237 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/linkwave/linkwave/internal/faults"
+	"github.com/linkwave/linkwave/internal/scenario"
+	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+)
+
+// An iteration is the state of an Iterate stream. A request works on a copy of
+// it, and the copy takes its place only if all went well.
+type iteration struct {
+	scenario *scenario.Scenario
+	last     *loading
+	items    []*item // what the scenario's ids name
+}
+
+// An iterator serves one Iterate stream.
+type iterator struct {
+	iteration
+	server *Server
+	stream grpc.BidiStreamingServer[pb.IterateRequest, pb.IterateResponse]
+	memory *lease
+	run    *run // nil until there is a scenario
+}
+
+func (s loadingService) Iterate(stream grpc.BidiStreamingServer[pb.IterateRequest, pb.IterateResponse]) (err error) {
+	it := &iterator{server: s.Server, stream: stream, memory: s.budget.lastingLease()}
+	defer func() {
+		it.memory.set(0)
+		if s.store.release(it.items...); it.run != nil {
+			it.run.discard(abortion(err))
+		}
+	}()
+	for number := uint64(1); ; number++ {
+		request, err := it.receive()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = it.answer(number, request)
+		} else if !errors.As(err, new(refusal)) {
+			return err
+		}
+		if s.requestLease(stream.Context()).set(0); err != nil {
+			err = it.report(number, err)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// receive is Recv that also ends when the run is deleted or the server drains.
+func (it *iterator) receive() (*pb.IterateRequest, error) {
+	type received struct {
+		request *pb.IterateRequest
+		err     error
+	}
+	result, alive := make(chan received, 1), context.Background()
+	if it.run != nil {
+		alive = it.run.alive
+	}
+	if it.server.serving.Err() != nil {
+		return nil, errClosed
+	}
+	go func() {
+		request, err := it.stream.Recv()
+		result <- received{request, err}
+	}()
+	select {
+	case r := <-result:
+		return r.request, r.err
+	case <-alive.Done():
+		return nil, context.Cause(alive)
+	case <-it.server.serving.Done():
+		return nil, errClosed
+	}
+}
+
+// report sends a request's error, or returns it if it ends the stream.
+func (it *iterator) report(number uint64, err error) error {
+	failure := status.Convert(err)
+	if !slices.Contains([]codes.Code{codes.InvalidArgument, codes.NotFound, codes.ResourceExhausted, codes.FailedPrecondition}, failure.Code()) {
+		return err
+	}
+	part := &pb.IterateError{Code: int32(failure.Code()), Message: failure.Message()}
+	for _, fault := range faults.Of(err) {
+		part.Faults = append(part.Faults, &pb.Fault{Field: fault.Field, Description: fault.Description})
+	}
+	return it.stream.Send(&pb.IterateResponse{Request: number, Part: &pb.IterateResponse_Error{Error: part}})
+}
+
+func (it *iterator) answer(number uint64, request *pb.IterateRequest) error {
+	wrap := func(output *pb.LoadResponse) error {
+		return it.stream.Send(&pb.IterateResponse{Request: number, Part: &pb.IterateResponse_Output{Output: output}})
+	}
+	first := it.run == nil
+	err := serve(it.stream.Context(), it.server, wrap, func(j *job, send func(*pb.LoadResponse) error) error {
+		if !first {
+			defer it.run.tie(j)()
+		}
+		return it.apply(j, request, send)
+	})
+	if err != nil {
+		return err
+	}
+	return it.stream.Send(&pb.IterateResponse{Request: number, Part: &pb.IterateResponse_Done{Done: &pb.IterateDone{
+		RunId: it.run.id, RouteCount: uint32(it.scenario.Routes.Len()), IntervalCount: uint32(it.scenario.Intervals()),
+		Loadings: it.run.feed.describe().GetLoading(),
+	}}})
+}
+
+func (it *iterator) apply(j *job, request *pb.IterateRequest, send func(*pb.LoadResponse) error) error {
+	elapsed, c := j.stopwatch(), j.compiler()
+	next, err := it.changed(j, c, request)
+	if err != nil {
+		return err
+	}
+	load, read := request.GetLoad(), request.GetRead()
+	q := newQuery(c, next.scenario, "load", load)
+	if read != nil && next.last != nil {
+		q = newQuery(c, next.last.scenario, "read", read)
+	}
+	if err := c.Err(); err != nil {
+		return err
+	}
+	request.Reset()
+	until := toTheEnd
+	switch {
+	case load != nil:
+		// The stream's own lease covers what has not changed.
+		j.request.set(0)
+		j.memory.set(next.bytesBeyond(it.iteration))
+		if next.last, err = j.plan(next.scenario, q); err == nil {
+			next.last.loadTime = c.DemandTime.Seconds()
+			next.last.prepareTime = max(elapsed()-next.last.loadTime, 0)
+		}
+	case read != nil && next.last == nil:
+		err = status.Error(codes.FailedPrecondition, "read: the scenario has not been loaded yet")
+	case read != nil:
+		until = next.last.steps()
+		err = q.charge(j, next.last, until)
+	}
+	if err == nil {
+		err = it.list(j)
+	}
+	if err == nil && (load != nil || read != nil) {
+		err = it.act(j, q, next.last, until, send)
+	}
+	if err == nil {
+		it.adopt(next)
+	}
+	return err
+}
+
+// changed returns the state with the request's changes, and leaves their faults in c.
+func (it *iterator) changed(j *job, c *scenario.Compiler, request *pb.IterateRequest) (next iteration, err error) {
+	switch next = it.iteration; {
+	case request.GetScenario() != nil:
+		next = iteration{}
+		if next.scenario, err = j.compileWith(c, request.GetScenario(), "scenario"); err != nil {
+			return next, err
+		}
+		next.items = slices.Clone(j.items)
+	case next.scenario == nil:
+		return next, faults.One("scenario", "the first request must have a scenario")
+	}
+	s := next.scenario
+	if s != nil && (len(request.GetAddRoutes()) > 0 || request.GetAddPackedRoutes() != nil) {
+		routes := c.AddRoutes(s.Routes, "add_routes", request.GetAddRoutes())
+		s = s.WithRoutes(c.AddPackedRoutes(routes, "add_packed_routes", request.GetAddPackedRoutes()))
+	}
+	s = c.UpdateDemand(s, "demand", request.GetDemand())
+	s = c.SetControls(s, "controls", request.GetControls())
+	if next.scenario = c.SetSettings(s, "settings", request.GetSettings()); c.Err() != nil || next.scenario == it.scenario {
+		return next, nil
+	}
+	// New routes widen the demand matrix, even where no demand came with them.
+	return next, j.reserve("the stream's state", float64(max(next.bytesBeyond(it.iteration)-j.memory.held()-j.request.held(), 0)))
+}
+
+func (it *iterator) list(j *job) error {
+	if it.run != nil {
+		return nil
+	}
+	r := j.newRun()
+	err := r.list(true)
+	if err == nil {
+		it.run = r
+	}
+	return err
+}
+
+func (it *iterator) act(j *job, q *query, l *loading, until int, send func(*pb.LoadResponse) error) error {
+	feed := it.run.feed
+	if l.engine == nil {
+		feed.begin(l)
+		defer feed.end(nil) // in case it fails
+	}
+	defer feed.setState(pb.RunState_RUN_STATE_PAUSED)
+	return q.answer(j, it.run, l, until, send)
+}
+
+func (it *iterator) adopt(next iteration) {
+	it.server.store.share(next.items...)
+	it.server.store.release(it.items...)
+	it.iteration = next
+	it.run.feed.setName(next.scenario.Name)
+	bytes := next.bytesBeyond(iteration{})
+	if l := next.last; l != nil {
+		bytes += int64(l.reserved) + iteration{scenario: l.scenario, items: next.items}.bytesBeyond(next)
+	}
+	it.memory.set(bytes)
+}
+
+// bytesBeyond returns the memory of the scenario that another state does not share.
+func (state iteration) bytesBeyond(other iteration) int64 {
+	s, known := state.scenario, other.scenario
+	switch {
+	case s == known:
+		return 0
+	case known == nil || s.Network() != known.Network():
+		return s.Bytes() + unstoredBytes(s.Routes, state.items)
+	case s.Routes != known.Routes:
+		return s.Bytes() + s.Routes.Bytes()
+	}
+	return s.Bytes()
+}

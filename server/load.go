@@ -1,0 +1,107 @@
+package server
+
+import (
+	"context"
+	"math"
+
+	"google.golang.org/grpc"
+
+	"github.com/linkwave/linkwave/internal/scenario"
+	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+)
+
+type loadingService struct {
+	pb.UnsafeLoadingServiceServer
+	*Server
+}
+
+// toTheEnd is a step that no loading reaches.
+const toTheEnd = math.MaxInt
+
+func (s loadingService) Load(request *pb.LoadRequest, stream grpc.ServerStreamingServer[pb.LoadResponse]) error {
+	return serve(stream.Context(), s.Server, stream.Send, func(j *job, send func(*pb.LoadResponse) error) error {
+		l, q, err := j.prepare(&request.Scenario, orDefault(request.GetOutputs()))
+		if err != nil {
+			return err
+		}
+		r, err := j.runFor(l, request.GetKeepRun())
+		if err != nil {
+			return err
+		}
+		failure := errPanic
+		defer func() {
+			if r.giveBack(); failure != nil || r.item == nil {
+				r.discard(abortion(failure))
+			}
+		}()
+		failure = j.explain(q.answer(j, r, l, toTheEnd, send))
+		return failure
+	})
+}
+
+// prepare checks a scenario and its outputs, and charges for loading it. It takes
+// the scenario out of its request, to free that memory.
+func (j *job) prepare(source **pb.Scenario, outputs *pb.Outputs) (*loading, *query, error) {
+	elapsed, c := j.stopwatch(), j.compiler()
+	compiled, err := j.compileWith(c, *source, "scenario")
+	if *source = nil; err != nil {
+		return nil, nil, err
+	}
+	q := newQuery(c, compiled, "outputs", outputs)
+	if err := c.Err(); err != nil {
+		return nil, nil, err
+	}
+	j.settle(compiled)
+	l, err := j.plan(compiled, q)
+	if err != nil {
+		return nil, nil, err
+	}
+	l.loadTime = c.DemandTime.Seconds()
+	l.prepareTime = max(elapsed()-l.loadTime, 0)
+	return l, q, nil
+}
+
+// plan makes a loading that has yet to start, and charges for it and its outputs.
+func (j *job) plan(compiled *scenario.Scenario, q *query) (*loading, error) {
+	l, err := j.newLoading(script{first: compiled, settings: compiled.Settings(j.server.threads)}, q.record())
+	if err != nil {
+		return nil, err
+	}
+	l.notices = compiled.Notices(l.settings)
+	if err := l.chargeFor(j, toTheEnd); err != nil {
+		return nil, err
+	}
+	return l, q.charge(j, l, toTheEnd)
+}
+
+func (j *job) runFor(l *loading, keep bool) (*run, error) {
+	if keep {
+		return j.hold(l)
+	}
+	// The queue bounds such runs already.
+	r := j.newRun()
+	r.loading = l
+	r.feed.begin(l)
+	return r, r.list(false)
+}
+
+func (s loadingService) CreateRun(ctx context.Context, request *pb.CreateRunRequest) (*pb.CreateRunResponse, error) {
+	j := s.begin(ctx)
+	defer j.end()
+	if err := s.runs.checkRoom(j.tenant); err != nil {
+		return nil, err
+	}
+	l, _, err := j.prepare(&request.Scenario, nil)
+	if err != nil {
+		return nil, err
+	}
+	if err := l.start(j); err != nil {
+		return nil, err
+	}
+	r, err := j.hold(l)
+	if err != nil {
+		return nil, err
+	}
+	defer r.giveBack()
+	return &pb.CreateRunResponse{Run: r.describe()}, nil
+}
