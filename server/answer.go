@@ -39,6 +39,7 @@ type section struct {
 // Each returns nil if its output is not asked for.
 var sections = []func(question) *section{
 	routeTimesSection,
+	shortestRoutesSection,
 	linkTimesSection,
 }
 

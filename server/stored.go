@@ -118,7 +118,7 @@ func (j *job) storedRoutes(path string, source *pb.Scenario) (routes *scenario.R
 }
 
 func (j *job) compiler() *scenario.Compiler {
-	return &scenario.Compiler{Reserve: j.reserve}
+	return &scenario.Compiler{Reserve: j.reserve, Router: j.freeFlowRoutes}
 }
 
 // compile checks and compiles a scenario, whose ids may name what is stored.
