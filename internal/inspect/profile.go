@@ -1,0 +1,58 @@
+package inspect
+
+import "github.com/linkwave/linkwave/internal/wave"
+
+// A Profile is the traffic along a link at one time.
+type Profile struct {
+	link     *Link
+	snapshot wave.Snapshot
+}
+
+// A State is the traffic at one time and place.
+type State struct {
+	Count                float64 // vehicles past the place since time 0
+	Density, Flow, Speed float64
+}
+
+// Profile returns the traffic at a time.
+func (k *Link) Profile(t float64) Profile {
+	switch {
+	case k.road == nil:
+		return Profile{k, wave.Snapshot{k.point(t)}}
+	case t == 0:
+		// Every stream ties with the initial counts, and would hide a standing queue.
+		return Profile{k, k.road.Snapshot(t, nil)}
+	}
+	return Profile{k, k.road.Snapshot(t, k.streams)}
+}
+
+// point returns the free flow through a link that stores nothing, just before t.
+func (k *Link) point(t float64) wave.Stretch {
+	s, streams := wave.Stretch{To: k.length, Count: k.entry.At(t)}, k.streams
+	if streams == nil {
+		streams = []wave.Stream{{Counts: k.entry, Speed: k.freeSpeed}}
+	}
+	for _, stream := range streams {
+		flow := stream.Counts.Slope(t * (1 - 1e-12))
+		s.Flow, s.Density = s.Flow+flow, s.Density+flow/stream.Speed
+	}
+	return s
+}
+
+// At returns the state at a position. On a shock it is the state downstream.
+func (p Profile) At(x float64) State {
+	stretch := p.snapshot.At(x)
+	s := State{Count: stretch.Count, Density: max(stretch.Density, 0), Flow: max(stretch.Flow, 0), Speed: p.link.freeSpeed}
+	if p.link.road != nil {
+		s.Count = max(stretch.CountAt(x)-p.link.road.Initial(x), 0)
+	}
+	const empty = 1e-12 // vehicles a metre
+	if s.Density > empty {
+		s.Speed = min(s.Flow/s.Density, s.Speed)
+	}
+	return s
+}
+
+// QueueTail returns the most upstream position of congested traffic, or the link's
+// length if there is none.
+func (p Profile) QueueTail() float64 { return p.snapshot.QueueTail() }
