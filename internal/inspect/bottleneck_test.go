@@ -65,9 +65,14 @@ func TestTheDelayOfABusThatCrossesNodesBetweenSteps(t *testing.T) {
 			bottleneck(1, 0.3, 200.3, 0, 280.9, 403), bottleneck(2, 0.3, 280.9, 0, 301.7, 104), bottleneck(3, 0.3, 301.7, 0, 400.3, 493))
 		s.Options.Step = step
 		got := s.runTo(1800).Totals().Delay
-		t.Log(step, got, want)
 		expect(t, fmt.Sprint("delay with steps of ", step), got, want, 1e-3*step*want)
 	}
+}
+
+func TestNobodyPassesAnImpassableBusAtANode(t *testing.T) {
+	s := corridor(street(510), street(403), street(707)).demand(1500, 0.5).with(
+		bottleneck(0, 0, 100, 100, 182.4, 510), bottleneck(1, 0, 182.4, 0, 263.5, 403), bottleneck(2, 0, 263.5, 0, 400, 707))
+	expect(t, "vehicles out before the bus", s.runTo(399).read(ltm.CumulativeOut, 2), 0.5*(100-100.0/20), exact)
 }
 
 func TestABusSpillsBackThroughADiverge(t *testing.T) {

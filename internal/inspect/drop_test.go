@@ -46,6 +46,13 @@ func TestSlowerUncongestedTrafficDoesNotBreakDown(t *testing.T) {
 	s := corridor(curved(1000)).demand(1000, 0.7)
 	s.Controls.Drops = []ltm.CapacityDrop{{Discharge: 0.6}}
 	expectOutflows(t, s.runTo(0), 300, 0.7, 900, 0.7)
+	expectOutflows(t, s.fill(0, 0, 1000, 0.04).runTo(0), 10, 0.7, 900, 0.7)
+}
+
+func TestAnInitialJamOnACurvedDiagramBreaksDown(t *testing.T) {
+	s := corridor(curved(1000)).fill(0, 600, 1000, 0.175)
+	s.Controls.Drops = []ltm.CapacityDrop{{Discharge: 0.6}}
+	expectOutflows(t, s.runTo(0), 2, 0.6, 110, 0.6)
 }
 
 func TestCapacityRecoversOnACurvedDiagram(t *testing.T) {

@@ -77,6 +77,9 @@ func (d *Diagram) Capacity() float64 { return d.capacity }
 // JamDensity returns the density at a standstill.
 func (d *Diagram) JamDensity() float64 { return d.corners[len(d.corners)-1].Density }
 
+// critical returns the greatest density at capacity.
+func (d *Diagram) critical() float64 { return d.upstream[len(d.upstream)-1].perMetre }
+
 // Flow returns the flow at a density.
 func (d *Diagram) Flow(density float64) float64 {
 	flow := d.capacity

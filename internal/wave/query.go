@@ -87,7 +87,7 @@ type source struct{ t, x, n float64 }
 func (b *bounds) add(s source, state Corner, one, other float64) {
 	from, to := max(min(one, other), 0), min(max(one, other), b.length)
 	if from < to {
-		congested := state.Density > b.diagram.upstream[len(b.diagram.upstream)-1].perMetre*(1+1e-9)
+		congested := state.Density > b.diagram.critical()*(1+1e-9)
 		b.stretches = append(b.stretches, Stretch{from, to, s.n + state.passes(b.t-s.t, from-s.x), state, congested})
 	}
 }

@@ -100,6 +100,25 @@ func (r *Road) Receivable(t float64) float64 {
 	return min(r.diagram.FromDownstream(r.exit, t, r.length), r.inside(r.lookAhead(t), t, 0))
 }
 
+// Unhindered returns the count at the exit against which a standing queue is
+// measured. On a curved diagram, traffic below capacity is slower than free flow
+// without being queued. It is +Inf for a triangle, where free flow is that measure.
+func (r *Road) Unhindered(t float64) float64 {
+	if len(r.diagram.downstream) == 1 {
+		return math.Inf(1)
+	}
+	n := r.diagram.FromUpstream(r.entry, t, r.length)
+	if t > r.initialEnd {
+		return n
+	}
+	// The initial bound lets a jam out at capacity, so its excess is added back.
+	excess := 0.0
+	for i := 1; i < len(r.initial); i++ {
+		excess += max(-r.initial.slopeBefore(i)-r.diagram.critical(), 0) * (r.initial[i].X - r.initial[i-1].X)
+	}
+	return min(n, r.InitialBound(t, r.length)+excess)
+}
+
 // bound returns the least bound on N(t, x) from the road's edges and the given legs.
 func (r *Road) bound(legs []leg, t, x float64) float64 {
 	return min(r.diagram.FromUpstream(r.entry, t, x), r.diagram.FromDownstream(r.exit, t, r.length-x), r.inside(legs, t, x))
