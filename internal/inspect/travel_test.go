@@ -41,7 +41,15 @@ func TestEdiesTotalTimeIsTheTimeOnLinks(t *testing.T) {
 			for _, period := range o.travel(o.all(), 0, at/7, at/2, at) {
 				sum += period.Time
 			}
-			expect(t, fmt.Sprintf("seed %d: total time at %g s", seed, at), sum, want, 1e-10*want)
+			within := 1e-10 * want
+			for _, b := range o.Controls.Bottlenecks {
+				// A bus bends the entry's curve within a step. The totals leave out that
+				// corner until free flow has carried it to the exit.
+				if since, link := at-b.Path[0].Time, o.links[b.Link].Triangle(); since > 0 && since < link.Length/link.FreeSpeed+o.Options.Step {
+					within += link.Capacity * o.Options.Step * o.Options.Step / 8
+				}
+			}
+			expect(t, fmt.Sprintf("seed %d: total time at %g s", seed, at), sum, want, within)
 		}
 	}
 }
