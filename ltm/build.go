@@ -28,7 +28,7 @@ func (r *Run) build(in *Input) error {
 			return fmt.Errorf("ltm: a time step of %g s is over a million times the time to cross some link", p.step)
 		}
 		r.addNode(&r.nodes[i], &p.sites[i])
-		r.weight += p.sites[i].weight()
+		r.nodes[i].alone = p.sites[i].level == 0 && p.clusters[p.sites[i].cluster].len() == 1
 	}
 	r.listFeeders()
 	if err := r.layRings(); err != nil {
@@ -63,7 +63,7 @@ func (r *Run) addNode(j *node, s *site) {
 func (r *Run) addOutlet(j *node, link, destination int32, capacity float64) {
 	r.outlets = append(r.outlets, outlet{
 		link: link, node: destination, capacity: capacity, limit: capacity * j.step, room: math.Inf(1),
-		byClass: make([]float64, r.lanesPerLink()),
+		byClass: make([]float64, r.classLanes),
 	})
 }
 
@@ -83,30 +83,31 @@ func (r *Run) destinationOutlet(j *node, destination int32) int32 {
 func (r *Run) addInlet(j *node, carrier int32) {
 	n := r.routes.network
 	road := &n.roads[int(carrier)%n.Len()]
-	in := inlet{carrier: carrier, capacity: road.capacity, limit: road.capacity * j.step, priority: road.priority, head: r.newCohort(carrier)}
+	in := inlet{carrier: carrier, capacity: road.capacity, limit: road.capacity * j.step, priority: road.priority, head: &cohort{}}
+	in.head.size(r.routes.layout.carriers[carrier].turns.len(), r.classLanes)
 	if int(carrier) >= n.Len() {
 		if in.origin = (&origin{}); !road.point {
 			in.priority = road.capacity
 		}
 	}
-	if lanesPerLink := r.lanesPerLink(); lanesPerLink > 0 {
-		in.lanes = &lanes{byClass: filled(lanesPerLink, lane{head: in.head, front: in.head})}
+	if r.classLanes > 0 {
+		in.lanes = &lanes{byClass: filled(r.classLanes, lane{head: in.head, front: in.head})}
 	}
 	r.inletOf[carrier] = int32(len(r.inlets))
 	in.turns.from, in.arcs.from = int32(len(r.turns)), int32(len(r.arcs))
 	for i, shape := range r.routes.layout.turnsOf(carrier) {
-		t := turn{inlet: r.inletOf[carrier], outlet: none, index: int32(i), class: shape.class, slots: shape.slots, targets: shape.firstTarget}
+		t := turn{from: in.head, inlet: r.inletOf[carrier], index: int32(i), class: shape.class, slots: shape.slots, targets: shape.firstTarget}
 		claim := func(outlet int32) { r.arcs = append(r.arcs, arc{outlet: outlet - j.outlets.from, turn: t.index}) }
 		for _, link := range shape.via {
 			claim(r.outletOf[link])
 		}
 		if shape.to == none {
-			claim(r.destinationOutlet(j, int32(n.destination(&shape.movement))))
+			t.outlet = r.destinationOutlet(j, int32(n.destination(&shape.movement)))
 		} else {
 			t.outlet = r.outletOf[shape.to]
-			claim(t.outlet)
-			r.outlets[t.outlet].fedByOrigin = r.outlets[t.outlet].fedByOrigin || in.origin != nil
 		}
+		claim(t.outlet)
+		r.outlets[t.outlet].fedByOrigin = r.outlets[t.outlet].fedByOrigin || in.origin != nil
 		r.turns = append(r.turns, t)
 	}
 	in.turns.to, in.arcs.to = int32(len(r.turns)), int32(len(r.arcs))
@@ -115,9 +116,7 @@ func (r *Run) addInlet(j *node, carrier int32) {
 
 func (r *Run) listFeeders() {
 	for _, t := range r.turns {
-		if t.outlet != none {
-			r.outlets[t.outlet].feeders.to++
-		}
+		r.outlets[t.outlet].feeders.to++
 	}
 	used := int32(0)
 	for i := range r.outlets {
@@ -126,11 +125,9 @@ func (r *Run) listFeeders() {
 	}
 	r.feeders = make([]int32, used)
 	for i, t := range r.turns {
-		if t.outlet != none {
-			list := &r.outlets[t.outlet].feeders
-			r.feeders[list.to] = int32(i)
-			list.to++
-		}
+		list := &r.outlets[t.outlet].feeders
+		r.feeders[list.to] = int32(i)
+		list.to++
 	}
 }
 
@@ -189,17 +186,18 @@ func (r *Run) joinEnds(link int32) {
 	entry, exit := &p.sites[p.entryAt[link]], &p.sites[p.exitAt[link]]
 	forward, backward := p.lags(link)
 	in.arrivals = newTap(out.history, forward, entry.level, exit.level)
-	for class := range r.lanesPerLink() {
+	for class := range r.classLanes {
 		lag := max(forward, p.inSteps(n.FreeTime(int(link), class)))
 		in.lanes.byClass[class].arrivals = newTap(out.history, lag, entry.level, exit.level)
 	}
 	out.departures = newTap(in.history, backward, exit.level, entry.level)
 	out.storage, out.room = n.roads[link].storage, 0
 	out.period = p.cohortPeriod(link, r.options.CohortSpan)
-	out.oldest, out.last, out.open, out.cohorts = in.head, in.head, r.newCohort(link), 2
+	out.last, out.open = in.head, r.crew.workers[0].newCohort()
 	in.head.next = out.open
 	if j := &r.nodes[p.exitAt[link]]; entry.cluster == exit.cluster {
 		j.foresight = min(j.foresight, int(math.Ldexp(forward, exit.level)))
+		j.alone = j.alone && entry != exit
 	}
 }
 
@@ -252,12 +250,14 @@ func convert[From, To any](values []From, to func(From) To) []To {
 // placeVehicles makes a link's initial vehicles its first cohort.
 func (r *Run) placeVehicles(link int32, inside *interior, shares []Share) {
 	out, in, tree := &r.outlets[r.outletOf[link]], &r.inlets[r.inletOf[link]], &r.routes.suffixes
+	w := &r.crew.workers[0]
+	mix := w.newMix(int(r.routes.layout.carriers[link].width))
 	for _, share := range shares {
-		out.open.mix[r.routes.layout.slot(&tree.commodities[tree.onLink(share.Route, int(link), share.Pass)])] += share.Share
+		mix[r.routes.layout.slot(&tree.commodities[tree.onLink(share.Route, int(link), share.Pass)])] += share.Share
 	}
 	out.entered = inside.initial
 	r.hold(out.history, out.entered, 0, int(out.history.mask)+1)
-	r.closeCohort(out)
+	r.sealOpen(w, out, mix)
 	if inside.byClass[0] = inside.initial; in.lanes != nil {
 		copy(inside.byClass, out.last.classes)
 	}

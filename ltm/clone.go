@@ -8,7 +8,7 @@ import (
 // Clone returns a run that goes on independently, with the same bits.
 func (r *Run) Clone() *Run {
 	c := *r
-	c.crew = nil
+	c.crew = newCrew(&c)
 	c.nodes, c.inlets, c.outlets = slices.Clone(r.nodes), slices.Clone(r.inlets), slices.Clone(r.outlets)
 	c.arcs, c.turns, c.history = slices.Clone(r.arcs), slices.Clone(r.turns), slices.Clone(r.history)
 	for i := range c.outlets {
@@ -55,35 +55,39 @@ func (r *Run) detach(in *inlet) {
 }
 
 func (r *Run) detachCohorts(in *inlet, out *outlet) {
+	w := &r.crew.workers[0]
 	var previous *cohort
-	count := 0
-	for old := in.oldestCohort(); old != nil; old = old.next {
-		// An origin's vectors never change, so clones share them.
-		c := &cohort{shares: old.shares, classes: old.classes, mix: old.mix}
-		if out != nil {
-			c = r.newCohort(in.carrier)
-			copy(c.shares, old.shares)
-			copy(c.classes, old.classes)
+	for old := r.oldestCohort(in); old != nil; old = old.next {
+		c := w.newCohort()
+		if previous != nil {
+			previous.next = c
+		}
+		if out != nil && old == out.open {
+			out.last, out.open = previous, c
+			return
+		}
+		// An origin's mixes never change, so clones share them.
+		c.end, c.total, c.readers, c.pooled, c.mix = old.end, old.total, old.readers, old.pooled, old.mix
+		if old.pooled {
+			c.mix = w.newMix(len(old.mix))
 			copy(c.mix, old.mix)
 		}
-		c.end, c.total = old.end, old.total
-		c.readers.Store(old.readers.Load())
-		in.repoint(old, c)
-		if count++; previous != nil {
-			previous.next = c
-		} else if out != nil {
-			out.oldest = c
-		}
-		if out != nil {
-			out.last, out.open, out.cohorts = previous, c, count
-		}
+		c.size(len(old.shares), r.classLanes)
+		copy(c.shares, old.shares)
+		copy(c.classes, old.classes)
+		r.repoint(in, old, c)
 		previous = c
 	}
 }
 
-func (in *inlet) repoint(old, c *cohort) {
+func (r *Run) repoint(in *inlet, old, c *cohort) {
 	if in.head == old {
 		in.head = c
+	}
+	for at := in.turns.from; at < in.turns.to; at++ {
+		if r.turns[at].from == old {
+			r.turns[at].from = c
+		}
 	}
 	if in.lanes == nil {
 		return

@@ -1,47 +1,33 @@
 package ltm
 
-import "sync/atomic"
-
 // A cohort is consecutive vehicles on a carrier that share one mix of commodities.
 // Vehicles are labelled by the carrier's cumulative inflow as they enter.
 //
-// A step moves only labels and turn shares. The mix is copied downstream when the
-// cohort runs out, or when the cohort that receives it closes.
+// A step moves only labels and turn shares. A link's open cohort has no mix yet:
+// when it closes, it gathers one from the cohorts upstream that its vehicles left.
 //
-// The junction at a link's entry fills its open cohort while the one at its exit
-// drains older ones, possibly on another thread. The plan closes each cohort in
-// time for the exit to need no lock.
+// The junction at a link's entry closes cohorts while the one at its exit drains
+// older ones, possibly on another thread. The plan closes each cohort in time for
+// the exit to need no lock.
 type cohort struct {
 	next    *cohort
-	end     float64   // the label of its last vehicle
-	total   float64   // the sum of mix, equal to its range of labels but for rounding
-	shares  []float64 // by turn
-	mix     []float64 // by commodity, vehicles
-	classes []float64 // with mixed traffic: by class, its count up to end
-	readers atomic.Int32
+	end     float64    // the label of its last vehicle
+	total   float64    // the sum of mix, equal to its range of labels but for rounding
+	shares  []float64  // by turn
+	readers int32      // cursors of the exit that have yet to pass it
+	pooled  bool       // its memory goes back to a pool after them
+	few     [9]float64 // holds shares where they fit, which saves a cache miss
+	mix     []float64  // by commodity, vehicles
+	classes []float64  // with mixed traffic: by class, its count up to end
 }
 
-// newCohort makes an empty cohort for a carrier.
-func (r *Run) newCohort(carrier int32) *cohort {
-	c := &cohort{}
-	c.place(r, carrier, make([]float64, r.cohortSize(carrier)))
-	return c
-}
-
-func (r *Run) cohortSize(carrier int32) int {
-	shape := &r.routes.layout.carriers[carrier]
-	return shape.turns.len() + r.lanesPerLink() + int(shape.width)
-}
-
-// place lays the cohort's vectors out in memory of cohortSize.
-func (c *cohort) place(r *Run, carrier int32, memory []float64) {
-	turns, classes := r.routes.layout.carriers[carrier].turns.len(), r.lanesPerLink()
-	c.shares, c.classes, c.mix = memory[:turns], memory[turns:turns+classes], memory[turns+classes:]
-}
-
-// seal fixes a filled cohort's turn shares. It follows previous on its carrier.
-func (c *cohort) seal(turns []turnLayout, previous *cohort, end float64) {
-	c.end, c.total = end, 0
+// seal fixes the turn shares of a cohort whose mix is complete. It follows
+// previous on its inlet.
+func (r *Run) seal(c, previous *cohort, carrier int32, end float64) {
+	turns := r.routes.layout.turnsOf(carrier)
+	c.size(len(turns), r.classLanes)
+	// The exit's cursors: one for each turn, and its head or two for each lane.
+	c.end, c.total, c.readers = end, 0, int32(len(turns)+max(1, 2*r.classLanes))
 	for i := range turns {
 		c.shares[i] = sum(within(c.mix, turns[i].slots))
 		c.total += c.shares[i]
@@ -51,7 +37,7 @@ func (c *cohort) seal(turns []turnLayout, previous *cohort, end float64) {
 			c.shares[i] /= c.total
 		}
 	}
-	if len(c.classes) > 0 {
+	if r.classLanes > 0 {
 		copy(c.classes, previous.classes)
 		for i := range turns {
 			c.classes[turns[i].class] += c.shares[i] * (end - previous.end)
@@ -59,40 +45,36 @@ func (c *cohort) seal(turns []turnLayout, previous *cohort, end float64) {
 	}
 }
 
+// size makes room for a cohort's shares and class counts.
+func (c *cohort) size(turns, classes int) {
+	switch {
+	case turns <= len(c.few):
+		c.shares = c.few[:turns]
+	case turns <= cap(c.shares):
+		c.shares = c.shares[:turns]
+	default:
+		c.shares = make([]float64, turns)
+	}
+	if classes > 0 && c.classes == nil {
+		c.classes = make([]float64, classes)
+	}
+}
+
 // A turn carries a part of an inlet's mix to the next link.
 type turn struct {
+	from    *cohort // holds copied
 	copied  float64 // the label up to which the mix has been copied
 	inlet   int32
-	outlet  int32 // none where the trip ends
+	outlet  int32
 	index   int32 // among the inlet's turns
 	class   int32
 	slots   span
 	targets int32 // where its part of the layout's targets starts
 }
 
-// copyMix brings the next link's open cohort up to date with the vehicles of a
-// cohort that have taken a turn, up to a label.
-func (r *Run) copyMix(t *turn, from *cohort, label float64) {
-	if label > t.copied && t.outlet != none && from.shares[t.index] > 0 {
-		mix := within(from.mix, t.slots)
-		scatter(r.outlets[t.outlet].open.mix, mix, r.routes.layout.targets[t.targets:][:len(mix)], (label-t.copied)/from.total)
-	}
-	t.copied = label
-}
-
 // nextCohort moves an inlet on from a cohort whose vehicles have all left.
-func (r *Run) nextCohort(in *inlet) {
-	done, turns := in.head, within(r.turns, in.turns)
-	for i := range turns {
-		r.copyMix(&turns[i], done, done.end)
-	}
-	in.head = done.next
-	done.readers.Add(1)
-	r.faceHead(in)
-}
-
-// faceHead copies what each step needs of the head cohort into the flat arrays.
-func (r *Run) faceHead(in *inlet) {
+func (r *Run) nextCohort(w *worker, in *inlet) {
+	in.head = w.leave(in.head)
 	in.headEnd = in.head.end
 	arcs := within(r.arcs, in.arcs)
 	for i := range arcs {
@@ -100,14 +82,63 @@ func (r *Run) faceHead(in *inlet) {
 	}
 }
 
+// position returns how far a turn's vehicles have left their inlet.
+func (r *Run) position(t *turn) (head *cohort, label float64) {
+	in := &r.inlets[t.inlet]
+	if r.classLanes > 0 {
+		lane := &in.lanes.byClass[t.class]
+		return lane.head, lane.passed
+	}
+	return in.head, in.passed
+}
+
+// gather adds to a mix the vehicles that have taken a turn since the last time.
+func (r *Run) gather(w *worker, mix []float64, t *turn) {
+	head, label := r.position(t)
+	targets := r.routes.layout.targets[t.targets:][:t.slots.len()]
+	// Two cohorts at a time, since most of the cost is in the scattered writes.
+	var held []float64
+	var heldWeight float64
+	for c := t.from; ; c = c.next {
+		reach := lesser(c.end, label)
+		if reach > t.copied && c.shares[t.index] > 0 {
+			part, weight := within(c.mix, t.slots), (reach-t.copied)/c.total
+			if held == nil {
+				held, heldWeight = part, weight
+			} else {
+				scatterTwo(mix, targets, held, part, heldWeight, weight)
+				held = nil
+			}
+		}
+		if t.copied = reach; c == head {
+			break
+		}
+	}
+	if held != nil {
+		scatter(mix, targets, held, heldWeight)
+	}
+	r.skip(w, t)
+}
+
+// skip moves a turn up to its inlet's position, whatever it has not copied.
+func (r *Run) skip(w *worker, t *turn) {
+	head, label := r.position(t)
+	for t.copied = label; t.from != head; {
+		t.from = w.leave(t.from)
+	}
+}
+
 // closeCohorts closes those that are due when a junction has taken some steps.
-func (r *Run) closeCohorts(j *node, steps int) {
+func (r *Run) closeCohorts(w *worker, j *node, steps int) {
 	isEdge, nextEdge := r.demandEdge(j, steps)
 	j.nextClose = nextEdge
 	outlets := within(r.outlets, j.outlets)
 	for i := range outlets {
 		out := &outlets[i]
 		if out.open == nil {
+			for _, feeder := range within(r.feeders, out.feeders) {
+				r.skip(w, &r.turns[feeder])
+			}
 			continue
 		}
 		if out.nextClose < steps {
@@ -117,39 +148,38 @@ func (r *Run) closeCohorts(j *node, steps int) {
 		if due {
 			out.nextClose += out.period
 		}
-		if (due || isEdge && out.fedByOrigin) && out.entered > out.last.end {
-			r.closeCohort(out)
+		if due || isEdge && out.fedByOrigin {
+			r.closeCohort(w, out)
 		}
 		j.nextClose = min(j.nextClose, out.nextClose)
 	}
+	// Turns that end trips must let go of cohorts even where none ever closes.
+	const longestHold = 64
+	j.nextClose = min(j.nextClose, steps+longestHold)
 }
 
-func (r *Run) closeCohort(out *outlet) {
-	for _, feeder := range within(r.feeders, out.feeders) {
-		t := &r.turns[feeder]
-		if in := &r.inlets[t.inlet]; in.lanes != nil {
-			lane := &in.lanes.byClass[t.class]
-			r.copyMix(t, lane.head, lane.passed)
-		} else {
-			r.copyMix(t, in.head, in.passed)
+func (r *Run) closeCohort(w *worker, out *outlet) {
+	feeders := within(r.feeders, out.feeders)
+	out.fresh = 0
+	if out.entered <= out.last.end {
+		// Nothing entered, or too little to change the count.
+		for _, feeder := range feeders {
+			r.skip(w, &r.turns[feeder])
 		}
+		return
 	}
-	closed := out.open
-	closed.seal(r.routes.layout.turnsOf(out.link), out.last, out.entered)
-	out.last = closed
-
-	if spare := out.oldest; spare != closed && spare.readers.Load() == r.readersPerCohort() {
-		out.oldest, out.open = spare.next, spare
-		spare.next = nil
-		spare.readers.Store(0)
-		clear(spare.mix)
-	} else {
-		out.open = r.newCohort(out.link)
-		out.cohorts++
+	mix := w.newMix(int(r.routes.layout.carriers[out.link].width))
+	for _, feeder := range feeders {
+		r.gather(w, mix, &r.turns[feeder])
 	}
-	closed.next = out.open
+	r.sealOpen(w, out, mix)
 }
 
-// readersPerCohort is how many cursors pass a cohort before its memory is free:
-// the inlet's one, or two for each lane.
-func (r *Run) readersPerCohort() int32 { return int32(max(1, 2*r.lanesPerLink())) }
+// sealOpen closes a link's open cohort with a mix from the pool.
+func (r *Run) sealOpen(w *worker, out *outlet, mix []float64) {
+	closed := out.open
+	closed.mix = mix
+	r.seal(closed, out.last, out.link, out.entered)
+	closed.next = w.newCohort()
+	out.last, out.open = closed, closed.next
+}

@@ -11,6 +11,7 @@ import (
 // others. Nobody waits for a thread that has not taken a task.
 type crew struct {
 	r       *Run
+	pool    pool
 	workers []worker
 	shares  []share // by worker
 	tasks   int64   // in all shares
@@ -42,7 +43,7 @@ func newCrew(r *Run) *crew {
 	threads := max(1, min(r.options.Threads, len(r.plan.clusters), int(r.weight*float64(r.plan.block)/leastPerThread)))
 	c := &crew{r: r, workers: make([]worker, threads), shares: make([]share, threads)}
 	for i := range c.workers {
-		c.workers[i].solver.Model = r.options.Junction
+		c.workers[i].pool, c.workers[i].solver.Model = &c.pool, r.options.Junction
 		c.bells = append(c.bells, make(chan struct{}, 1))
 	}
 	done, taskStart, first := 0.0, 0.0, 0
@@ -156,7 +157,7 @@ func (c *crew) ring(bells []chan struct{}) {
 func forEach(threads, count, size int, do func(i int)) {
 	const leastPerThread = 100_000
 	threads = min(threads, size/leastPerThread)
-	batch := max(1, count/(16*max(threads, 1)))
+	chunk := max(1, count/(16*max(threads, 1)))
 	var next atomic.Int64
 	var panicked atomic.Pointer[any]
 	work := func() {
@@ -165,8 +166,8 @@ func forEach(threads, count, size int, do func(i int)) {
 				panicked.Store(new(cause))
 			}
 		}()
-		for end := int(next.Add(int64(batch))); end-batch < count; end = int(next.Add(int64(batch))) {
-			for i := end - batch; i < min(end, count); i++ {
+		for end := int(next.Add(int64(chunk))); end-chunk < count; end = int(next.Add(int64(chunk))) {
+			for i := end - chunk; i < min(end, count); i++ {
 				do(i)
 			}
 		}

@@ -13,7 +13,7 @@ type Cost struct {
 
 const (
 	floatBytes  = 8
-	cohortBytes = float64(unsafe.Sizeof(cohort{}))
+	cohortBytes = int(unsafe.Sizeof(cohort{}))
 	endBytes    = float64(max(unsafe.Sizeof(inlet{}), unsafe.Sizeof(outlet{})))
 	// assumedQueued is the part of all steps of all links that has a queue.
 	assumedQueued = 0.1
@@ -41,7 +41,7 @@ func Estimate(routes *Routes, in Input, horizon float64) Cost {
 			cost.Bytes += assumedQueued * ownSteps * classes * float64(unsafe.Sizeof(queuePoint{}))
 			cost.Work += ownSteps * float64(shape.turns.len())
 			if int(carrier) >= n.Len() {
-				cost.Bytes += float64(in.Demand.Intervals) * (floatBytes*float64(shape.width) + 2*cohortBytes)
+				cost.Bytes += float64(in.Demand.Intervals) * (floatBytes*float64(shape.width) + float64(cohortBytes))
 			}
 		}
 		for _, link := range s.outlets {
@@ -59,7 +59,7 @@ func (p *plan) addLinkCost(cost *Cost, link int32, entrySteps float64, in *Input
 		return
 	}
 	period, width := float64(p.cohortPeriod(link, in.Options.CohortSpan)), float64(p.routes.layout.carriers[link].width)
-	cost.Bytes += (min(entry, entrySteps)/period + 3) * (floatBytes*width + 2*cohortBytes)
+	cost.Bytes += (min(entry, entrySteps)/period + 3) * (floatBytes*width + float64(cohortBytes))
 	cost.Work += entrySteps / period * (2*width + 50)
 	if p.solved[link] {
 		window := min(entrySteps, entry+exit)
@@ -107,21 +107,20 @@ func (p *plan) addControlCost(cost *Cost, in *Input, horizon float64) {
 
 // Bytes returns about how much memory the run holds, without its routes.
 func (r *Run) Bytes() int64 {
-	total := bytesOf(r.nodes) + bytesOf(r.inlets) + bytesOf(r.outlets) + bytesOf(r.arcs) + bytesOf(r.turns) + bytesOf(r.history)
+	total := r.crew.pool.bytes + bytesOf(r.nodes) + bytesOf(r.inlets) + bytesOf(r.outlets) + bytesOf(r.arcs) + bytesOf(r.turns) + bytesOf(r.history)
 	for i := range r.inlets {
 		in := &r.inlets[i]
-		cohorts := 1
 		if in.origin != nil {
-			cohorts += r.intervals
-		} else {
-			cohorts = r.outlets[r.outletOf[in.carrier]].cohorts
+			total += int64(r.intervals * (cohortBytes + floatBytes*int(r.routes.layout.carriers[in.carrier].width)))
 		}
-		total += int64(cohorts) * (int64(cohortBytes) + floatBytes*int64(r.cohortSize(in.carrier)))
+		if inside := in.inside(); inside != nil {
+			total += inside.road.Bytes()
+		}
 		for class := range r.routes.network.classes {
 			total += bytesOf(in.logOf(class).points)
 		}
 		if in.rules != nil {
-			total += int64(2+r.lanesPerLink())*bytesOf(in.rules.curve) + bytesOf(in.rules.queues)
+			total += int64(2+r.classLanes)*bytesOf(in.rules.curve) + bytesOf(in.rules.queues)
 		}
 	}
 	return total

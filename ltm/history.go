@@ -38,6 +38,24 @@ func (t *tap) at(history []float64, steps int) float64 {
 	return t.before(history, t.lag-uint64(steps)*t.stride)
 }
 
+// fill writes at for each step that follows some steps.
+func (t *tap) fill(dst, history []float64, steps int) {
+	if t.stride != oneStep {
+		for k := range dst {
+			dst[k] = t.at(history, steps+k+1)
+		}
+		return
+	}
+	slots, weight := history[t.base:][:t.mask+1], float64(int64(t.lag&(oneStep-1)))*(1.0/oneStep)
+	step := uint64(steps) - t.lag>>fractionBits
+	earlier := slots[step&t.mask]
+	for k := range dst {
+		step++
+		later := slots[step&t.mask]
+		dst[k], earlier = later-weight*(later-earlier), later
+	}
+}
+
 // partWay is at for a time that lies a part of a step earlier.
 func (t *tap) partWay(history []float64, steps int, earlier float64) float64 {
 	return t.before(history, t.lag-uint64(steps)*t.stride+uint64(earlier*float64(t.stride)))

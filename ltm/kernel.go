@@ -1,10 +1,18 @@
 package ltm
 
 // scatter adds weight x src[i] to dst[targets[i]].
-func scatter(dst, src []float64, targets []int32, weight float64) {
-	targets = targets[:len(src)]
-	for i, value := range src {
-		dst[targets[i]] += weight * value
+func scatter(dst []float64, targets []int32, src []float64, weight float64) {
+	src = src[:len(targets)]
+	for i, target := range targets {
+		dst[target] += weight * src[i]
+	}
+}
+
+// scatterTwo is scatter of the weighted sum of two sources.
+func scatterTwo(dst []float64, targets []int32, a, b []float64, weightA, weightB float64) {
+	a, b = a[:len(targets)], b[:len(targets)]
+	for i, target := range targets {
+		dst[target] += weightA*a[i] + weightB*b[i]
 	}
 }
 

@@ -28,14 +28,6 @@ type lane struct {
 	log      queueLog
 }
 
-// lanesPerLink is 0 without mixed traffic.
-func (r *Run) lanesPerLink() int {
-	if !r.routes.network.mixed {
-		return 0
-	}
-	return len(r.routes.network.classes)
-}
-
 // classShare returns the part of a cohort that one class makes up.
 func classShare(c *cohort, turns []turn, class int) (share float64) {
 	for i := range turns {
@@ -78,16 +70,14 @@ func (r *Run) waiting(in *inlet, class int) float64 {
 }
 
 // openLanes lets each class's arrivals of a period reach the exit.
-func (r *Run) openLanes(in *inlet, p *period) {
+func (r *Run) openLanes(w *worker, in *inlet, p *period) {
 	in.arrived, in.headEnd = in.passed, in.passed
 	for class := range in.lanes.byClass {
 		l := &in.lanes.byClass[class]
 		l.before = queuePoint{p.start, l.arrived, l.passed}
 		l.arrived = max(l.arrived, r.reach(in, &l.arrivals, r.freeTime(in, class), p))
 		for l.front.end < l.arrived {
-			done := l.front
-			l.front = done.next
-			done.readers.Add(1)
+			l.front = w.leave(l.front)
 		}
 		in.arrived += r.waiting(in, class)
 	}
@@ -95,9 +85,9 @@ func (r *Run) openLanes(in *inlet, p *period) {
 
 // nextPlatoon makes the earliest vehicles that may leave the inlet's head. Labels
 // at which the lanes served have no vehicles pass at no cost.
-func (r *Run) nextPlatoon(in *inlet) {
+func (r *Run) nextPlatoon(w *worker, in *inlet) {
 	ls := in.lanes
-	for r.settlePlatoon(in); r.pickLanes(in); ls.moveTo(ls.to) {
+	for r.settlePlatoon(in); r.pickLanes(w, in); ls.moveTo(ls.to) {
 		turns := within(r.turns, in.turns)
 		for i := range turns {
 			if l := &ls.byClass[turns[i].class]; l.serving {
@@ -121,7 +111,7 @@ func (r *Run) nextPlatoon(in *inlet) {
 
 // pickLanes marks the lanes that are furthest behind, and finds how far they go
 // before anything changes. It says whether any lane has labels to pass.
-func (r *Run) pickLanes(in *inlet) bool {
+func (r *Run) pickLanes(w *worker, in *inlet) bool {
 	ls := in.lanes
 	ls.from, ls.to = math.Inf(1), math.Inf(1)
 	for class := range ls.byClass {
@@ -136,24 +126,12 @@ func (r *Run) pickLanes(in *inlet) bool {
 			ls.to = min(ls.to, l.passed)
 		default:
 			for l.head.end <= l.passed {
-				r.nextLaneCohort(in, class)
+				l.head = w.leave(l.head)
 			}
 			l.serving, ls.to = true, min(ls.to, l.arrived, l.head.end)
 		}
 	}
 	return !math.IsInf(ls.from, 1)
-}
-
-func (r *Run) nextLaneCohort(in *inlet, class int) {
-	l, turns := &in.lanes.byClass[class], within(r.turns, in.turns)
-	done := l.head
-	for i := range turns {
-		if int(turns[i].class) == class {
-			r.copyMix(&turns[i], done, done.end)
-		}
-	}
-	l.head = done.next
-	done.readers.Add(1)
 }
 
 // settlePlatoon moves the lanes served as far as the inlet's count has come.
@@ -176,14 +154,14 @@ func (ls *lanes) moveTo(label float64) {
 }
 
 // logLanes ends a period: it settles each lane and accounts for its queue.
-func (r *Run) logLanes(in *inlet, outlets []outlet, start, end float64) {
+func (r *Run) logLanes(w *worker, in *inlet, outlets []outlet, start, end float64) {
 	ls := in.lanes
-	r.nextPlatoon(in)
+	r.nextPlatoon(w, in)
 	// Counts and labels round differently; a queue of that size is none.
 	cleared := in.arrived-in.passed <= 1e-14*in.arrived
 	for cleared && ls.density > 0 {
 		ls.moveTo(ls.to)
-		r.nextPlatoon(in)
+		r.nextPlatoon(w, in)
 	}
 	r.settlePlatoon(in)
 	queue := 0.0

@@ -11,6 +11,7 @@ type node struct {
 	firstOrigin int32
 	level       int32
 	step        float64 // s
+	alone       bool    // in its cluster, with the run's own step
 	nextClose   int     // no cohort is due before this many steps
 
 	idle      bool // nothing moved or waited in the last step
@@ -63,6 +64,7 @@ type outlet struct {
 	flow    float64 // in the step being taken
 	limit   float64 // the most that may enter in that step
 	room    float64 // a bound on F that is safe, though it may be stale
+	fresh   float64 // positive if anything has entered the open cohort
 	history ring    // of F
 
 	departures tap // of G
@@ -71,11 +73,10 @@ type outlet struct {
 	link       int32 // none for a destination
 	node       int32 // of a destination
 
-	oldest, last, open *cohort // nil unless the outlet is a carrier
-	cohorts            int
-	feeders            span
-	period, nextClose  int
-	fedByOrigin        bool
+	last, open        *cohort // nil unless the outlet is a carrier
+	feeders           span
+	period, nextClose int
+	fedByOrigin       bool
 
 	byClass []float64 // with mixed traffic: entered, without initial vehicles
 	rules   *entryRules
@@ -118,16 +119,20 @@ func (in *inlet) inside() *interior {
 	return in.rules.inside
 }
 
-// oldestCohort returns the first cohort that the inlet still reads.
-func (in *inlet) oldestCohort() *cohort {
-	if in.lanes == nil {
-		return in.head
-	}
-	oldest := in.lanes.byClass[0].head
-	for _, lane := range in.lanes.byClass[1:] {
-		if lane.head.end < oldest.end {
-			oldest = lane.head
+// oldestCohort returns the first cohort that an inlet still reads.
+func (r *Run) oldestCohort(in *inlet) *cohort {
+	turns := within(r.turns, in.turns)
+	oldest := turns[0].from
+	consider := func(c *cohort) {
+		if c.end < oldest.end {
+			oldest = c
 		}
+	}
+	for i := range turns {
+		consider(turns[i].from)
+	}
+	for class := range r.classLanes {
+		consider(in.lanes.byClass[class].head)
 	}
 	return oldest
 }

@@ -27,6 +27,16 @@ func (o *origin) at(t float64) float64 {
 	return o.current.at(t)
 }
 
+// fill writes at for each step that follows some steps, and moves on only as far as
+// their start.
+func (o *origin) fill(dst []float64, steps int, step float64) {
+	o.at(float64(steps) * step)
+	ahead := *o
+	for k := range dst {
+		dst[k] = ahead.at(float64(steps+k+1) * step)
+	}
+}
+
 // peek is at without moving on.
 func (o origin) peek(t float64) float64 { return o.at(t) }
 
@@ -96,14 +106,13 @@ func (r *Run) schedule(in *inlet, d *Demand) {
 		first++
 	}
 	cohorts := r.departingCohorts(in.carrier, d, first)
-	turns := r.routes.layout.turnsOf(in.carrier)
 	stretches := make([]stretch, 0, len(cohorts))
 	for i := range cohorts {
 		c := &cohorts[i]
 		s := stretch{start: max(now, float64(first+i)*d.Interval), end: float64(first+i+1) * d.Interval, from: departed, rate: sum(c.mix)}
 		s.to = s.from + s.rate*(s.end-s.start)
 		if s.to > s.from {
-			c.seal(turns, last, s.to)
+			r.seal(c, last, in.carrier, s.to)
 			last.next, last, departed = c, c, s.to
 			stretches = append(stretches, s)
 		}
@@ -114,19 +123,19 @@ func (r *Run) schedule(in *inlet, d *Demand) {
 // departingCohorts returns an origin's mix in each interval from first on. It holds
 // rates and not vehicles, which is all one to a mix.
 func (r *Run) departingCohorts(carrier int32, d *Demand, first int) []cohort {
-	cohorts, size := make([]cohort, d.Intervals-first), r.cohortSize(carrier)
+	shape, classes := &r.routes.layout.carriers[carrier], r.routes.network.classes
+	cohorts, size := make([]cohort, d.Intervals-first), int(shape.width)
 	memory := make([]float64, len(cohorts)*size)
 	for i := range cohorts {
-		cohorts[i].place(r, carrier, memory[i*size:][:size])
+		cohorts[i].mix = memory[i*size:][:size]
 	}
-	shape, classes := &r.routes.layout.carriers[carrier], r.routes.network.classes
 	for _, departure := range within(r.routes.layout.departures, shape.departures) {
 		pce := 1.0
 		if r.routes.network.mixed {
 			tree := &r.routes.suffixes
 			pce = classes[tree.turns[tree.commodities[tree.starts[departure.route]].turn].class].PCE
 		}
-		at := size - int(shape.width) + int(departure.slot)
+		at := int(departure.slot)
 		for _, rate := range d.Rates[int(departure.route)*d.Intervals:][first:d.Intervals] {
 			if rate > faintRate {
 				memory[at] += rate * pce
@@ -139,15 +148,14 @@ func (r *Run) departingCohorts(carrier int32, d *Demand, first int) []cohort {
 
 // cutCohorts drops an origin's vehicles beyond a label, and returns the last cohort.
 func (r *Run) cutCohorts(in *inlet, label float64) *cohort {
-	last := in.oldestCohort()
+	last := r.oldestCohort(in)
 	for last.end < label {
 		last = last.next
 	}
-	classes := make([]float64, len(last.classes)) // clones share the old ones
-	for class := range classes {
-		classes[class] = classCount(last, within(r.turns, in.turns), class, label)
+	for class := range last.classes {
+		last.classes[class] = classCount(last, within(r.turns, in.turns), class, label)
 	}
-	last.end, last.next, last.classes = label, nil, classes
+	last.end, last.next = label, nil
 	in.headEnd = min(in.headEnd, label)
 	return last
 }
@@ -162,8 +170,8 @@ func (r *Run) demandEdge(j *node, steps int) (isEdge bool, next int) {
 	perStep := j.step / r.interval
 	edges := math.Floor(float64(steps)*perStep + rounding)
 	isEdge = edges > math.Floor(float64(steps-1)*perStep+rounding)
-	// Looking a step early is harmless, and safe against rounding.
-	return isEdge, int(max(min((edges+1)/perStep-1, 1<<62), float64(steps+1)))
+	// Looking early is harmless, so rounding errs that way.
+	return isEdge, int(max(min(math.Ceil((edges+1-2*rounding)/perStep), 1<<62), float64(steps+1)))
 }
 
 // retireOrigins takes a junction's origins out of its steps once all have emptied.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 )
 
 // A plan says which link ends meet in which junction, how finely each junction
@@ -38,7 +39,7 @@ func newPlan(routes *Routes, in *Input) *plan {
 	}
 	p.findSites(in.Controls.Destinations)
 	p.setLevels()
-	p.formClusters()
+	p.formClusters(in.Options.CohortSpan)
 	return p
 }
 
@@ -159,20 +160,25 @@ func (s *site) weight() float64 { return math.Ldexp(float64(len(s.inlets)+len(s.
 
 // formClusters picks the longest block that leaves work to share among threads.
 // A cluster is the junctions joined by links that a wave crosses within a block.
-func (p *plan) formClusters() {
+func (p *plan) formClusters(cohortSpan float64) {
 	total := 0.0
 	for i := range p.sites {
 		total += p.sites[i].weight()
 	}
-	sets, least := p.clustersFor(1)
-	p.block = 1
-	for _, block := range []int{2, 4, 8, 16} {
-		joined, heaviest := p.clustersFor(block)
-		if heaviest > max(total/8, 1.25*least) {
+	_, least := p.clustersFor(1)
+	longest := sort.Search(longestBlock, func(i int) bool {
+		_, heaviest := p.clustersFor(i + 1)
+		return heaviest > max(total/8, 1.25*least)
+	})
+	// Cohorts that close with the blocks need not interrupt them.
+	p.block = longest
+	for block, span := longest, int(min(p.inSteps(cohortSpan), 1<<30)); 2*block >= longest; block-- {
+		if span%block == 0 {
+			p.block = block
 			break
 		}
-		sets, p.block = joined, block
 	}
+	sets, _ := p.clustersFor(p.block)
 	p.orderSites(sets)
 }
 

@@ -65,7 +65,7 @@ func (r *Run) move(w *worker, j *node, p *period) {
 	inlets, outlets := within(r.inlets, j.live), within(r.outlets, j.outlets)
 	for i := range inlets {
 		in := &inlets[i]
-		r.aim(in, p)
+		r.aim(w, in, p)
 		j.idle = j.idle && in.arrived <= in.passed
 		if in.target > in.passed && in.lanes == nil {
 			r.claimAcross(in, outlets)
@@ -78,7 +78,7 @@ func (r *Run) move(w *worker, j *node, p *period) {
 	for i := range inlets {
 		in := &inlets[i]
 		for in.lanes == nil && in.target > in.headEnd {
-			r.nextCohort(in)
+			r.nextCohort(w, in)
 		}
 		in.passed = in.target
 		if in.rules != nil {
@@ -86,15 +86,14 @@ func (r *Run) move(w *worker, j *node, p *period) {
 		}
 	}
 	for i := range outlets {
-		outlets[i].entered += outlets[i].flow
-		outlets[i].flow = 0
+		outlets[i].take()
 	}
 }
 
 // aim sets what an inlet can send in a period (eq. 18).
-func (r *Run) aim(in *inlet, p *period) {
+func (r *Run) aim(w *worker, in *inlet, p *period) {
 	if in.lanes != nil {
-		r.openLanes(in, p)
+		r.openLanes(w, in, p)
 	} else {
 		in.arrived = r.reach(in, &in.arrivals, r.freeTime(in, 0), p)
 	}

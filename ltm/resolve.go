@@ -8,6 +8,8 @@ import (
 
 // A worker is one thread's working space.
 type worker struct {
+	stock
+	strips  []strip
 	solver  junction.Solver
 	problem junction.Problem
 	flows   []float64
@@ -29,7 +31,7 @@ func (r *Run) resolve(w *worker, inlets []inlet, outlets []outlet, start, end fl
 	}
 	for i := range inlets {
 		if in := &inlets[i]; in.lanes != nil {
-			r.logLanes(in, outlets, start, end)
+			r.logLanes(w, in, outlets, start, end)
 		} else if in.queue > 0 || in.arrived > in.target {
 			r.logQueue(in, outlets, start, end)
 		}
@@ -51,7 +53,7 @@ func (r *Run) share(w *worker, inlets []inlet, outlets []outlet) {
 	}
 	w.flows = slices.Grow(w.flows[:0], len(inlets))[:len(inlets)]
 	for first := 0; first != none; {
-		r.pose(p, inlets)
+		r.pose(w, p, inlets)
 		w.solver.Solve(w.flows, p)
 		var part float64
 		first, part = firstToRunOut(inlets, w.flows)
@@ -73,15 +75,15 @@ func (r *Run) share(w *worker, inlets []inlet, outlets []outlet) {
 }
 
 // pose fills in the demands and the turn shares of the inlets' heads.
-func (r *Run) pose(p *junction.Problem, inlets []inlet) {
+func (r *Run) pose(w *worker, p *junction.Problem, inlets []inlet) {
 	p.Demand, p.Turns = p.Demand[:0], p.Turns[:0]
 	for i := range inlets {
 		in := &inlets[i]
 		for in.target > in.passed && in.passed >= in.headEnd {
 			if in.lanes != nil {
-				r.nextPlatoon(in)
+				r.nextPlatoon(w, in)
 			} else {
-				r.nextCohort(in)
+				r.nextCohort(w, in)
 			}
 		}
 		p.Demand = append(p.Demand, in.target-in.passed)

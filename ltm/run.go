@@ -26,7 +26,7 @@ type Run struct {
 	intervals int
 	demandEnd float64
 	gridlock  *Gridlock
-	crew      *crew // made when first needed
+	crew      *crew
 }
 
 // fixed is the part of a run that never changes, which its clones share.
@@ -40,6 +40,7 @@ type fixed struct {
 	destinations []int32 // the outlets where trips end
 	recorded     []bool  // by link
 	bottlenecks  []Bottleneck
+	classLanes   int     // on each link; 0 without mixed traffic
 	weight       float64 // link ends updated in one step
 }
 
@@ -58,6 +59,13 @@ func Start(routes *Routes, in Input) (*Run, error) {
 		b.Path = slices.Clone(b.Path)
 		r.bottlenecks = append(r.bottlenecks, b)
 	}
+	if routes.network.mixed {
+		r.classLanes = routes.network.Classes()
+	}
+	for i := range r.plan.sites {
+		r.weight += r.plan.sites[i].weight()
+	}
+	r.crew = newCrew(r)
 	if err := r.build(&in); err != nil {
 		return nil, err
 	}
@@ -108,9 +116,6 @@ func (r *Run) Time() float64 { return float64(r.steps) * r.options.Step }
 // Advance takes more steps. If the context ends first, it returns the context's
 // error and the run stands at a whole step, from which it can go on.
 func (r *Run) Advance(ctx context.Context, steps int) error {
-	if r.crew == nil {
-		r.crew = newCrew(r)
-	}
 	defer r.crew.hire(steps)()
 	block, checkEvery := r.plan.block, r.gridlockPeriod()
 	for end := r.steps + steps; r.steps < end; {

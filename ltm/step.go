@@ -6,6 +6,10 @@ import "math/bits"
 // level l takes 2^l steps for each, and always reads a past that is complete.
 func (r *Run) runCluster(w *worker, cluster span, from, to int) {
 	nodes := within(r.nodes, cluster)
+	if j := &nodes[0]; j.alone {
+		r.runAlone(w, j, from, to)
+		return
+	}
 	finest := nodes[0].level
 	for tick := from << finest; tick < to<<finest; tick++ {
 		coarsest := finest - int32(bits.TrailingZeros(uint(tick)))
@@ -18,16 +22,39 @@ func (r *Run) runCluster(w *worker, cluster span, from, to int) {
 			if step < j.wake || j.idle && r.doze(j, step, to<<j.level) {
 				continue
 			}
-			if j.regulated {
-				r.regulatedStep(w, j, step)
-			} else {
-				r.plainStep(w, j, step)
-			}
-			if step+1 >= j.nextClose {
-				r.closeCohorts(j, step+1)
-				r.retireOrigins(j)
+			r.step(w, j, step)
+			r.tidy(w, j, step+1)
+		}
+	}
+}
+
+// runAlone is runCluster for a junction that needs no news within a block.
+func (r *Run) runAlone(w *worker, j *node, from, to int) {
+	for step := from; step < to && !(j.idle && r.doze(j, step, to)); {
+		end := min(to, max(j.nextClose, step+1))
+		if j.regulated || end == step+1 || !r.sprint(w, j, step, end-step) {
+			for ; step < end; step++ {
+				r.step(w, j, step)
 			}
 		}
+		step = end
+		r.tidy(w, j, step)
+	}
+}
+
+func (r *Run) step(w *worker, j *node, step int) {
+	if j.regulated {
+		r.regulatedStep(w, j, step)
+	} else {
+		r.plainStep(w, j, step)
+	}
+}
+
+// tidy does what is due when a junction has taken some steps.
+func (r *Run) tidy(w *worker, j *node, steps int) {
+	if steps >= j.nextClose {
+		r.closeCohorts(w, j, steps)
+		r.retireOrigins(j)
 	}
 }
 
@@ -79,17 +106,21 @@ func (r *Run) plainStep(w *worker, j *node, step int) {
 	for i := range inlets {
 		in := &inlets[i]
 		for in.target > in.headEnd {
-			r.nextCohort(in)
+			r.nextCohort(w, in)
 		}
 		in.passed = in.target
 		history[in.history.slot(step+1)] = in.target
 	}
 	for i := range outlets {
 		out := &outlets[i]
-		out.entered += out.flow
-		out.flow = 0
+		out.take()
 		history[out.history.slot(step+1)] = out.entered
 	}
+}
+
+// take counts in the flow of a step.
+func (out *outlet) take() {
+	out.entered, out.fresh, out.flow = out.entered+out.flow, out.fresh+out.flow, 0
 }
 
 // findRoom updates the bound G(t - L/W) + KL on a link's inflow (eq. 19).
@@ -134,7 +165,7 @@ func (r *Run) doze(j *node, step, blockEnd int) bool {
 	}
 	if j.idleSteps < j.deepest {
 		for i := range outlets {
-			if out := &outlets[i]; out.open != nil && out.entered > out.last.end {
+			if out := &outlets[i]; out.open != nil && out.fresh > 0 {
 				return false
 			}
 		}
