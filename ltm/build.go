@@ -30,7 +30,7 @@ func (r *Run) build(in *Input) error {
 		r.addNode(&r.nodes[i], &p.sites[i])
 		r.nodes[i].alone = p.sites[i].level == 0 && p.clusters[p.sites[i].cluster].len() == 1
 	}
-	r.listFeeders()
+	r.makeLists()
 	if err := r.layRings(); err != nil {
 		return err
 	}
@@ -84,6 +84,7 @@ func (r *Run) addInlet(j *node, carrier int32) {
 	n := r.routes.network
 	road := &n.roads[int(carrier)%n.Len()]
 	in := inlet{carrier: carrier, capacity: road.capacity, limit: road.capacity * j.step, priority: road.priority, head: &cohort{}}
+	in.masks = r.routes.layout.carriers[carrier].masks
 	in.head.size(r.routes.layout.carriers[carrier].turns.len(), r.classLanes)
 	if int(carrier) >= n.Len() {
 		if in.origin = (&origin{}); !road.point {
@@ -96,8 +97,8 @@ func (r *Run) addInlet(j *node, carrier int32) {
 	r.inletOf[carrier] = int32(len(r.inlets))
 	in.turns.from, in.arcs.from = int32(len(r.turns)), int32(len(r.arcs))
 	for i, shape := range r.routes.layout.turnsOf(carrier) {
-		t := turn{from: in.head, inlet: r.inletOf[carrier], index: int32(i), class: shape.class, slots: shape.slots, targets: shape.firstTarget}
-		claim := func(outlet int32) { r.arcs = append(r.arcs, arc{outlet: outlet - j.outlets.from, turn: t.index}) }
+		t := turn{from: in.head, inlet: r.inletOf[carrier], index: int32(i), class: shape.class, slots: shape.slots, mask: shape.mask}
+		claim := func(outlet int32) { r.arcs = append(r.arcs, arc{Outlet: outlet - j.outlets.from, Turn: t.index}) }
 		for _, link := range shape.via {
 			claim(r.outletOf[link])
 		}
@@ -107,27 +108,33 @@ func (r *Run) addInlet(j *node, carrier int32) {
 			t.outlet = r.outletOf[shape.to]
 		}
 		claim(t.outlet)
-		r.outlets[t.outlet].fedByOrigin = r.outlets[t.outlet].fedByOrigin || in.origin != nil
 		r.turns = append(r.turns, t)
 	}
 	in.turns.to, in.arcs.to = int32(len(r.turns)), int32(len(r.arcs))
 	r.inlets = append(r.inlets, in)
 }
 
-func (r *Run) listFeeders() {
+// makeLists gives each outlet its feeders, origins last, and its own turns' ends.
+func (r *Run) makeLists() {
+	counts := make([]int32, len(r.outlets))
 	for _, t := range r.turns {
-		r.outlets[t.outlet].feeders.to++
+		counts[t.outlet]++
 	}
-	used := int32(0)
+	r.lists = make([]int32, 0, 2*len(r.turns))
 	for i := range r.outlets {
-		list := &r.outlets[i].feeders
-		*list, used = span{used, used}, used+list.to
+		out, start := &r.outlets[i], int32(len(r.lists))
+		r.lists = r.lists[:start+counts[i]]
+		if out.link != none {
+			r.lists = r.routes.layout.appendTurnEnds(r.lists, out.link)
+		}
+		out.feeders, out.firstOriginFeeder, out.turnEnds = span{start, start}, start, span{start + counts[i], int32(len(r.lists))}
 	}
-	r.feeders = make([]int32, used)
 	for i, t := range r.turns {
-		list := &r.outlets[t.outlet].feeders
-		r.feeders[list.to] = int32(i)
-		list.to++
+		out := &r.outlets[t.outlet]
+		r.lists[out.feeders.to] = int32(i)
+		if out.feeders.to++; r.inlets[t.inlet].origin == nil {
+			out.firstOriginFeeder++
+		}
 	}
 }
 
@@ -191,6 +198,7 @@ func (r *Run) joinEnds(link int32) {
 		in.lanes.byClass[class].arrivals = newTap(out.history, lag, entry.level, exit.level)
 	}
 	out.departures = newTap(in.history, backward, exit.level, entry.level)
+	out.width = r.routes.layout.carriers[link].width
 	out.storage, out.room = n.roads[link].storage, 0
 	out.period = p.cohortPeriod(link, r.options.CohortSpan)
 	out.last, out.open = in.head, r.crew.workers[0].newCohort()
@@ -251,9 +259,9 @@ func convert[From, To any](values []From, to func(From) To) []To {
 func (r *Run) placeVehicles(link int32, inside *interior, shares []Share) {
 	out, in, tree := &r.outlets[r.outletOf[link]], &r.inlets[r.inletOf[link]], &r.routes.suffixes
 	w := &r.crew.workers[0]
-	mix := w.newMix(int(r.routes.layout.carriers[link].width))
+	mix := w.newMix(int(out.width))
 	for _, share := range shares {
-		mix[r.routes.layout.slot(&tree.commodities[tree.onLink(share.Route, int(link), share.Pass)])] += share.Share
+		mix[r.routes.layout.slots[tree.onLink(share.Route, int(link), share.Pass)]] += share.Share
 	}
 	out.entered = inside.initial
 	r.hold(out.history, out.entered, 0, int(out.history.mask)+1)

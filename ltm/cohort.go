@@ -1,5 +1,7 @@
 package ltm
 
+import "github.com/linkwave/linkwave/internal/kernel"
+
 // A cohort is consecutive vehicles on a carrier that share one mix of commodities.
 // Vehicles are labelled by the carrier's cumulative inflow as they enter.
 //
@@ -23,14 +25,13 @@ type cohort struct {
 
 // seal fixes the turn shares of a cohort whose mix is complete. It follows
 // previous on its inlet.
-func (r *Run) seal(c, previous *cohort, carrier int32, end float64) {
-	turns := r.routes.layout.turnsOf(carrier)
-	c.size(len(turns), r.classLanes)
+func (r *Run) seal(c, previous *cohort, carrier int32, turnEnds []int32, end float64) {
+	c.size(len(turnEnds), r.classLanes)
 	// The exit's cursors: one for each turn, and its head or two for each lane.
-	c.end, c.total, c.readers = end, 0, int32(len(turns)+max(1, 2*r.classLanes))
-	for i := range turns {
-		c.shares[i] = sum(within(c.mix, turns[i].slots))
-		c.total += c.shares[i]
+	c.end, c.total, c.readers = end, 0, int32(len(turnEnds)+max(1, 2*r.classLanes))
+	kernel.Sums(c.shares, c.mix, turnEnds)
+	for _, share := range c.shares {
+		c.total += share
 	}
 	if c.total > 0 {
 		for i := range c.shares {
@@ -39,8 +40,8 @@ func (r *Run) seal(c, previous *cohort, carrier int32, end float64) {
 	}
 	if r.classLanes > 0 {
 		copy(c.classes, previous.classes)
-		for i := range turns {
-			c.classes[turns[i].class] += c.shares[i] * (end - previous.end)
+		for i, turn := range r.routes.layout.turnsOf(carrier) {
+			c.classes[turn.class] += c.shares[i] * (end - previous.end)
 		}
 	}
 }
@@ -62,23 +63,23 @@ func (c *cohort) size(turns, classes int) {
 
 // A turn carries a part of an inlet's mix to the next link.
 type turn struct {
-	from    *cohort // holds copied
-	copied  float64 // the label up to which the mix has been copied
-	inlet   int32
-	outlet  int32
-	index   int32 // among the inlet's turns
-	class   int32
-	slots   span
-	targets int32 // where its part of the layout's targets starts
+	from   *cohort // holds copied
+	copied float64 // the label up to which the mix has been copied
+	inlet  int32
+	outlet int32
+	index  int32 // among the inlet's turns
+	class  int32
+	slots  span
+	mask   span
 }
 
 // nextCohort moves an inlet on from a cohort whose vehicles have all left.
 func (r *Run) nextCohort(w *worker, in *inlet) {
 	in.head = w.leave(in.head)
-	in.headEnd = in.head.end
+	in.headEnd, in.coming = in.head.end, in.head.next
 	arcs := within(r.arcs, in.arcs)
 	for i := range arcs {
-		arcs[i].share = in.head.shares[arcs[i].turn]
+		arcs[i].Share = in.head.shares[arcs[i].Turn]
 	}
 }
 
@@ -95,8 +96,8 @@ func (r *Run) position(t *turn) (head *cohort, label float64) {
 // gather adds to a mix the vehicles that have taken a turn since the last time.
 func (r *Run) gather(w *worker, mix []float64, t *turn) {
 	head, label := r.position(t)
-	targets := r.routes.layout.targets[t.targets:][:t.slots.len()]
-	// Two cohorts at a time, since most of the cost is in the scattered writes.
+	mask := within(r.routes.layout.masks, t.mask)
+	// Two cohorts at a time, since that is how many there mostly are.
 	var held []float64
 	var heldWeight float64
 	for c := t.from; ; c = c.next {
@@ -106,7 +107,7 @@ func (r *Run) gather(w *worker, mix []float64, t *turn) {
 			if held == nil {
 				held, heldWeight = part, weight
 			} else {
-				scatterTwo(mix, targets, held, part, heldWeight, weight)
+				kernel.Spread(mix, mask, held, part, heldWeight, weight)
 				held = nil
 			}
 		}
@@ -115,7 +116,7 @@ func (r *Run) gather(w *worker, mix []float64, t *turn) {
 		}
 	}
 	if held != nil {
-		scatter(mix, targets, held, heldWeight)
+		kernel.Spread(mix, mask, held, held, heldWeight, 0)
 	}
 	r.skip(w, t)
 }
@@ -136,7 +137,7 @@ func (r *Run) closeCohorts(w *worker, j *node, steps int) {
 	for i := range outlets {
 		out := &outlets[i]
 		if out.open == nil {
-			for _, feeder := range within(r.feeders, out.feeders) {
+			for _, feeder := range r.liveFeeders(j, out) {
 				r.skip(w, &r.turns[feeder])
 			}
 			continue
@@ -148,8 +149,8 @@ func (r *Run) closeCohorts(w *worker, j *node, steps int) {
 		if due {
 			out.nextClose += out.period
 		}
-		if due || isEdge && out.fedByOrigin {
-			r.closeCohort(w, out)
+		if due || isEdge && out.firstOriginFeeder < out.feeders.to {
+			r.closeCohort(w, out, r.liveFeeders(j, out))
 		}
 		j.nextClose = min(j.nextClose, out.nextClose)
 	}
@@ -158,17 +159,24 @@ func (r *Run) closeCohorts(w *worker, j *node, steps int) {
 	j.nextClose = min(j.nextClose, steps+longestHold)
 }
 
-func (r *Run) closeCohort(w *worker, out *outlet) {
-	feeders := within(r.feeders, out.feeders)
+// liveFeeders returns the turns into an outlet, but for those of retired origins.
+func (r *Run) liveFeeders(j *node, out *outlet) []int32 {
+	if j.live.to < j.inlets.to {
+		return r.lists[out.feeders.from:out.firstOriginFeeder]
+	}
+	return within(r.lists, out.feeders)
+}
+
+func (r *Run) closeCohort(w *worker, out *outlet, feeders []int32) {
 	out.fresh = 0
-	if out.entered <= out.last.end {
+	if out.entered <= out.closedUpTo {
 		// Nothing entered, or too little to change the count.
 		for _, feeder := range feeders {
 			r.skip(w, &r.turns[feeder])
 		}
 		return
 	}
-	mix := w.newMix(int(r.routes.layout.carriers[out.link].width))
+	mix := w.newMix(int(out.width))
 	for _, feeder := range feeders {
 		r.gather(w, mix, &r.turns[feeder])
 	}
@@ -179,7 +187,7 @@ func (r *Run) closeCohort(w *worker, out *outlet) {
 func (r *Run) sealOpen(w *worker, out *outlet, mix []float64) {
 	closed := out.open
 	closed.mix = mix
-	r.seal(closed, out.last, out.link, out.entered)
+	r.seal(closed, out.last, out.link, within(r.lists, out.turnEnds), out.entered)
 	closed.next = w.newCohort()
-	out.last, out.open = closed, closed.next
+	out.last, out.open, out.closedUpTo = closed, closed.next, out.entered
 }

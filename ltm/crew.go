@@ -125,8 +125,9 @@ func (c *crew) runTask(id int, task span, round int64) {
 }
 
 func (c *crew) runClusters(id int, task span) {
-	for _, cluster := range within(c.r.plan.clusters, task) {
-		c.r.runCluster(&c.workers[id], cluster, c.from, c.to)
+	clusters := within(c.r.plan.clusters, task)
+	for _, cluster := range clusters {
+		c.r.runCluster(&c.workers[id], cluster, span{clusters[0].from, clusters[len(clusters)-1].to}, c.from, c.to)
 	}
 }
 

@@ -3,6 +3,8 @@ package ltm
 import (
 	"math"
 	"slices"
+
+	"github.com/linkwave/linkwave/internal/kernel"
 )
 
 // Gridlock is a cycle of full links whose first vehicles each wait for the next.
@@ -37,7 +39,7 @@ func (r *Run) Gridlock() *Gridlock {
 func (r *Run) vehiclesOn(links []int) float64 {
 	vehicles := make([]float64, len(links))
 	r.Read(vehicles, OnLink, links)
-	return sum(vehicles)
+	return kernel.Sum(vehicles)
 }
 
 func (r *Run) isFull(link int32) bool {
@@ -54,7 +56,7 @@ func (r *Run) waitsFor(link int32) func(yield func(int32) bool) {
 	return func(yield func(int32) bool) {
 		in, j := &r.inlets[r.inletOf[link]], &r.nodes[r.plan.exitAt[link]]
 		for _, a := range within(r.arcs, in.arcs) {
-			if out := &r.outlets[j.outlets.from+a.outlet]; a.share > noise && out.open != nil && r.isFull(out.link) && !yield(out.link) {
+			if out := &r.outlets[j.outlets.from+a.Outlet]; a.Share > noise && out.open != nil && r.isFull(out.link) && !yield(out.link) {
 				return
 			}
 		}

@@ -52,9 +52,12 @@ func (t *tap) fill(dst, history []float64, steps int) {
 	for k := range dst {
 		step++
 		later := slots[step&t.mask]
-		dst[k], earlier = later-weight*(later-earlier), later
+		dst[k], earlier = later-float64(weight*(later-earlier)), later
 	}
 }
+
+// stepAt returns the writer's last step that at reads, but for whole turns of the ring.
+func (t *tap) stepAt(steps int) int { return -int((t.lag - uint64(steps)*t.stride) >> fractionBits) }
 
 // partWay is at for a time that lies a part of a step earlier.
 func (t *tap) partWay(history []float64, steps int, earlier float64) float64 {
@@ -66,7 +69,7 @@ func (t *tap) partWay(history []float64, steps int, earlier float64) float64 {
 func (r ring) before(history []float64, negated uint64) float64 {
 	step := -(negated >> fractionBits)
 	later, earlier := history[r.base+int(step&r.mask)], history[r.base+int((step-1)&r.mask)]
-	return later - float64(int64(negated&(oneStep-1)))*(1.0/oneStep)*(later-earlier)
+	return later - float64(float64(int64(negated&(oneStep-1)))*(1.0/oneStep)*(later-earlier))
 }
 
 // ringSize returns the slots that a writer needs to serve a reader lag steps of the

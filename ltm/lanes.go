@@ -99,9 +99,9 @@ func (r *Run) nextPlatoon(w *worker, in *inlet) {
 		}
 		arcs := within(r.arcs, in.arcs)
 		for i := range arcs {
-			arcs[i].share = 0
-			if l := &ls.byClass[turns[arcs[i].turn].class]; l.serving {
-				arcs[i].share = l.head.shares[arcs[i].turn] / ls.density
+			arcs[i].Share = 0
+			if l := &ls.byClass[turns[arcs[i].Turn].class]; l.serving {
+				arcs[i].Share = l.head.shares[arcs[i].Turn] / ls.density
 			}
 		}
 		return

@@ -1,6 +1,9 @@
 package ltm
 
-import "github.com/linkwave/linkwave/internal/wave"
+import (
+	"github.com/linkwave/linkwave/internal/kernel"
+	"github.com/linkwave/linkwave/internal/wave"
+)
 
 // A node is one junction of a run. It owns the exits of its inlets and the entries
 // of its outlets, and hears from other junctions only through rings and cohorts.
@@ -42,6 +45,8 @@ type inlet struct {
 	capacity float64
 	priority float64
 	head     *cohort
+	coming   *cohort // after head; only a hint for prefetching
+	masks    span    // of its turns, in the layout
 	turns    span
 	carrier  int32
 	log      queueLog
@@ -51,11 +56,8 @@ type inlet struct {
 
 // An arc is a turn's claim on one outlet. A turn has one for each point link that
 // it crosses, and one for where it leads.
-type arc struct {
-	share  float64 // of the inlet's head
-	outlet int32   // among the junction's
-	turn   int32   // among the inlet's
-}
+// Its indices count within the junction and the inlet, and its share is the head's.
+type arc = kernel.Arc
 
 // An outlet is the entry of a link, a point link, or a destination. A link's count
 // starts at its initial vehicles.
@@ -74,9 +76,12 @@ type outlet struct {
 	node       int32 // of a destination
 
 	last, open        *cohort // nil unless the outlet is a carrier
-	feeders           span
+	width             int32   // of its mixes
+	closedUpTo        float64 // the end of last
+	feeders           span    // in lists: the turns that lead here
+	firstOriginFeeder int32
+	turnEnds          span // in lists: where each turn of its mixes ends
 	period, nextClose int
-	fedByOrigin       bool
 
 	byClass []float64 // with mixed traffic: entered, without initial vehicles
 	rules   *entryRules

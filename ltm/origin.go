@@ -3,6 +3,8 @@ package ltm
 import (
 	"fmt"
 	"math"
+
+	"github.com/linkwave/linkwave/internal/kernel"
 )
 
 // An origin is the wanted departures of the routes that start on one link. Its
@@ -47,7 +49,7 @@ func (s *stretch) at(t float64) float64 {
 	if t <= s.start {
 		return s.from
 	}
-	return lesser(s.from+s.rate*(t-s.start), s.to)
+	return lesser(s.from+float64(s.rate*(t-s.start)), s.to)
 }
 
 // total returns all departures, past and future.
@@ -106,13 +108,14 @@ func (r *Run) schedule(in *inlet, d *Demand) {
 		first++
 	}
 	cohorts := r.departingCohorts(in.carrier, d, first)
+	turnEnds := r.routes.layout.appendTurnEnds(nil, in.carrier)
 	stretches := make([]stretch, 0, len(cohorts))
 	for i := range cohorts {
 		c := &cohorts[i]
-		s := stretch{start: max(now, float64(first+i)*d.Interval), end: float64(first+i+1) * d.Interval, from: departed, rate: sum(c.mix)}
+		s := stretch{start: max(now, float64(first+i)*d.Interval), end: float64(first+i+1) * d.Interval, from: departed, rate: kernel.Sum(c.mix)}
 		s.to = s.from + s.rate*(s.end-s.start)
 		if s.to > s.from {
-			r.seal(c, last, in.carrier, s.to)
+			r.seal(c, last, in.carrier, turnEnds, s.to)
 			last.next, last, departed = c, c, s.to
 			stretches = append(stretches, s)
 		}
@@ -133,7 +136,7 @@ func (r *Run) departingCohorts(carrier int32, d *Demand, first int) []cohort {
 		pce := 1.0
 		if r.routes.network.mixed {
 			tree := &r.routes.suffixes
-			pce = classes[tree.turns[tree.commodities[tree.starts[departure.route]].turn].class].PCE
+			pce = classes[tree.turns[tree.commodities[tree.starts[departure.route].commodity].turn].class].PCE
 		}
 		at := int(departure.slot)
 		for _, rate := range d.Rates[int(departure.route)*d.Intervals:][first:d.Intervals] {
@@ -177,8 +180,14 @@ func (r *Run) demandEdge(j *node, steps int) (isEdge bool, next int) {
 // retireOrigins takes a junction's origins out of its steps once all have emptied.
 func (r *Run) retireOrigins(j *node) {
 	for at := j.firstOrigin; at < j.live.to; at++ {
-		if in := &r.inlets[at]; in.passed < in.origin.total() || in.queue > 0 {
+		in := &r.inlets[at]
+		if len(in.origin.later) > 0 || in.passed < in.origin.total() || in.queue > 0 {
 			return
+		}
+		for i := in.turns.from; i < in.turns.to; i++ {
+			if _, label := r.position(&r.turns[i]); r.turns[i].copied < label {
+				return
+			}
 		}
 	}
 	j.live.to = j.firstOrigin

@@ -3,6 +3,8 @@ package ltm
 import (
 	"math/bits"
 	"sync"
+
+	"github.com/linkwave/linkwave/internal/kernel"
 )
 
 // Cohorts and their mixes are recycled last in, first out, across links. The memory
@@ -29,11 +31,11 @@ const (
 	batch       = 16
 )
 
-// sizeClass rounds a mix's width up to 8, 12, 16, 24, 32, 48 and so on.
+// sizeClass rounds a mix's width up to 1, 2, 3, 4, 6, 8, 12 ... of the kernels' chunks.
 func sizeClass(width int) (class, size int) {
-	shift := bits.Len(uint(max(width, 8)-1)) - 2
-	halves := (max(width, 8)-1)>>shift + 1 // 3 or 4
-	return 2*shift + halves - 6, halves << shift
+	more := (width - 1) / kernel.Chunk // than one
+	shift := max(0, bits.Len(uint(more))-2)
+	return 2*shift + more>>shift, (more>>shift + 1) << shift * kernel.Chunk
 }
 
 // batchOf keeps a batch of wide mixes to a modest size.

@@ -68,8 +68,8 @@ func (r *Run) queuedPart(in *inlet, outlets []outlet, queue float64) float64 {
 	}
 	spare := in.limit - (in.target - in.before)
 	for _, a := range within(r.arcs, in.arcs) {
-		if out := &outlets[a.outlet]; a.share > 0 {
-			spare = min(spare, (out.supply()-out.flow)/a.share)
+		if out := &outlets[a.Outlet]; a.Share > 0 {
+			spare = min(spare, (out.supply()-out.flow)/a.Share)
 		}
 	}
 	return in.queue / (in.queue + max(spare, 0))

@@ -105,7 +105,7 @@ func (r *Run) aim(w *worker, in *inlet, p *period) {
 		}
 		sendable = lesser(sendable, rules.inside.sendable(p.end))
 	}
-	in.limit = capacity * p.length
+	in.limit = float64(capacity * p.length)
 	in.target = max(in.passed, lesser(sendable, in.passed+in.limit))
 }
 

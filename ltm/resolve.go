@@ -91,8 +91,8 @@ func (r *Run) pose(w *worker, p *junction.Problem, inlets []inlet) {
 			continue
 		}
 		for _, a := range within(r.arcs, in.arcs) {
-			if a.share > 0 {
-				p.Turns = append(p.Turns, junction.Turn{Inlet: i, Outlet: int(a.outlet), Share: a.share})
+			if a.Share > 0 {
+				p.Turns = append(p.Turns, junction.Turn{Inlet: i, Outlet: int(a.Outlet), Share: a.Share})
 			}
 		}
 	}
@@ -118,13 +118,13 @@ func (r *Run) pass(in *inlet, count float64, outlets []outlet, supply []float64)
 	}
 	in.passed = count
 	for _, a := range within(r.arcs, in.arcs) {
-		out, flow := &outlets[a.outlet], amount*a.share
+		out, flow := &outlets[a.Outlet], amount*a.Share
 		out.flow += flow
-		if supply[a.outlet] -= flow; supply[a.outlet] < 0 {
-			supply[a.outlet] = 0
+		if supply[a.Outlet] -= flow; supply[a.Outlet] < 0 {
+			supply[a.Outlet] = 0
 		}
 		if in.lanes != nil {
-			out.byClass[r.turns[in.turns.from+a.turn].class] += flow
+			out.byClass[r.turns[in.turns.from+a.Turn].class] += flow
 		}
 	}
 }

@@ -2,6 +2,7 @@ package ltm
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"sync"
 	"unsafe"
@@ -34,7 +35,7 @@ func (r *Routes) Add(routes []Route) (*Routes, error) {
 	var prefixes sync.WaitGroup
 	prefixes.Go(func() { added.prefixes = r.prefixes.with(routes) })
 	added.suffixes = r.suffixes.with(r.network, routes)
-	added.layout = added.suffixes.layOut()
+	added.layout = added.suffixes.layOut(&r.layout, runtime.GOMAXPROCS(0))
 	prefixes.Wait()
 	return added, nil
 }
@@ -72,7 +73,7 @@ func (r *Routes) Len() int { return len(r.suffixes.starts) }
 // Route returns a copy of route i.
 func (r *Routes) Route(i int) Route {
 	var route Route
-	for c := r.suffixes.starts[i]; c != none; c = r.suffixes.commodities[c].onward {
+	for c := r.suffixes.starts[i].commodity; c != none; c = r.suffixes.commodities[c].onward {
 		turn := &r.suffixes.turns[r.suffixes.commodities[c].turn]
 		route.Class = int(turn.class)
 		route.Links = append(route.Links, turn.via...)
@@ -92,7 +93,8 @@ func (r *Routes) Bytes() int64 {
 	s, p, l := &r.suffixes, &r.prefixes, &r.layout
 	return bytesOf(s.commodities) + bytesOf(s.turns) + bytesOf(s.firstTurn) + bytesOf(s.starts) +
 		bytesOf(p.nodes) + bytesOf(p.firstRoot) + bytesOf(p.roots) + bytesOf(p.sameRoute) +
-		bytesOf(l.carriers) + bytesOf(l.turns) + bytesOf(l.targets) + bytesOf(l.departures) + bytesOf(l.offsets)
+		bytesOf(l.carriers) + bytesOf(l.turns) + bytesOf(l.masks) + bytesOf(l.departures) +
+		bytesOf(l.slots) + bytesOf(l.sorted) + bytesOf(l.parts)
 }
 
 func bytesOf[T any](s []T) int64 {

@@ -36,10 +36,11 @@ type fixed struct {
 	plan         *plan
 	inletOf      []int32 // by carrier; none where no route comes
 	outletOf     []int32 // by link; none where no route comes
-	feeders      []int32 // outlet after outlet: the turns that lead into it
+	lists        []int32 // outlet after outlet, so that closing cohorts reads it in order
 	destinations []int32 // the outlets where trips end
 	recorded     []bool  // by link
 	bottlenecks  []Bottleneck
+	prefetching  bool
 	classLanes   int     // on each link; 0 without mixed traffic
 	weight       float64 // link ends updated in one step
 }
@@ -65,6 +66,7 @@ func Start(routes *Routes, in Input) (*Run, error) {
 	for i := range r.plan.sites {
 		r.weight += r.plan.sites[i].weight()
 	}
+	r.prefetching = routes.Commodities()+20*len(routes.layout.turns) > leastToPrefetch
 	r.crew = newCrew(r)
 	if err := r.build(&in); err != nil {
 		return nil, err

@@ -1,12 +1,15 @@
 package ltm
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/linkwave/linkwave/internal/kernel"
+)
 
 // longestBlock is the most steps in a block, and so in a sprint.
-const longestBlock = 16
+const longestBlock = kernel.StripSteps
 
-// A strip holds one count for each step of a sprint, after the one before it.
-type strip [longestBlock + 1]float64
+type strip = kernel.Strip
 
 // sprint takes a plain junction through several steps at once, link by link, if
 // nothing is held back in any of them. It gives the same bits as plainStep. If it
@@ -76,24 +79,11 @@ func (r *Run) freeArrivals(counts *strip, in *inlet, j *node, step, count int) b
 // claimStrip adds an inlet's flow in each step to its outlets' strips.
 func (r *Run) claimStrip(in *inlet, counts *strip, flows []strip, count int) {
 	arcs := within(r.arcs, in.arcs)
-	var amounts strip
-	label, first := in.passed, 1
-	for c := in.head; ; c = c.next {
-		last := first
-		for ; ; last++ {
-			reach := lesser(counts[last], c.end)
-			if amounts[last], label = reach-label, reach; last == count || reach < counts[last] {
-				break
-			}
+	for c, label := in.head, in.passed; ; c = c.next {
+		if c.end > label {
+			kernel.Claim(flows, counts, count, label, c.end, arcs, c.shares)
 		}
-		part := amounts[first : last+1]
-		for _, a := range arcs {
-			share, flow := c.shares[a.turn], flows[a.outlet][first:][:len(part)]
-			for k, amount := range part {
-				flow[k] += amount * share
-			}
-		}
-		if first = last; label >= counts[count] {
+		if label = c.end; label >= counts[count] {
 			return
 		}
 	}

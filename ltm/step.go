@@ -4,9 +4,10 @@ import "math/bits"
 
 // runCluster takes a cluster through the run's steps [from, to). A junction of
 // level l takes 2^l steps for each, and always reads a past that is complete.
-func (r *Run) runCluster(w *worker, cluster span, from, to int) {
+func (r *Run) runCluster(w *worker, cluster, task span, from, to int) {
 	nodes := within(r.nodes, cluster)
 	if j := &nodes[0]; j.alone {
+		r.prefetchFor(cluster.from, task, from, to)
 		r.runAlone(w, j, from, to)
 		return
 	}
@@ -17,6 +18,9 @@ func (r *Run) runCluster(w *worker, cluster span, from, to int) {
 			j := &nodes[i]
 			if j.level < coarsest {
 				break
+			}
+			if tick == from<<finest {
+				r.prefetchFor(cluster.from+int32(i), task, from, to)
 			}
 			step := tick >> (finest - j.level)
 			if step < j.wake || j.idle && r.doze(j, step, to<<j.level) {
@@ -86,7 +90,7 @@ func (r *Run) plainStep(w *worker, j *node, step int) {
 		}
 		amount := target - in.passed
 		for _, a := range within(r.arcs, in.arcs) {
-			outlets[a.outlet].flow += amount * a.share
+			outlets[a.Outlet].flow += float64(amount * a.Share)
 		}
 	}
 	j.idle, j.idleSteps = idle, 0
@@ -140,7 +144,7 @@ func (r *Run) claimAcross(in *inlet, outlets []outlet) {
 	for c, label := in.head, in.passed; ; c = c.next {
 		reach := lesser(c.end, in.target)
 		for _, a := range arcs {
-			outlets[a.outlet].flow += (reach - label) * c.shares[a.turn]
+			outlets[a.Outlet].flow += float64((reach - label) * c.shares[a.Turn])
 		}
 		if label = reach; label >= in.target {
 			return
