@@ -47,6 +47,7 @@ var sections = []func(question) *section{
 type query struct {
 	steps    *selection // nil for no steps
 	sections []*section
+	onReport func(*loading) error // if set, hears of the start and of each report time
 }
 
 func orDefault(outputs *pb.Outputs) *pb.Outputs {
@@ -164,6 +165,9 @@ func (q *query) sendSteps(j *job, r *run, l *loading, until int, send func(*pb.L
 		}
 		r.feed.publish(l, true)
 	}
+	if err := q.tell(l, true); err != nil {
+		return err
+	}
 	if q.steps != nil {
 		err := q.steps.send(now{l}, func(step *pb.Step) error {
 			return send(&pb.LoadResponse{Part: &pb.LoadResponse_Initial{Initial: step}})
@@ -173,8 +177,9 @@ func (q *query) sendSteps(j *job, r *run, l *loading, until int, send func(*pb.L
 		}
 	}
 	return l.advance(j, until, func(l *loading, report bool) error {
-		if r.feed.publish(l, report); !report || q.steps == nil {
-			return nil
+		r.feed.publish(l, report)
+		if err := q.tell(l, report); err != nil || !report || q.steps == nil {
+			return err
 		}
 		if l.steps() > l.horizonSteps {
 			if err := j.charge("sending steps past the horizon", cost{output: q.steps.cost(1).output}); err != nil {
@@ -185,6 +190,13 @@ func (q *query) sendSteps(j *job, r *run, l *loading, until int, send func(*pb.L
 			return send(&pb.LoadResponse{Part: &pb.LoadResponse_Step{Step: step}})
 		})
 	})
+}
+
+func (q *query) tell(l *loading, report bool) error {
+	if !report || q.onReport == nil {
+		return nil
+	}
+	return q.onReport(l)
 }
 
 // times returns the loading's travel times, and counts their making as route times.

@@ -24,30 +24,42 @@ func (s loadingService) Load(request *pb.LoadRequest, stream grpc.ServerStreamin
 		if err != nil {
 			return err
 		}
-		r, err := j.runFor(l, request.GetKeepRun())
-		if err != nil {
-			return err
-		}
-		failure := errPanic
-		defer func() {
-			if r.giveBack(); failure != nil || r.item == nil {
-				r.discard(abortion(failure))
-			}
-		}()
-		failure = j.explain(q.answer(j, r, l, toTheEnd, send))
-		return failure
+		return j.load(l, q, request.GetKeepRun(), send)
 	})
 }
 
+// load plays a prepared loading to its end, as a run that others can watch.
+func (j *job) load(l *loading, q *query, keep bool, send func(*pb.LoadResponse) error) error {
+	r, err := j.runFor(l, keep)
+	if err != nil {
+		return err
+	}
+	failure := errPanic
+	defer func() {
+		if r.giveBack(); failure != nil || r.item == nil {
+			r.discard(abortion(failure))
+		}
+	}()
+	failure = j.explain(q.answer(j, r, l, toTheEnd, send))
+	return failure
+}
+
+// A queryAddition checks more of a request and extends its query. The scenario is
+// nil where it could not be compiled.
+type queryAddition func(*scenario.Compiler, *scenario.Scenario, *query)
+
 // prepare checks a scenario and its outputs, and charges for loading it. It takes
 // the scenario out of its request, to free that memory.
-func (j *job) prepare(source **pb.Scenario, outputs *pb.Outputs) (*loading, *query, error) {
+func (j *job) prepare(source **pb.Scenario, outputs *pb.Outputs, additions ...queryAddition) (*loading, *query, error) {
 	elapsed, c := j.stopwatch(), j.compiler()
 	compiled, err := j.compileWith(c, *source, "scenario")
 	if *source = nil; err != nil {
 		return nil, nil, err
 	}
 	q := newQuery(c, compiled, "outputs", outputs)
+	for _, add := range additions {
+		add(c, compiled, q)
+	}
 	if err := c.Err(); err != nil {
 		return nil, nil, err
 	}

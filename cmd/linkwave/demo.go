@@ -14,6 +14,7 @@ type demoFlags struct {
 	size       int
 	seed       uint64
 	save       string
+	export     *exportFlags
 	connection *connectionFlags
 }
 
@@ -23,7 +24,8 @@ func demoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Load the morning peak of a generated city",
 		Long: `Generate a city with signalled arterials, a river and a ring freeway, and load
-its morning peak through gRPC. Nothing else is needed.`,
+its morning peak through gRPC. It writes a page with a map and charts. Nothing
+else is needed.`,
 		Example: `  linkwave demo
   linkwave demo --save city.json && linkwave run city.json --horizon 1h`,
 		Args: cobra.NoArgs,
@@ -32,11 +34,15 @@ its morning peak through gRPC. Nothing else is needed.`,
 	cmd.Flags().StringVar(&f.save, "save", "", "store the city's scenario in `FILE` (.json or .binpb)")
 	cmd.Flags().IntVar(&f.size, "size", city.DefaultSize, fmt.Sprintf("`N` districts across, from %d to %d", city.MinSize, city.MaxSize))
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "another `N` gives another city")
+	f.export = addExportFlags(cmd, "linkwave-demo.html")
 	f.connection = addConnectionFlags(cmd)
 	return cmd
 }
 
 func (f *demoFlags) run(cmd *cobra.Command) error {
+	if err := f.export.check(cmd, ""); err != nil {
+		return err
+	}
 	scenario, err := city.Generate(f.size, f.seed)
 	if err != nil {
 		return err
@@ -57,13 +63,15 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		count(scenario.GetNetwork().GetZones()), count(scenario.GetDemand().GetTrips()))
 
 	fmt.Fprintln(out, "\nEveryone on the route that is quickest on empty roads:")
-	options, done := followLoading(cmd, &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}})
-	result, err := c.Run(cmd.Context(), scenario, options)
-	done()
+	result, err := f.export.load(cmd, c, scenario, &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}}, nil)
 	if err != nil {
 		return err
 	}
-	return printSummary(out, result)
+	if err := printSummary(out, result); err != nil || f.export.report == "" {
+		return err
+	}
+	_, err = fmt.Fprintf(out, "\nOpen %s in a browser to watch it on a map.\n", printable(f.export.report))
+	return err
 }
 
 func count[T any](items []T) string { return grouped(float64(len(items))) }

@@ -11,6 +11,7 @@ type runFlags struct {
 	output     string
 	selection  *selectionFlags
 	settings   *settingsFlags
+	export     *exportFlags
 	connection *connectionFlags
 }
 
@@ -25,6 +26,7 @@ SCENARIO is a protobuf JSON (.json) or binary (.binpb) file. Trips between origi
 and destinations take their free-flow shortest routes. Flags override the
 scenario's settings.`,
 		Example: `  linkwave run scenario.json
+  linkwave run scenario.json --report report.html --export results
   linkwave run scenario.json --json --links a,b --fields queue,outflow
   linkwave run scenario.binpb --horizon 3h --until-empty -o result.binpb
   linkwave run scenario.json --json --outputs '{"regions": [{"interval_s": 300}]}'
@@ -36,6 +38,7 @@ scenario's settings.`,
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "store the result in `FILE` (.json or .binpb)")
 	f.selection = addSelectionFlags(cmd)
 	f.settings = addSettingsFlags(cmd)
+	f.export = addExportFlags(cmd, "")
 	f.connection = addConnectionFlags(cmd)
 	return cmd
 }
@@ -50,6 +53,9 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 			return err
 		}
 	}
+	if err := f.export.check(cmd, path); err != nil {
+		return err
+	}
 	c, stop, err := f.connection.connect(cmd)
 	if err != nil {
 		return err
@@ -62,9 +68,7 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 	f.settings.apply(scenario)
 
 	// Nothing below uses the scenario, so its memory is free once it has been sent.
-	options, done := followLoading(cmd, outputs)
-	result, err := c.Run(cmd.Context(), scenario, options)
-	done()
+	result, err := f.export.load(cmd, c, scenario, outputs, nil)
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,97 @@
+package server
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/linkwave/linkwave/internal/report"
+	"github.com/linkwave/linkwave/internal/scenario"
+	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+)
+
+const mostDiagrams = 20
+
+func (e *exporter) checkReport(it scenario.Item, routes *scenario.Routes) {
+	options := e.request.GetReport()
+	if len(options.GetRoutes()) > mostDiagrams {
+		it.Fault("routes", "must name at most %d routes, not %d", mostDiagrams, len(options.GetRoutes()))
+		return
+	}
+	for i, id := range options.GetRoutes() {
+		if route, ok := routes.Find(it, fmt.Sprintf("routes[%d]", i), id); ok && !slices.Contains(e.routes, route) {
+			e.routes = append(e.routes, route)
+		}
+	}
+	checkGap := func(field string, gap float64) {
+		if math.IsNaN(gap) || math.IsInf(gap, 0) {
+			it.Fault(field, "must be finite, not %v", gap)
+		}
+	}
+	checkGap("assignment.relative_gap", options.GetAssignment().GetRelativeGap())
+	for i, iteration := range options.GetAssignment().GetIterations() {
+		checkGap(fmt.Sprintf("assignment.iterations[%d].relative_gap", i), iteration.GetRelativeGap())
+	}
+}
+
+// linksToRecord returns the links whose curves the diagrams may need. The most delayed
+// routes are known only afterwards, so every link is recorded where that is cheap.
+// Elsewhere the loading is played again for the few links concerned.
+func (e *exporter) linksToRecord(j *job, s *scenario.Scenario) (links []int) {
+	if e.needs&needsDiagrams == 0 {
+		return nil
+	}
+	for _, route := range e.routes {
+		for _, link := range s.Routes.Links(route) {
+			links = append(links, int(link))
+		}
+	}
+	const bytesPerStep = 64 // of one link's curves, with room to grow
+	set, affordable := s.Settings(1), min(256*mebibyte, float64(j.server.limits.MemoryBytes)/16)
+	if len(e.routes) == 0 && bytesPerStep*set.Steps(set.Horizon)*float64(s.Network().Len()) <= affordable {
+		return e.selection.links
+	}
+	return links
+}
+
+// takeDiagrams asks the loading for the traffic along the report's routes.
+func (e *exporter) takeDiagrams(a *answer) error {
+	routes, result := e.routes, e.outcome.Result
+	if len(routes) == 0 {
+		routes = report.WorstRoutes(e.outcome)
+	}
+	e.diagrams = report.PlanDiagrams(e.outcome, routes)
+	c := a.job.compiler()
+	q := newQuery(c, a.scenario, "report", e.diagrams.Queries)
+	if err := c.Err(); err != nil {
+		return err
+	}
+	inner := a.divert(func(part *pb.LoadResponse) {
+		if profile := part.GetProfile(); profile != nil {
+			result.Profiles = append(result.Profiles, profile)
+		}
+		if trajectory := part.GetTrajectory(); trajectory != nil {
+			result.Trajectories = append(result.Trajectories, trajectory)
+		}
+	})
+	inner.wanted, inner.replayed = q.record(), nil
+	for _, s := range q.sections {
+		price := s.cost(a.loading, a.time())
+		const keptPerSent = 4 // the answers stay in memory, in many small messages
+		if err := a.job.charge("the report's time-space diagrams", cost{bytes: price.bytes + keptPerSent*price.output, work: price.work}); err != nil {
+			return err
+		}
+		if err := s.send(inner); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *exporter) writeReport(w io.Writer) error {
+	titled := *e.outcome
+	titled.Name = cmp.Or(e.request.GetReport().GetTitle(), titled.Name)
+	return report.Write(w, &titled, e.diagrams, e.request.GetReport().GetAssignment())
+}
