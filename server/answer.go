@@ -41,6 +41,9 @@ var sections = []func(question) *section{
 	routeTimesSection,
 	shortestRoutesSection,
 	linkTimesSection,
+	profilesSection,
+	trajectoriesSection,
+	regionsSection,
 }
 
 // A query is checked Outputs.

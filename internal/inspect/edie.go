@@ -1,7 +1,5 @@
 package inspect
 
-import "context"
-
 // Travel is Edie's two totals over some links and a period.
 type Travel struct {
 	Time     float64 // vehicle seconds
@@ -9,14 +7,14 @@ type Travel struct {
 }
 
 // Travel returns the totals over some links between each two neighbours of a rising
-// list of times.
-func (l *Loading) Travel(ctx context.Context, links []int, times []float64) ([]Travel, error) {
+// list of times. It calls pause often, and stops at its first error.
+func (l *Loading) Travel(links []int, times []float64, pause func() error) ([]Travel, error) {
 	periods := make([]Travel, len(times)-1)
 	for _, link := range links {
 		k := l.Link(link)
 		covered := k.covered(times[0])
 		for i := range periods {
-			if err := ctx.Err(); err != nil {
+			if err := pause(); err != nil {
 				return nil, err
 			}
 			before := covered

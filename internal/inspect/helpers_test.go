@@ -144,11 +144,11 @@ func (o outcome) readClass(field ltm.Field, class, link int) float64 {
 }
 
 func (o outcome) route(route int) *inspect.Route {
-	return must(o.Route(context.Background(), o.routes[route], o.Times()))
+	return must(o.Route(o.routes[route], o.Times(), context.Background().Err))
 }
 
 func (o outcome) travel(links []int, times ...float64) []inspect.Travel {
-	return must(o.Travel(context.Background(), links, times))
+	return must(o.Travel(links, times, context.Background().Err))
 }
 
 func expect(t *testing.T, what string, got, want, within float64) {

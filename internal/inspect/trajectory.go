@@ -1,7 +1,6 @@
 package inspect
 
 import (
-	"context"
 	"iter"
 	"math"
 
@@ -18,11 +17,12 @@ type Route struct {
 	solved  map[int32]*Link
 }
 
-// Route solves a route's links. The times are those of the loading's run.
-func (l *Loading) Route(ctx context.Context, route ltm.Route, times *ltm.Times) (*Route, error) {
+// Route solves a route's links. The times are those of the loading's run. It calls
+// pause often, and stops at its first error.
+func (l *Loading) Route(route ltm.Route, times *ltm.Times, pause func() error) (*Route, error) {
 	r := &Route{route, l.network, times, map[int32]*Link{}}
 	for _, link := range route.Links {
-		if err := ctx.Err(); err != nil {
+		if err := pause(); err != nil {
 			return nil, err
 		}
 		if r.solved[link] == nil {

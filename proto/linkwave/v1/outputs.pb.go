@@ -1345,7 +1345,7 @@ type ProfileQuery struct {
 	Link string `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
 	// Up to the time that the run has reached.
 	TimesS []float64 `protobuf:"fixed64,2,rep,packed,name=times_s,json=timesS,proto3" json:"times_s,omitempty"`
-	// From the link's entry.
+	// From the link's entry. At most 100,000; none asks for the queue's tail alone.
 	PositionsM    []float64 `protobuf:"fixed64,3,rep,packed,name=positions_m,json=positionsM,proto3" json:"positions_m,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1412,7 +1412,7 @@ type Profile struct {
 	TimeS float64 `protobuf:"fixed64,2,opt,name=time_s,json=timeS,proto3" json:"time_s,omitempty"`
 	// Vehicles past each position since time 0.
 	CountVeh []float64 `protobuf:"fixed64,3,rep,packed,name=count_veh,json=countVeh,proto3" json:"count_veh,omitempty"`
-	// Density at each position.
+	// Density at each position. On a shock it is that of the downstream side.
 	DensityVpm []float64 `protobuf:"fixed64,4,rep,packed,name=density_vpm,json=densityVpm,proto3" json:"density_vpm,omitempty"`
 	// Flow at each position.
 	FlowVps []float64 `protobuf:"fixed64,5,rep,packed,name=flow_vps,json=flowVps,proto3" json:"flow_vps,omitempty"`
@@ -1508,9 +1508,11 @@ type TrajectoriesQuery struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The route's id.
 	Route string `protobuf:"bytes,1,opt,name=route,proto3" json:"route,omitempty"`
-	// When each vehicle wants to leave.
+	// When each vehicle wants to leave. One that is later than the time that the
+	// run has reached gets no points.
 	DeparturesS []float64 `protobuf:"fixed64,2,rep,packed,name=departures_s,json=departuresS,proto3" json:"departures_s,omitempty"`
-	// The time between points. Zero means the time step.
+	// The time between points. Zero means the time step. One trajectory may have
+	// at most 200,000 points.
 	IntervalS     float64 `protobuf:"fixed64,3,opt,name=interval_s,json=intervalS,proto3" json:"interval_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1652,7 +1654,7 @@ func (x *Trajectory) GetArrived() bool {
 // Asks for Edie's measures over some links.
 type RegionQuery struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Link ids. Empty means all.
+	// Distinct link ids. Empty means all.
 	Links []string `protobuf:"bytes,1,rep,name=links,proto3" json:"links,omitempty"`
 	// The start of the first period.
 	StartS float64 `protobuf:"fixed64,2,opt,name=start_s,json=startS,proto3" json:"start_s,omitempty"`
@@ -1724,7 +1726,7 @@ func (x *RegionQuery) GetIntervalS() float64 {
 }
 
 // Edie's measures for consecutive periods. With vehicle classes they count
-// passenger-car equivalents.
+// passenger-car equivalents. Many periods come in several parts.
 type Region struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The position of the query in `Outputs.regions`.
