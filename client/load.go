@@ -75,7 +75,7 @@ func (c *Client) load(ctx context.Context, u *upload, request *linkwavev1.LoadRe
 			case received.parts > delivered.parts:
 				delivered = received
 				return deliver(part)
-			case received.parts == delivered.parts && (received != delivered || request.GetKeepRun()):
+			case request.GetKeepRun(), part.GetSummary() != nil, received.parts == delivered.parts && received != delivered:
 				return errNotResumable
 			}
 			return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -86,7 +87,10 @@ func (s *Session) RunID() string { return s.state.GetRunId() }
 // Close frees the session on the server.
 func (s *Session) Close() {
 	if s.stream != nil && s.stream.CloseSend() == nil {
-		_, _ = s.stream.Recv() // The server logs a clean end rather than a cancellation.
+		// Await a clean end, after which the server has let go of the run.
+		patience := time.AfterFunc(time.Second, s.close)
+		_, _ = s.stream.Recv()
+		patience.Stop()
 	}
 	s.stream = nil
 	s.close()
