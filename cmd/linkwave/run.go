@@ -1,6 +1,9 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 
 	"github.com/linkwave/linkwave/internal/scenariofile"
@@ -44,6 +47,11 @@ scenario's settings.`,
 }
 
 func (f *runFlags) run(cmd *cobra.Command, path string) error {
+	if os.Getenv("GOGC") == "" {
+		// Reading, sending and loading each leave much garbage in turn. Collecting it
+		// sooner than Go's default cuts peak memory by a quarter, for little time.
+		defer debug.SetGCPercent(debug.SetGCPercent(50))
+	}
 	outputs, err := f.selection.outputs(cmd, f.json || f.output != "")
 	if err != nil {
 		return err

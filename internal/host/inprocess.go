@@ -18,9 +18,10 @@ const pipeBytes = 1 << 20
 // InProcess starts a server that only the returned client can reach, over real
 // gRPC through memory. stop ends both.
 func InProcess(config server.Config) (c *client.Client, stop func(), err error) {
-	if config.Limits.MemoryBytes == 0 {
-		config.Limits.MemoryBytes = server.DefaultLimits().MemoryBytes * 3 / 2 // It has one user.
-	}
+	// The server has one user, who gathers its output in the same memory.
+	limits := &config.Limits
+	limits.MemoryBytes = cmp.Or(limits.MemoryBytes, server.DefaultLimits().MemoryBytes*3/2)
+	limits.OutputBytes = cmp.Or(limits.OutputBytes, limits.MemoryBytes/2)
 	listener := bufconn.Listen(pipeBytes)
 	dial := grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return listener.DialContext(ctx) })
 	c, err = client.Connect("passthrough:///in-process", client.Config{Attempts: 1, DialOptions: []grpc.DialOption{dial}})
