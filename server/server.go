@@ -99,6 +99,7 @@ func (s *Server) Register(registrar grpc.ServiceRegistrar) {
 	registrar = guard{s, registrar}
 	pb.RegisterLoadingServiceServer(registrar, loadingService{Server: s})
 	pb.RegisterExportServiceServer(registrar, exportService{Server: s})
+	pb.RegisterImportServiceServer(registrar, importService{server: s})
 }
 
 // Drain ends watchers and idle Iterate streams with UNAVAILABLE, so that a

@@ -11,8 +11,13 @@ import (
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-// openScenario reads the scenario that a command's argument names.
-func openScenario(cmd *cobra.Command, _ *client.Client, path string) (*linkwavev1.Scenario, error) {
+// openScenario reads the scenario that a command's argument names: a file, or a
+// folder to import without options.
+func openScenario(cmd *cobra.Command, c *client.Client, path string) (*linkwavev1.Scenario, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		scenario, _, err := (&importFlags{}).importFolder(cmd, c, path)
+		return scenario, err
+	}
 	scenario := &linkwavev1.Scenario{}
 	note, err := scenariofile.Read(path, scenario)
 	if err != nil {

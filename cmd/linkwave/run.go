@@ -15,6 +15,7 @@ type runFlags struct {
 	selection  *selectionFlags
 	settings   *settingsFlags
 	export     *exportFlags
+	folder     *importFlags
 	connection *connectionFlags
 }
 
@@ -25,9 +26,9 @@ func runCommand() *cobra.Command {
 		Short: "Load a scenario once",
 		Long: `Load a scenario once and print a summary, or the whole result as JSON.
 
-SCENARIO is a protobuf JSON (.json) or binary (.binpb) file. Trips between origins
-and destinations take their free-flow shortest routes. Flags override the
-scenario's settings.`,
+SCENARIO is a protobuf JSON (.json) or binary (.binpb) file, or a TNTP or GMNS
+folder to import. Trips between origins and destinations take their free-flow
+shortest routes. Flags override the scenario's settings.`,
 		Example: `  linkwave run scenario.json
   linkwave run scenario.json --report report.html --export results
   linkwave run scenario.json --json --links a,b --fields queue,outflow
@@ -42,6 +43,7 @@ scenario's settings.`,
 	f.selection = addSelectionFlags(cmd)
 	f.settings = addSettingsFlags(cmd)
 	f.export = addExportFlags(cmd, "")
+	f.folder = addImportFlags(cmd)
 	f.connection = addConnectionFlags(cmd)
 	return cmd
 }
@@ -69,7 +71,7 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	defer stop()
-	scenario, err := openScenario(cmd, c, path)
+	scenario, err := f.folder.open(cmd, c, path)
 	if err != nil {
 		return err
 	}

@@ -58,6 +58,10 @@ func (f *settingsFlags) apply(scenario *linkwavev1.Scenario) {
 		field := from.Descriptor().Fields().ByName(fieldName)
 		scenario.Settings.ProtoReflect().Set(field, from.Get(field))
 	}
+	// A longer horizon overrides the scenario's own limit too.
+	if s := scenario.GetSettings(); f.flags.Changed("horizon") && !f.flags.Changed("max-horizon") && s.GetMaxHorizonS() < s.GetHorizonS() {
+		s.MaxHorizonS = 0
+	}
 }
 
 // seconds is a flag that takes a number of seconds or a duration with units.

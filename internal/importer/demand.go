@@ -3,7 +3,6 @@ package importer
 import (
 	"cmp"
 	"slices"
-	"time"
 )
 
 // A place is where trips start or end: a node, a zone, or an unknown id with no nodes.
@@ -95,8 +94,8 @@ func (im *importer) settleDemand(g *graph) error {
 	if len(im.options.Profile) > 0 {
 		shape = "by the profile"
 	}
-	im.note(assumed, "demand_profile", "trips depart %s over %s, scaled by %g; --period, --profile and --scale set this",
-		shape, time.Duration(im.options.period*float64(time.Second)), im.options.scale)
+	im.note(assumed, "demand_profile", "trips depart %s over %g min, scaled by %g; --period, --profile and --scale set this",
+		shape, im.options.period/60, im.options.scale)
 	var dropped where
 	for _, topic := range []string{"unknown_places", "broken_routes", "banned_routes"} {
 		if t := im.tallies[topic]; t != nil && t.note.VolumeVeh > 0 {

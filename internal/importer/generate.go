@@ -27,7 +27,7 @@ func (im *importer) generate(g *graph) error {
 	destinations := slices.Clone(ends)
 	load, passing := make([]float64, len(im.links)), make([]float64, len(im.links))
 	for i := 0; i < len(ends) && len(im.pairs) < wanted; i++ {
-		if err := g.affordSearches(max(i+1, min(len(ends), wanted/max(each, 1)))); err != nil {
+		if err := g.affordSearches(1); err != nil {
 			return err
 		}
 		if err := g.search(im.places[ends[i]], true); err != nil {

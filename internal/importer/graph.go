@@ -9,15 +9,23 @@ import (
 type graph struct {
 	*importer
 	out   [][]int32 // by node: the links that leave it
+	steps []step    // by link
 	turns float64   // that one search may look at
 
 	// The last search.
 	order    []int32   // links, as they were reached
-	previous []int32   // by link; first for a route's first link
+	previous []int32   // by link; firstLink for a route's first link
 	time     []float64 // by link: at its exit
 	arrival  []int32   // by node: the first link to reach it
 	opened   []bool    // by node: every link out of it has been reached
 	queue    linkQueue
+}
+
+// A step is what a search needs of a link, packed to stay in the cache.
+type step struct {
+	time            float64
+	to              int32
+	limited, closed bool // at its exit: some turns are banned; all are
 }
 
 const (
@@ -41,6 +49,7 @@ func (im *importer) newGraph() (*graph, error) {
 	g.queue.time = g.time
 	for i, l := range im.links {
 		g.out[l.from] = append(g.out[l.from], int32(i))
+		g.steps = append(g.steps, step{l.freeTime(), int32(l.to), l.exits != nil, im.nodes[l.to].noThrough})
 	}
 	limited := 0
 	for _, l := range im.links {
@@ -56,7 +65,7 @@ func (im *importer) newGraph() (*graph, error) {
 // affordSearches asks for the time of some searches.
 func (g *graph) affordSearches(n int) error {
 	const nsPerTurn = 60
-	return g.budget.Afford(float64(n) * g.turns * nsPerTurn)
+	return g.budget.Spend(float64(n) * g.turns * nsPerTurn)
 }
 
 // search reaches out from a place: by free-flow time if quickest, and otherwise in
@@ -73,7 +82,7 @@ func (g *graph) search(from place, quickest bool) error {
 	reach := func(i, previous int32, entry float64) {
 		g.previous[i] = previous
 		if quickest {
-			g.time[i] = entry + g.links[i].freeTime()
+			g.time[i] = entry + g.steps[i].time
 			heap.Push(&g.queue, i)
 		} else {
 			g.queue.links = append(g.queue.links, i)
@@ -91,17 +100,17 @@ func (g *graph) search(from place, quickest bool) error {
 		} else {
 			i = g.queue.take()
 		}
-		l := g.links[i]
+		l := g.steps[i]
 		g.order = append(g.order, i)
 		if g.arrival[l.to] == unreached {
 			g.arrival[l.to] = i
 		}
-		if g.opened[l.to] || g.nodes[l.to].noThrough {
+		if g.opened[l.to] || l.closed {
 			continue
 		}
-		g.opened[l.to] = l.exits == nil
+		g.opened[l.to] = !l.limited
 		for _, next := range g.out[l.to] {
-			if g.previous[next] == unreached && (l.exits == nil || l.mayEnter(g.links[next])) {
+			if g.previous[next] == unreached && (!l.limited || g.links[i].mayEnter(g.links[next])) {
 				reach(next, i, g.time[i])
 			}
 		}

@@ -19,8 +19,8 @@ import (
 // A Budget is asked before the importer uses memory or time. Its errors end the
 // import and are returned as they are.
 type Budget interface {
-	Reserve(bytes int64) error   // on top of what was reserved before
-	Afford(workNs float64) error // for the import as a whole
+	Reserve(bytes int64) error
+	Spend(workNs float64) error
 }
 
 // Estimates of memory, from reading to the finished scenario.

@@ -18,7 +18,8 @@ func (im *importer) scenario(g *graph) (*pb.Scenario, error) {
 		Network:  im.network(g),
 		Demand:   &pb.Demand{IntervalS: interval},
 		Controls: im.controls(),
-		Settings: &pb.Settings{HorizonS: im.options.period, UntilEmpty: true, MaxHorizonS: im.options.maxHorizon()},
+		// Without a horizon, a loading goes on after the demand until the network is empty.
+		Settings: &pb.Settings{MaxHorizonS: im.options.maxHorizon()},
 	}
 	// A result holds every link at every report, so a large one reports less often.
 	if len(im.links) > 2000 && im.options.period >= 1800 {
@@ -89,7 +90,9 @@ func (im *importer) network(g *graph) *pb.Network {
 			n.Zones = append(n.Zones, zone)
 		}
 	}
-	if slices.ContainsFunc(n.Zones, func(z *pb.Zone) bool { return len(z.Nodes) > 1 }) {
+	if slices.ContainsFunc(im.pairs, func(p pair) bool {
+		return len(im.places[p.origin].nodes) > 1 || len(im.places[p.destination].nodes) > 1
+	}) {
 		im.note(assumed, "wide_zones", "a zone without a centroid spans its nodes, and a trip takes whichever is nearest")
 	}
 	return n

@@ -150,7 +150,7 @@ func (t *tntpText) decimalMark() byte {
 // tag returns a number of the metadata, or NaN.
 func (t *tntpText) tag(name string) float64 {
 	fields := splitFields(t.tags[table.Key(name)], 1, 1)
-	if len(fields) == 0 {
+	if len(fields) == 0 || fields[0] == "" {
 		return math.NaN()
 	}
 	value, problem := table.ParseNumber(fields[0], t.decimalMark)

@@ -152,7 +152,7 @@ func (im *importer) settle(q *quantity, d dispute) unit {
 	case d.file.made():
 		taken = d.file
 	case !isEvidence:
-		im.note(warning, topic, "nothing decides the unit of %s, so %s is a guess: %s; set it with %s", q.name, taken.name, taken.reason, flag)
+		im.note(warning, topic, "nothing decides the unit of %s, so %s is a guess; set it with %s", q.name, taken.name, flag)
 	}
 	if taken.unit != d.evidence.unit && (isEvidence || d.overrules) {
 		im.note(warning, topic, "the unit of %s was read as %s (%s), but looks like %s: %s; set it with %s",
