@@ -10,7 +10,7 @@ import (
 
 const defaultPairs = 2000
 
-// generate makes seeded random trips, enough to overload a few links.
+// generate makes seeded random trips, just enough to make queues.
 func (im *importer) generate(g *graph) error {
 	wanted := int(cmp.Or(im.options.GeneratePairs, defaultPairs))
 	ends, kind := im.tripEnds()
@@ -57,7 +57,7 @@ func (im *importer) generate(g *graph) error {
 	if im.options.GeneratePairs == 0 {
 		noteKind, why = warning, "the files have no trips"
 	}
-	im.note(noteKind, "generated_demand", "the demand is random, as %s: %s pairs of %s, sized to overload a few links; "+
+	im.note(noteKind, "generated_demand", "the demand is random, as %s: %s pairs of %s, sized to overload the busiest link by a tenth; "+
 		"--generate-pairs, --seed and --scale change it", why, figure(float64(len(im.pairs))), kind)
 	if im.options.GeneratePairs > 0 && len(im.pairs) < wanted {
 		im.note(warning, "generated_pairs", "fewer pairs than the %s asked for were found", figure(float64(wanted)))
@@ -65,18 +65,15 @@ func (im *importer) generate(g *graph) error {
 	return nil
 }
 
-// sizeVolumes fills one used link in twenty, but none to over 1.5 times its capacity.
+// sizeVolumes puts the busiest link a tenth over its capacity. Much more, and fixed
+// routes lock a town's short blocks.
 func (im *importer) sizeVolumes(load []float64) {
-	var use sample
+	busiest := 0.0
 	for i, l := range im.links {
-		if load[i] > 0 {
-			use = append(use, load[i]/(l.capacity*l.signal.greenShare()*im.options.period))
-		}
+		busiest = max(busiest, load[i]/(l.capacity*l.signal.greenShare()*im.options.period))
 	}
-	slices.Sort(use)
-	factor := min(1.1/use.at(0.95), 1.5/use.at(1))
 	for i := range im.pairs {
-		im.pairs[i].volume *= factor
+		im.pairs[i].volume *= 1.1 / busiest
 	}
 }
 
