@@ -229,6 +229,7 @@ func (r *Run) addInteriors(in *Input) {
 			inside.start = slices.Clone(state.Segments)
 		}
 		inside.road = newRoad(spec, inside.start, bottlenecks[int(link)])
+		inside.touches = touches(bottlenecks[int(link)], spec.Length)
 		inside.initial = inside.road.Initial(0)
 		r.inlets[r.inletOf[link]].rules = &exitRules{inside: inside}
 		r.outlets[r.outletOf[link]].rules = &entryRules{inside: inside}
@@ -236,6 +237,22 @@ func (r *Run) addInteriors(in *Input) {
 			r.placeVehicles(link, inside, state.Shares)
 		}
 	}
+}
+
+func touches(bottlenecks []Bottleneck, length float64) map[place][]float64 {
+	times := map[place][]float64{}
+	for _, b := range bottlenecks {
+		for _, p := range b.Path {
+			if p.Position*slack >= length {
+				times[atExit] = append(times[atExit], p.Time)
+			} else if p.Position <= length*(slack-1) {
+				times[atEntry] = append(times[atEntry], p.Time)
+			}
+		}
+	}
+	slices.Sort(times[atExit])
+	slices.Sort(times[atEntry])
+	return times
 }
 
 func newRoad(link Link, segments []Segment, bottlenecks []Bottleneck) *wave.Road {

@@ -102,6 +102,7 @@ type exitRules struct {
 type entryRules struct {
 	gates   [2]*gate
 	allowed float64
+	touch   float64 // when a bottleneck is next at the entry
 	inside  *interior
 	curve   []Count
 	byClass [][]Count // nil unless recorded with mixed traffic
@@ -115,6 +116,7 @@ type interior struct {
 	initial float64   // passenger cars at time 0
 	byClass []float64 // their split
 	start   []Segment
+	touches map[place][]float64 // rising times of the waypoints at each end
 }
 
 func (in *inlet) inside() *interior {

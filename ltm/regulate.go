@@ -1,6 +1,9 @@
 package ltm
 
-import "math"
+import (
+	"math"
+	"sort"
+)
 
 // regulatedStep takes one step of any junction. It splits the step at each instant
 // at which a gate changes.
@@ -51,11 +54,14 @@ func (r *Run) readGates(j *node, now float64) {
 	for _, in := range within(r.inlets, j.inlets) {
 		if in.rules != nil {
 			in.rules.allowed = read(in.rules.gate)
+			j.nextSwitch = min(j.nextSwitch, in.rules.inside.nextTouch(atExit, now))
 		}
 	}
 	for _, out := range within(r.outlets, j.outlets) {
 		if out.rules != nil {
 			out.rules.allowed = min(read(out.rules.gates[0]), read(out.rules.gates[1]))
+			out.rules.touch = out.rules.inside.nextTouch(atEntry, now)
+			j.nextSwitch = min(j.nextSwitch, out.rules.touch)
 		}
 	}
 }
@@ -86,7 +92,12 @@ func (r *Run) move(w *worker, j *node, p *period) {
 		}
 	}
 	for i := range outlets {
-		outlets[i].take()
+		out := &outlets[i]
+		out.take()
+		if out.rules != nil && out.rules.touch == p.end {
+			out.rules.record(p.end, out.entered)
+			out.recordClasses(p.end)
+		}
 	}
 }
 
@@ -146,6 +157,18 @@ func (r *Run) open(out *outlet, p *period) {
 	out.limit = capacity * p.length
 }
 
+// nextTouch returns when a bottleneck next comes to or leaves one end. A step that
+// ran across that instant would let traffic slip past it.
+func (i *interior) nextTouch(end place, now float64) float64 {
+	if i != nil {
+		times := i.touches[end]
+		if next := sort.SearchFloat64s(times, now+2*instant(now)); next < len(times) {
+			return times[next]
+		}
+	}
+	return math.Inf(1)
+}
+
 func (i *interior) sendable(t float64) float64 {
 	switch {
 	case i == nil:
@@ -180,6 +203,9 @@ func (e *exitRules) record(p *period, passed, queue float64) {
 		e.queues = extend(e.queues, Count{p.end, queue})
 	}
 	if e.drop != nil {
+		if e.inside != nil && e.inside.solved {
+			queue = min(queue, e.inside.road.Unhindered(p.end)-passed)
+		}
 		e.broken = queue > e.drop.Onset+noise || e.broken && queue > e.drop.Recovery+noise
 	}
 }
