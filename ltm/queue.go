@@ -67,9 +67,16 @@ func (r *Run) queuedPart(in *inlet, outlets []outlet, queue float64) float64 {
 		return 1
 	}
 	spare := in.limit - (in.target - in.before)
-	for _, a := range within(r.arcs, in.arcs) {
-		if out := &outlets[a.Outlet]; a.Share > 0 {
-			spare = min(spare, (out.supply()-out.flow)/a.Share)
+	arcs := within(r.arcs, in.arcs)
+	for _, a := range arcs {
+		share := 0.0 // several turns may claim one outlet
+		for _, b := range arcs {
+			if b.Outlet == a.Outlet {
+				share += b.Share
+			}
+		}
+		if out := &outlets[a.Outlet]; share > 0 {
+			spare = min(spare, (out.supply()-out.flow)/share)
 		}
 	}
 	return in.queue / (in.queue + max(spare, 0))
