@@ -48,9 +48,10 @@ var sections = []func(question) *section{
 
 // A query is checked Outputs.
 type query struct {
-	steps    *selection // nil for no steps
-	sections []*section
-	onReport func(*loading) error // if set, hears of the start and of each report time
+	steps     *selection // nil for no steps
+	sections  []*section
+	onReport  func(*loading) error // if set, hears of the start and of each report time
+	generated []scenario.Span      // the routes made for trips that the answer lists
 }
 
 func orDefault(outputs *pb.Outputs) *pb.Outputs {
@@ -65,6 +66,7 @@ func newQuery(c *scenario.Compiler, s *scenario.Scenario, path string, outputs *
 	if s == nil || outputs == nil {
 		return q
 	}
+	q.generated = s.Generated
 	if outputs.GetSteps() != nil {
 		q.steps = newSelection(c.Message(scenario.Join(path, "steps")), s.Network(), outputs.GetSteps())
 	}
@@ -118,7 +120,7 @@ func (q *query) answer(j *job, r *run, l *loading, until int, send func(*pb.Load
 	if moving {
 		r.feed.setState(pb.RunState_RUN_STATE_QUEUED)
 	}
-	if err := sendHeader(r, l, send); err != nil {
+	if err := q.sendHeader(r, l, send); err != nil {
 		return err
 	}
 	if err := j.compute(); err != nil {
@@ -143,22 +145,30 @@ func (q *query) answer(j *job, r *run, l *loading, until int, send func(*pb.Load
 	return send(&pb.LoadResponse{Part: &pb.LoadResponse_Summary{Summary: a.summary}})
 }
 
-func sendHeader(r *run, l *loading, send func(*pb.LoadResponse) error) error {
+func (q *query) sendHeader(r *run, l *loading, send func(*pb.LoadResponse) error) error {
 	routes := l.scenario.Routes
 	err := send(&pb.LoadResponse{Part: &pb.LoadResponse_Header{Header: &pb.Header{
 		RunId: r.id, Settings: l.settings.Proto(), Notices: l.notices, Replica: r.server.replica,
 		LinkCount: uint32(routes.Network.Len()), RouteCount: uint32(routes.Len()), IntervalCount: uint32(l.scenario.Intervals()),
 	}}})
-	for first := routes.Len() - l.scenario.Generated; err == nil && first < routes.Len(); {
-		end := first
-		for bytes := 0; end < routes.Len() && bytes < partBytes; end++ {
-			pair := routes.Pair(end)
-			bytes += 40 + 4*len(routes.Links(end)) + len(routes.Network.ClassID(int(pair.Class))) +
-				len(routes.Network.PlaceID(pair.Origin)) + len(routes.Network.PlaceID(pair.Destination))
+	for _, span := range q.generated {
+		for err == nil && span.First < span.End {
+			end := partEnd(routes, span)
+			err = send(&pb.LoadResponse{Part: &pb.LoadResponse_GeneratedRoutes{GeneratedRoutes: routes.Packed(span.First, end)}})
+			span.First = end
 		}
-		err, first = send(&pb.LoadResponse{Part: &pb.LoadResponse_GeneratedRoutes{GeneratedRoutes: routes.Packed(first, end)}}), end
 	}
 	return err
+}
+
+// partEnd returns where the routes of a span that fill one part end.
+func partEnd(routes *scenario.Routes, span scenario.Span) int {
+	end, n := span.First, routes.Network
+	for bytes := 0; end < span.End && bytes < partBytes; end++ {
+		pair := routes.Pair(end)
+		bytes += 40 + 4*len(routes.Links(end)) + len(n.PlaceID(pair.Origin)) + len(n.PlaceID(pair.Destination)) + len(n.ClassID(int(pair.Class)))
+	}
+	return end
 }
 
 func (q *query) sendSteps(j *job, r *run, l *loading, until int, send func(*pb.LoadResponse) error) error {

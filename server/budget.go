@@ -25,6 +25,7 @@ type lease struct {
 	budget  *budget
 	bytes   int64
 	lasting bool
+	closed  bool
 }
 
 func (b *budget) lease() *lease        { return &lease{budget: b} }
@@ -37,6 +38,9 @@ func (b *budget) inUse() int64 {
 }
 
 func (l *lease) change(bytes int64, lasting bool) {
+	if l.closed {
+		return
+	}
 	b := l.budget
 	if b.used += bytes - l.bytes; l.lasting {
 		b.lasting -= l.bytes
@@ -54,6 +58,14 @@ func (l *lease) set(bytes int64) {
 	l.budget.mu.Lock()
 	defer l.budget.mu.Unlock()
 	l.change(max(bytes, 0), l.lasting)
+}
+
+// close frees the lease for good, even if a goroutine that outlives its call uses it again.
+func (l *lease) close() {
+	l.budget.mu.Lock()
+	defer l.budget.mu.Unlock()
+	l.change(0, false)
+	l.closed = true
 }
 
 func (l *lease) held() int64 {

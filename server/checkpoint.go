@@ -47,7 +47,7 @@ func (j *job) save(id string) ([]byte, error) {
 		settings.MaxHorizonS = min(settings.GetMaxHorizonS(), l.settings.Time(j.server.limits.Steps))
 	}
 	return proto.MarshalOptions{Deterministic: true}.Marshal(&pb.Checkpoint{
-		Version: checkpointVersion, Scenario: l.first.Source(settings), Changes: l.changes, TimeS: l.time(), StateHash: l.engine.Hash(),
+		Version: checkpointVersion, Scenario: l.first.Source(settings), Changes: l.changes, TimeS: l.time(), StateHash: new(l.engine.Hash()),
 	})
 }
 
@@ -83,10 +83,10 @@ func (s loadingService) ResumeRun(ctx context.Context, request *pb.ResumeRunRequ
 
 func (j *job) readScript(checkpoint *pb.Checkpoint) (script, error) {
 	switch version := checkpoint.GetVersion(); {
-	case version == 0:
-		return script{}, faults.One("checkpoint", "has no version: it must be the parts that SaveRun sent, joined in order")
 	case version > checkpointVersion:
 		return script{}, faults.One("checkpoint.version", "is %d, but this server reads only up to %d; use a newer server", version, checkpointVersion)
+	case version == 0 || checkpoint.StateHash == nil:
+		return script{}, faults.One("checkpoint", "is incomplete: it must be all the parts that SaveRun sent, joined in order")
 	}
 	first, err := j.compile(checkpoint.GetScenario(), "checkpoint.scenario")
 	if err != nil {

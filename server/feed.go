@@ -26,9 +26,9 @@ type feed struct {
 	closed  bool
 	reason  error
 
-	watchers int
-	wanted   map[column]int // how many watchers want it
-	frames   []*frame       // oldest first
+	wanted  map[*pb.StepSelection]bool // one entry for each watcher
+	columns map[column]bool            // that any of them wants of the current chapter
+	frames  []*frame                   // oldest first
 }
 
 // A chapter is one loading of a run.
@@ -65,7 +65,7 @@ func (f *frame) has(columns []column) bool {
 
 func newFeed(s *Server, id string) *feed {
 	return &feed{
-		limit: s.limits.HistoryBytes, memory: s.budget.lastingLease(), wanted: map[column]int{},
+		limit: s.limits.HistoryBytes, memory: s.budget.lastingLease(), wanted: map[*pb.StepSelection]bool{},
 		info: &pb.RunInfo{Id: id, Replica: s.replica, State: pb.RunState_RUN_STATE_PAUSED},
 	}
 }
@@ -103,6 +103,7 @@ func (f *feed) begin(l *loading) {
 		}
 		f.current, f.info.Loading, f.info.Name, f.info.Settings = next, next.number, l.scenario.Name, l.settings.Proto()
 		f.follow(l)
+		f.chooseColumns()
 	})
 }
 
@@ -125,7 +126,7 @@ func (f *feed) publish(l *loading, report bool) {
 	if f.follow(l); !report {
 		return
 	}
-	if f.current.steps = l.report() + 1; f.watchers > 0 {
+	if f.current.steps = l.report() + 1; len(f.wanted) > 0 {
 		f.keep(now{l})
 		f.changed.raise()
 	}
@@ -133,7 +134,7 @@ func (f *feed) publish(l *loading, report bool) {
 
 func (f *feed) keep(state now) {
 	network := f.current.network
-	kept := &frame{chapter: f.current, columns: map[column][]float64{}, bytes: int64(1024 + (8*network.Len()+64)*len(f.wanted))}
+	kept := &frame{chapter: f.current, columns: make(map[column][]float64, len(f.columns)), bytes: int64(1024 + (8*network.Len()+64)*len(f.columns))}
 	for len(f.frames) > 0 && f.memory.held()+kept.bytes > f.limit {
 		f.dropOldest()
 	}
@@ -145,11 +146,9 @@ func (f *feed) keep(state now) {
 		f.dropOldest()
 	}
 	kept.step = state.heading()
-	for c := range f.wanted {
-		if c.class < network.Classes() {
-			kept.columns[c] = make([]float64, network.Len())
-			state.read(kept.columns[c], c, nil)
-		}
+	for c := range f.columns {
+		kept.columns[c] = make([]float64, network.Len())
+		state.read(kept.columns[c], c, nil)
 	}
 	f.frames = append(f.frames, kept)
 }
@@ -192,22 +191,28 @@ func (f *feed) close(reason error) {
 	})
 }
 
-// want replaces the columns that a watcher wants. The caller holds the lock.
-func (f *feed) want(old, wanted []column) {
-	for _, c := range wanted {
-		f.wanted[c]++
-	}
-	for _, c := range old {
-		if f.wanted[c]--; f.wanted[c] == 0 {
-			delete(f.wanted, c)
+func (f *feed) chooseColumns() {
+	f.columns = map[column]bool{}
+	for source := range f.wanted {
+		for _, c := range columnsOf(source, f.current.network) {
+			f.columns[c] = true
 		}
 	}
 }
 
-func (f *feed) leave(columns []column) {
+// enter adds a watcher, known by its selection. The caller holds the lock.
+func (f *feed) enter(watcher *pb.StepSelection) {
+	if f.wanted[watcher] = true; f.current != nil {
+		f.chooseColumns()
+	}
+}
+
+func (f *feed) leave(watcher *pb.StepSelection) {
 	f.update(func() {
-		f.want(columns, nil)
-		if f.watchers--; f.watchers == 0 {
+		if delete(f.wanted, watcher); f.current != nil {
+			f.chooseColumns()
+		}
+		if len(f.wanted) == 0 {
 			f.frames = nil
 			f.memory.set(0)
 		}

@@ -33,7 +33,7 @@ func (g guard) RegisterService(service *grpc.ServiceDesc, implementation any) {
 func (g guard) unary(handler grpc.MethodHandler) grpc.MethodHandler {
 	return func(service any, ctx context.Context, receive func(any) error, intercept grpc.UnaryServerInterceptor) (any, error) {
 		ctx, memory := g.open(ctx)
-		defer memory.set(0)
+		defer memory.close()
 		// A refusal passes through the interceptors, to be authenticated and logged.
 		var refused error
 		decode := func(message any) (err error) {
@@ -55,7 +55,7 @@ func (g guard) unary(handler grpc.MethodHandler) grpc.MethodHandler {
 func (g guard) streaming(handler grpc.StreamHandler) grpc.StreamHandler {
 	return func(service any, stream grpc.ServerStream) error {
 		ctx, memory := g.open(stream.Context())
-		defer memory.set(0)
+		defer memory.close()
 		return handler(service, &guardedStream{stream, ctx, g.server})
 	}
 }

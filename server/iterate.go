@@ -134,6 +134,9 @@ func (it *iterator) apply(j *job, request *pb.IterateRequest, send func(*pb.Load
 		return err
 	}
 	request.Reset()
+	if next.last != nil {
+		q.generated = q.generated[min(len(next.last.scenario.Generated), len(q.generated)):] // the others went with earlier loadings
+	}
 	until := toTheEnd
 	switch {
 	case load != nil:

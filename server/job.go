@@ -226,6 +226,8 @@ func handOver[M any](j *job, messages chan<- *M, message *M) error {
 			return nil
 		case <-j.ctx.Done():
 			return contextError(j.ctx)
+		case <-time.After(j.server.limits.Idle):
+			return exhausted(flagIdle, j.server.limits.Idle, "the client has read nothing for too long")
 		}
 	})
 }

@@ -90,7 +90,7 @@ func (l *Limits) AddFlags(flags *flag.FlagSet) {
 		{flagQueued, count(&l.Queued, d.Queued), "most requests of one tenant that wait to compute"},
 		{flagRuns, count(&l.Runs, d.Runs), "most runs that one tenant holds, Iterate streams included"},
 		{flagWatchers, count(&l.Watchers, d.Watchers), "most watchers of one tenant"},
-		{flagIdle, duration(&l.Idle, d.Idle), "how long an unused network, route set or run is kept"},
+		{flagIdle, duration(&l.Idle, d.Idle), "how long an unused network, route set or run is kept, and a stalled reader waited for"},
 	} {
 		flags.Var(row.value, row.name, row.help)
 	}

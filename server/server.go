@@ -109,7 +109,7 @@ func (s *Server) Drain() { s.drain() }
 // Close stops all runs and frees all that is stored.
 func (s *Server) Close() {
 	s.close()
-	s.store.expire(time.Now())
+	s.store.expire(time.Now().Add(time.Hour)) // also what only the dropped items were using
 }
 
 // Stats is a server's load at one moment, and its totals since it began.

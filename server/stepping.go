@@ -7,6 +7,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/internal/tenant"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
@@ -25,7 +26,7 @@ func (s loadingService) AdvanceRun(request *pb.AdvanceRunRequest, stream grpc.Se
 				c.Faults.Add("until_s", "%g s is before the %g s that the run has reached", time, l.time())
 			}
 		}
-		q := newQuery(c, l.scenario, "outputs", orDefault(request.GetOutputs()))
+		q := l.query(c, orDefault(request.GetOutputs()))
 		if err := c.Err(); err != nil {
 			return err
 		}
@@ -48,7 +49,7 @@ func (s loadingService) ReadRun(request *pb.ReadRunRequest, stream grpc.ServerSt
 		}
 		defer r.giveBack()
 		l, c := r.loading, j.compiler()
-		q := newQuery(c, l.scenario, "outputs", orDefault(request.GetOutputs()))
+		q := l.query(c, orDefault(request.GetOutputs()))
 		if err := c.Err(); err != nil {
 			return err
 		}
@@ -57,6 +58,15 @@ func (s loadingService) ReadRun(request *pb.ReadRunRequest, stream grpc.ServerSt
 		}
 		return q.answer(j, r, l, l.steps(), send)
 	})
+}
+
+// query spares a run under way the routes made for trips, unless their times are wanted.
+func (l *loading) query(c *scenario.Compiler, outputs *pb.Outputs) *query {
+	q := newQuery(c, l.scenario, "outputs", outputs)
+	if l.steps() > 0 && outputs.GetRouteTimes() == pb.RouteTimesForm_ROUTE_TIMES_FORM_UNSPECIFIED {
+		q.generated = nil
+	}
+	return q
 }
 
 func (j *job) takePaused(id string) (*run, error) {

@@ -48,25 +48,29 @@ func defaultSteps() *pb.StepSelection {
 }
 
 func newSelection(it scenario.Item, network *scenario.Network, source *pb.StepSelection) *selection {
-	s := &selection{links: network.FindLinks(it, "links", source.GetLinks())}
+	s := &selection{links: network.FindLinks(it, "links", source.GetLinks()), columns: columnsOf(source, network)}
 	if source.GetByClass() {
 		s.classes = network.Classes()
 	}
-	var fields []pb.LinkField
 	for i, field := range source.GetFields() {
 		if _, known := linkFields[field]; !known {
 			it.Fault(fmt.Sprintf("fields[%d]", i), "%v is not a field of a link", field)
-		} else if !slices.Contains(fields, field) {
-			fields = append(fields, field)
-		}
-	}
-	for _, field := range fields {
-		s.columns = append(s.columns, column{field, allClasses})
-		for class := 0; linkFields[field].byClass && class < s.classes; class++ {
-			s.columns = append(s.columns, column{field, class})
 		}
 	}
 	return s
+}
+
+func columnsOf(source *pb.StepSelection, network *scenario.Network) (columns []column) {
+	for field, known := range linkFields {
+		if !slices.Contains(source.GetFields(), field) {
+			continue
+		}
+		columns = append(columns, column{field, allClasses})
+		for class := 0; source.GetByClass() && known.byClass && class < network.Classes(); class++ {
+			columns = append(columns, column{field, class})
+		}
+	}
+	return columns
 }
 
 // cost forecasts sending some steps.

@@ -49,7 +49,10 @@ func (s loadingService) WatchRun(request *pb.WatchRunRequest, stream grpc.Server
 	defer s.audience.leave(caller)
 	w := &watcher{server: s.Server, feed: r.feed, request: request, stream: stream, memory: s.budget.lastingLease(), selection: &selection{}}
 	defer w.memory.set(0)
-	defer func() { w.feed.leave(w.selection.columns) }()
+	if request.GetSteps() == nil {
+		request.Steps = defaultSteps()
+	}
+	defer w.feed.leave(request.GetSteps())
 	info, past, err := w.join()
 	if err == nil {
 		err = w.reserve()
@@ -80,7 +83,7 @@ func (w *watcher) join() (info *pb.RunInfo, past backlog, err error) {
 	f, c := w.feed, &scenario.Compiler{}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.watchers++
+	f.enter(w.request.GetSteps())
 	info = proto.CloneOf(f.info)
 	if c.Message("").NotNegative("interval_s", w.request.GetIntervalS()); f.current == nil {
 		return info, past, c.Err()
@@ -120,20 +123,11 @@ func (f *feed) holdsAll(w *watcher) bool {
 // open moves the watcher to the start of a chapter. The caller holds the feed's lock.
 func (w *watcher) open(c *scenario.Compiler, next *chapter) error {
 	if w.chapter == nil || w.chapter.network != next.network {
-		source := w.request.GetSteps()
-		if source == nil {
-			source = defaultSteps()
-		}
-		chosen := newSelection(c.Message("steps"), next.network, source)
-		if err := c.Err(); err != nil {
-			return err
-		}
-		w.feed.want(w.selection.columns, chosen.columns)
-		w.selection = chosen
+		w.selection = newSelection(c.Message("steps"), next.network, w.request.GetSteps())
 	}
 	w.chapter, w.first, w.next, w.done = next, 0, 0, false
 	w.stride = uint64(min(max(math.Round(w.request.GetIntervalS()/next.report), 1), 1<<53))
-	return nil
+	return c.Err()
 }
 
 // reserve covers the selection and the messages on their way.

@@ -10,8 +10,12 @@ import (
 // Notices states each default, approximation or repair that applies to a loading.
 func (s *Scenario) Notices(set Settings) []string {
 	notices := slices.Concat(set.Notices, s.Network().notices)
-	if s.Generated > 0 {
-		notices = append(notices, fmt.Sprintf("Trips were put on free-flow shortest routes, of which %d were added.", s.Generated))
+	generated := 0
+	for _, span := range s.Generated {
+		generated += span.End - span.First
+	}
+	if generated > 0 {
+		notices = append(notices, fmt.Sprintf("Trips were put on free-flow shortest routes, of which %d were added.", generated))
 	}
 	if late := s.departuresAfter(set.MaxHorizon); late > 0 {
 		notices = append(notices, fmt.Sprintf("%.6g vehicles want to depart after the loading ends at %.8g s, and are left out.", late, set.MaxHorizon))

@@ -14,14 +14,17 @@ type Scenario struct {
 	Routes   *Routes
 	Controls ltm.Controls
 	Initial  []ltm.InitialLink
-	// Generated is how many routes were appended the last time that trips needed any.
-	Generated int
+	// Generated holds the routes that were appended for trips, in order.
+	Generated []Span
 
 	demand   ltm.Demand // its matrix lacks the rows of routes added since
 	controls *pb.Controls
 	initial  *pb.InitialState
 	settings *pb.Settings // as given, because defaults follow routes and demand
 }
+
+// A Span is the routes from First up to End.
+type Span struct{ First, End int }
 
 // Compile compiles a scenario that names nothing stored and has no trips, without limits.
 func Compile(source *pb.Scenario) (*Scenario, error) {

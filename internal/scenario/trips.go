@@ -87,6 +87,6 @@ func (c *Compiler) appendMissing(s *Scenario, routes []int, pairs []Pair, paths 
 			a.push(pairs[p])
 		}
 	}
-	s.Routes, s.Generated = c.endRoutes(a), missing
+	s.Routes, s.Generated = c.endRoutes(a), append(slices.Clip(s.Generated), Span{a.batch.first, a.count})
 	return true
 }

@@ -28,7 +28,8 @@ type LoadRequest struct {
 	Scenario *Scenario `protobuf:"bytes,1,opt,name=scenario,proto3" json:"scenario,omitempty"`
 	// What to send back.
 	Outputs *Outputs `protobuf:"bytes,2,opt,name=outputs,proto3" json:"outputs,omitempty"`
-	// Keep the finished run for ReadRun, until it is deleted or has been idle too long.
+	// Keep the finished run for ReadRun, until it is deleted, has been idle too
+	// long, or has to make room.
 	KeepRun       bool `protobuf:"varint,3,opt,name=keep_run,json=keepRun,proto3" json:"keep_run,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -265,6 +266,8 @@ type LoadResponse_Header struct {
 
 type LoadResponse_GeneratedRoutes struct {
 	// Routes made for `Demand.trips`, in the order in which they were appended.
+	// Iterate sends each once, with the first loading that has it. A stepped
+	// run sends them at time 0 and along with route times.
 	GeneratedRoutes *PackedRoutes `protobuf:"bytes,4,opt,name=generated_routes,json=generatedRoutes,proto3,oneof"`
 }
 
@@ -808,7 +811,7 @@ type IterateDone struct {
 	RouteCount uint32 `protobuf:"varint,2,opt,name=route_count,json=routeCount,proto3" json:"route_count,omitempty"`
 	// The number of demand intervals.
 	IntervalCount uint32 `protobuf:"varint,3,opt,name=interval_count,json=intervalCount,proto3" json:"interval_count,omitempty"`
-	// The number of loadings so far.
+	// The number of loadings begun so far.
 	Loadings      uint64 `protobuf:"varint,4,opt,name=loadings,proto3" json:"loadings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1856,8 +1859,10 @@ type WatchRunRequest struct {
 	// Links and fields. Left out, every link's cumulative counts.
 	Steps *StepSelection `protobuf:"bytes,2,opt,name=steps,proto3" json:"steps,omitempty"`
 	// The time between steps, rounded to whole report intervals. Zero means one.
+	// The first step wanted and a loading's last are always sent.
 	IntervalS float64 `protobuf:"fixed64,3,opt,name=interval_s,json=intervalS,proto3" json:"interval_s,omitempty"`
-	// The number of the first step wanted. Left out, the run's latest.
+	// The number of the first step wanted, in the current loading. Left out, the
+	// run's latest. Steps that nobody was watching are computed again.
 	FromStep      *uint64 `protobuf:"varint,4,opt,name=from_step,json=fromStep,proto3,oneof" json:"from_step,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

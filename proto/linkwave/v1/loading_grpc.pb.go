@@ -63,7 +63,7 @@ type LoadingServiceClient interface {
 	// Makes a run that is paused at time 0.
 	CreateRun(ctx context.Context, in *CreateRunRequest, opts ...grpc.CallOption) (*CreateRunResponse, error)
 	// Moves a paused run on and streams its output. Cancelling pauses it where it
-	// is. ABORTED if another call is using the run.
+	// is. ABORTED if another call is advancing the run.
 	AdvanceRun(ctx context.Context, in *AdvanceRunRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[AdvanceRunResponse], error)
 	// Streams outputs of a paused or finished run at the time that it has reached.
 	ReadRun(ctx context.Context, in *ReadRunRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadRunResponse], error)
@@ -81,6 +81,7 @@ type LoadingServiceClient interface {
 	ListRuns(ctx context.Context, in *ListRunsRequest, opts ...grpc.CallOption) (*ListRunsResponse, error)
 	// Streams a run's steps to an onlooker until the run ends. The run never waits
 	// for a watcher: one that falls too far behind gets `missed` and goes on.
+	// ABORTED if the run is cancelled or deleted.
 	WatchRun(ctx context.Context, in *WatchRunRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchRunResponse], error)
 }
 
@@ -308,7 +309,7 @@ type LoadingServiceServer interface {
 	// Makes a run that is paused at time 0.
 	CreateRun(context.Context, *CreateRunRequest) (*CreateRunResponse, error)
 	// Moves a paused run on and streams its output. Cancelling pauses it where it
-	// is. ABORTED if another call is using the run.
+	// is. ABORTED if another call is advancing the run.
 	AdvanceRun(*AdvanceRunRequest, grpc.ServerStreamingServer[AdvanceRunResponse]) error
 	// Streams outputs of a paused or finished run at the time that it has reached.
 	ReadRun(*ReadRunRequest, grpc.ServerStreamingServer[ReadRunResponse]) error
@@ -326,6 +327,7 @@ type LoadingServiceServer interface {
 	ListRuns(context.Context, *ListRunsRequest) (*ListRunsResponse, error)
 	// Streams a run's steps to an onlooker until the run ends. The run never waits
 	// for a watcher: one that falls too far behind gets `missed` and goes on.
+	// ABORTED if the run is cancelled or deleted.
 	WatchRun(*WatchRunRequest, grpc.ServerStreamingServer[WatchRunResponse]) error
 	mustEmbedUnimplementedLoadingServiceServer()
 }

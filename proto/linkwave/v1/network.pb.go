@@ -75,7 +75,7 @@ func (Coordinates) EnumDescriptor() ([]byte, []int) {
 }
 
 // The roads. Units are SI and stand in each field's name. Ids are arbitrary
-// non-empty strings.
+// non-empty strings of up to 4096 bytes.
 type Network struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One-way links. A link's position in this list is its index.

@@ -98,8 +98,9 @@ type Checkpoint struct {
 	Changes []*Change `protobuf:"bytes,3,rep,name=changes,proto3" json:"changes,omitempty"`
 	// The time reached.
 	TimeS float64 `protobuf:"fixed64,4,opt,name=time_s,json=timeS,proto3" json:"time_s,omitempty"`
-	// A hash of the state reached. A replay that differs gets a notice.
-	StateHash     uint64 `protobuf:"fixed64,5,opt,name=state_hash,json=stateHash,proto3" json:"state_hash,omitempty"`
+	// A hash of the state reached. A replay that differs gets a notice. It comes
+	// last, so a checkpoint without it has been cut short.
+	StateHash     *uint64 `protobuf:"fixed64,5,opt,name=state_hash,json=stateHash,proto3,oneof" json:"state_hash,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -163,8 +164,8 @@ func (x *Checkpoint) GetTimeS() float64 {
 }
 
 func (x *Checkpoint) GetStateHash() uint64 {
-	if x != nil {
-		return x.StateHash
+	if x != nil && x.StateHash != nil {
+		return *x.StateHash
 	}
 	return 0
 }
@@ -398,6 +399,7 @@ func (x *RunInfo) GetNotices() []string {
 }
 
 // Steps that a watcher does not get, because the server no longer holds them.
+// Whole loadings that are missed have no `LoadingEnd` either.
 type Missed struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The loading that they belong to.
@@ -475,7 +477,7 @@ type LoadingEnd struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The loading's number.
 	Loading uint64 `protobuf:"varint,1,opt,name=loading,proto3" json:"loading,omitempty"`
-	// Its summary.
+	// Its summary. Left out if the loading failed on an Iterate stream.
 	Summary       *Summary `protobuf:"bytes,2,opt,name=summary,proto3" json:"summary,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -529,15 +531,16 @@ var File_linkwave_v1_runs_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_runs_proto_rawDesc = "" +
 	"\n" +
-	"\x16linkwave/v1/runs.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xbe\x01\n" +
+	"\x16linkwave/v1/runs.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xd2\x01\n" +
 	"\n" +
 	"Checkpoint\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x121\n" +
 	"\bscenario\x18\x02 \x01(\v2\x15.linkwave.v1.ScenarioR\bscenario\x12-\n" +
 	"\achanges\x18\x03 \x03(\v2\x13.linkwave.v1.ChangeR\achanges\x12\x15\n" +
-	"\x06time_s\x18\x04 \x01(\x01R\x05timeS\x12\x1d\n" +
+	"\x06time_s\x18\x04 \x01(\x01R\x05timeS\x12\"\n" +
 	"\n" +
-	"state_hash\x18\x05 \x01(\x06R\tstateHash\"\x85\x01\n" +
+	"state_hash\x18\x05 \x01(\x06H\x00R\tstateHash\x88\x01\x01B\r\n" +
+	"\v_state_hash\"\x85\x01\n" +
 	"\x06Change\x12\x15\n" +
 	"\x06time_s\x18\x01 \x01(\x01R\x05timeS\x121\n" +
 	"\x06demand\x18\x02 \x01(\v2\x19.linkwave.v1.DemandUpdateR\x06demand\x121\n" +
@@ -625,6 +628,7 @@ func file_linkwave_v1_runs_proto_init() {
 	file_linkwave_v1_controls_proto_init()
 	file_linkwave_v1_outputs_proto_init()
 	file_linkwave_v1_scenario_proto_init()
+	file_linkwave_v1_runs_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -348,7 +348,8 @@ type PackedRoutes struct {
 	LinkCounts []uint32 `protobuf:"varint,1,rep,packed,name=link_counts,json=linkCounts,proto3" json:"link_counts,omitempty"`
 	// The link indices of all routes, one route after another.
 	LinkIndices []uint32 `protobuf:"varint,2,rep,packed,name=link_indices,json=linkIndices,proto3" json:"link_indices,omitempty"`
-	// Route ids. Empty names each route by its index in the route set.
+	// Route ids. Empty names each route by its index in the route set, or where
+	// another route has that id, by its index and a suffix, as in `7_2`.
 	Ids []string `protobuf:"bytes,3,rep,name=ids,proto3" json:"ids,omitempty"`
 	// As `Route.origin`.
 	Origins []string `protobuf:"bytes,4,rep,name=origins,proto3" json:"origins,omitempty"`
@@ -443,7 +444,8 @@ type Demand struct {
 	// Departures as a matrix.
 	Packed *PackedRates `protobuf:"bytes,3,opt,name=packed,proto3" json:"packed,omitempty"`
 	// Departures by origin and destination. A loading puts each pair on its
-	// free-flow shortest route, and appends that route to the scenario's own.
+	// free-flow shortest route, and appends that route to the scenario's own. In
+	// a `DemandUpdate`, a route that is there already is not appended again.
 	Trips         []*Trips `protobuf:"bytes,4,rep,name=trips,proto3" json:"trips,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
