@@ -1,0 +1,207 @@
+"""The client, and the two ways to get one."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Generator, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from linkwave import _credentials, _export, _import, _upload, _wire, v1
+from linkwave._connection import DEFAULT_ATTEMPTS, Connection
+from linkwave._errors import invalid
+from linkwave._files import PathLike
+from linkwave._gather import Gathered, gather
+from linkwave._messages import as_list, build
+from linkwave._outputs import COUNTS, Outputs, select, select_steps
+from linkwave._result import Result, with_generated
+from linkwave._routes import Catalog
+from linkwave._run import Event, Run, watch
+from linkwave._scenario import Scenario, ScenarioLike
+from linkwave._server import Server
+from linkwave._session import Session
+from linkwave._upload import Upload
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Client:
+    """A connection to a server, or to a balancer before several. Get one from `start` or `connect`.
+
+    Threads may share a client. It never changes what it is given.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    @property
+    def address(self) -> str:
+        """The server's HOST:PORT."""
+        return self._connection.address
+
+    def load(self, scenario: ScenarioLike, **outputs: Unpack[Outputs]) -> Result:
+        """Loads a scenario once. By default it gives route times and cumulative counts."""
+        selection = select(outputs, route_times=True, counts=True)
+        upload = Upload(self._connection, scenario)
+        gathered = self._load(upload, selection)
+        return Result(gathered, selection, with_generated(upload.catalog.routes, gathered))
+
+    def iterate(self, scenario: ScenarioLike) -> Session:
+        """Opens a session, in which the server keeps network and routes between loadings."""
+        return Session(self._connection, Upload(self._connection, scenario))
+
+    def store(self, scenario: ScenarioLike) -> Scenario:
+        """Stores network and routes on the server, and returns a copy of the scenario that names them by id.
+
+        That copy, and those that `replace` makes of it, are quick to send. They keep
+        the content, and send it again to any server that does not hold it.
+        """
+        return _upload.store(self._connection, scenario)
+
+    def create_run(self, scenario: ScenarioLike) -> Run:
+        """Makes a run that is paused at time 0."""
+        upload = Upload(self._connection, scenario)
+        response = upload.send(lambda r: self._connection.unary("LoadingService/CreateRun", r, v1.CreateRunResponse))
+        return Run(self._connection, response.run, upload.catalog.routes)
+
+    def resume_run(self, checkpoint: bytes | PathLike) -> Run:
+        """Makes a paused run from what `Run.save` returned or wrote, on this or any other server."""
+        data = checkpoint if isinstance(checkpoint, bytes) else Path(checkpoint).read_bytes()
+        request = b"".join(_wire.nest(v1.ResumeRunRequest.CHECKPOINT_FIELD_NUMBER, [data]))
+        response = self._connection.unary("LoadingService/ResumeRun", request, v1.ResumeRunResponse)
+        catalog = Catalog(v1.Checkpoint.FromString(data).scenario.SerializeToString())
+        return Run(self._connection, response.run, catalog.routes)
+
+    def list_runs(self) -> list[v1.RunInfo]:
+        """Lists the caller's runs and sessions on the server, oldest first."""
+        return list(self._connection.unary("LoadingService/ListRuns", b"", v1.ListRunsResponse).runs)
+
+    def watch_run(
+        self,
+        run_id: str,
+        *,
+        fields: Iterable[str] = COUNTS,
+        links: Iterable[str] | None = None,
+        by_class: bool = False,
+        interval_s: float | None = None,
+        from_step: int | None = None,
+    ) -> Generator[Event, None, None]:
+        """Follows a run until it ends: a `v1.RunInfo`, then each `Step`, and a `v1.LoadingEnd` for each loading.
+
+        The run never waits. A watcher that falls behind gets a `v1.Missed` and goes
+        on. It starts at the run's latest step unless `from_step` names an earlier one.
+        """
+        steps = select_steps(fields, links, by_class)
+        request = {"run_id": run_id, "steps": steps, "interval_s": interval_s, "from_step": from_step}
+        return watch(self._connection, build(v1.WatchRunRequest, request, ""))
+
+    def import_folder(self, folder: PathLike, **options: Any) -> tuple[Scenario, v1.ImportAccount]:
+        """Makes a scenario of a TNTP or GMNS folder, with the fields of `v1.ImportOptions` as keywords.
+
+        The account says what was assumed, repaired and left out. Notes that the
+        scenario may be wrong are also raised as warnings.
+        """
+        scenario, account = _import.import_folder(self._connection, Path(folder), build(v1.ImportOptions, options, ""))
+        for note in account.notes:
+            if note.kind == v1.NoteKind.NOTE_KIND_WARNING:
+                warnings.warn(note.text, stacklevel=2)
+        return scenario, account
+
+    def report(
+        self, scenario: ScenarioLike, path: PathLike, *, routes: Iterable[str] = (), **outputs: Unpack[Outputs]
+    ) -> Result:
+        """Loads a scenario and writes a page with a map and charts. `routes` get time-space diagrams."""
+        selection = select(outputs, route_times=False, counts=False)
+        options = build(v1.ReportOptions, {"routes": routes}, "")
+        paths = {v1.FileKind.FILE_KIND_REPORT: Path(path)}
+        return _export.export(self._connection, Upload(self._connection, scenario), paths, options, selection)
+
+    def export(
+        self,
+        scenario: ScenarioLike,
+        folder: PathLike,
+        files: Iterable[str] = ("links.csv", "routes.csv"),
+        **outputs: Unpack[Outputs],
+    ) -> Result:
+        """Loads a scenario once and writes files into a folder, which it makes if need be.
+
+        The files are "links", "routes" and "link_classes" with ".csv" or ".parquet",
+        "links.geojson" and "report.html".
+        """
+        selection = select(outputs, route_times=False, counts=False)
+        paths = {_export.file_kind(name): Path(folder, name) for name in as_list(files, "files")}
+        if not paths:
+            raise invalid("files", "name at least one")
+        upload = Upload(self._connection, scenario)
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        return _export.export(self._connection, upload, paths, None, selection)
+
+    def close(self) -> None:
+        """Ends all calls, and stops the server if `start` began it."""
+        self._connection.close()
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Client of {self.address}>"
+
+    def _load(self, upload: Upload, selection: v1.Outputs) -> Gathered:
+        def attempt(request: bytes) -> Gathered:
+            return gather(self._connection.stream("LoadingService/Load", request))
+
+        rest = v1.LoadRequest(outputs=selection).SerializeToString()
+        return self._connection.retry(lambda: upload.send(attempt, rest))
+
+
+def start(binary: PathLike | None = None, **flags: PathLike | float) -> Client:
+    """Starts a server on a free port of this machine. It stops with the client, and never outlives Python.
+
+    Args:
+        binary: The linkwave program. By default LINKWAVE_BIN names it, or it is on PATH.
+        flags: Flags of `linkwave serve`, such as `max_threads=2` or `max_memory="8GiB"`.
+    """
+    server = Server(binary, flags)
+    return Client(Connection(server.address, attempts=1, server=server))
+
+
+def connect(
+    address: str | None = None,
+    *,
+    token: str | None = None,
+    token_file: PathLike | None = None,
+    tls: bool | None = None,
+    ca: PathLike | None = None,
+    client_cert: PathLike | None = None,
+    client_key: PathLike | None = None,
+    attempts: int = DEFAULT_ATTEMPTS,
+) -> Client:
+    """Makes a client of a running server. The connection opens on the first call.
+
+    Arguments that are left out come from the environment, as for the commands:
+    LINKWAVE_SERVER, LINKWAVE_TOKEN, LINKWAVE_TOKEN_FILE, LINKWAVE_TLS, LINKWAVE_CA,
+    LINKWAVE_CLIENT_CERT and LINKWAVE_CLIENT_KEY.
+
+    Args:
+        address: HOST:PORT or any other gRPC target.
+        token: The bearer token.
+        token_file: A file that holds it.
+        tls: Whether to encrypt, as the next three also do.
+        ca: A PEM file of the authorities to trust rather than the system's.
+        client_cert: A PEM file of the certificate for mutual TLS.
+        client_key: A PEM file of that certificate's key.
+        attempts: How often a loading is tried while the server is unreachable or drops it.
+    """
+    address = address or os.environ.get("LINKWAVE_SERVER")
+    if not address:
+        raise invalid("address", "give HOST:PORT or set LINKWAVE_SERVER; linkwave.start() runs a server here")
+    token = _credentials.find_token(token, token_file)
+    encryption = _credentials.find_tls(tls, ca, client_cert, client_key)
+    if token and not encryption and not _credentials.is_loopback(address):
+        warnings.warn("the token is sent without TLS, and can be read on the way", stacklevel=2)
+    return Client(Connection(address, encryption, token, attempts))

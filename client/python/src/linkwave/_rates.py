@@ -1,0 +1,101 @@
+"""Departure rates as matrices of routes by intervals."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from linkwave import v1
+from linkwave._errors import invalid
+from linkwave._routes import Catalog, Routes
+from linkwave._wire import DOUBLE, Floats, Pieces, nest
+
+Rows: TypeAlias = NDArray[np.intp]
+RouteChoice: TypeAlias = Sequence[str] | ArrayLike
+
+
+def as_matrix(rates_vps: ArrayLike) -> Floats:
+    try:
+        matrix = np.asarray(rates_vps, DOUBLE, order="C")
+    except (TypeError, ValueError) as error:
+        raise invalid("rates_vps", f"want a matrix of numbers: {error}") from None
+    if matrix.ndim != 2:
+        raise invalid("rates_vps", f"want a matrix of routes by intervals, not the shape {matrix.shape}")
+    return matrix
+
+
+def check_update(
+    rates_vps: ArrayLike | None, choice: RouteChoice | None, routes: Routes, count: int
+) -> tuple[Floats | None, Rows | None]:
+    """Returns new rates, or None if nothing changes, and their rows, or None for all of count routes."""
+    if rates_vps is None:
+        if choice is not None:
+            raise invalid("routes", "this names the rows of rates_vps, which is missing")
+        return None, None
+    matrix = as_matrix(rates_vps)
+    rows = None if choice is None else _choose_rows(choice, routes, count)
+    wanted = count if rows is None else len(rows)
+    if len(matrix) != wanted:
+        raise invalid("rates_vps", f"want a row for each of {wanted} routes, not the shape {matrix.shape}")
+    return (matrix, rows) if wanted else (None, None)
+
+
+def _choose_rows(choice: RouteChoice, routes: Routes, count: int) -> Rows:
+    """Turns ids, indices or a mask into indices."""
+    chosen = np.asarray(choice)
+    if chosen.ndim != 1:
+        raise invalid("routes", "want a list of route ids or indices, or a mask")
+    if chosen.dtype == bool:
+        if len(chosen) != count:
+            raise invalid("routes", f"the mask has {len(chosen)} entries for {count} routes")
+        return np.flatnonzero(chosen)
+    if chosen.dtype.kind not in "iu":
+        chosen = np.array([_find(routes, route, "routes") for route in chosen.tolist()], np.intp)
+    if outside := chosen[(chosen < 0) | (chosen >= count)].tolist():
+        raise invalid("routes", f"there is no route {outside[0]} among {count}")
+    rows = chosen.astype(np.intp)
+    if len(rows) and (uses := np.bincount(rows)).max() > 1:
+        raise invalid("routes", f"route {uses.argmax()} is named twice")
+    return rows
+
+
+def encode_update(matrix: Floats, rows: Rows | None) -> Pieces:
+    """Encodes a DemandUpdate. The last piece is the matrix's own memory."""
+    head = v1.PackedRates(intervals=matrix.shape[1], route_indices=None if rows is None else rows.tolist())
+    rates = nest(v1.PackedRates.RATES_VPS_FIELD_NUMBER, [matrix.reshape(-1).view(np.uint8).data])
+    demand = nest(v1.Demand.PACKED_FIELD_NUMBER, [head.SerializeToString(), *rates])
+    keep_others = v1.DemandUpdate(keep_others=rows is not None).SerializeToString()
+    return [keep_others, *nest(v1.DemandUpdate.DEMAND_FIELD_NUMBER, demand)]
+
+
+def from_demand(demand: v1.Demand, catalog: Catalog) -> Floats:
+    """Adds up the three forms of demand. Trips get a row for each pair, as the server gives them a route."""
+    routes, packed = catalog.routes, demand.packed
+    rows = [(_find(routes, row.route, "demand.routes"), row.rates_vps) for row in demand.routes]
+    pairs: dict[tuple[str, str, str], int] = {}
+    for trips in demand.trips:
+        pair = catalog.pair(trips.origin, trips.destination, trips.vehicle_class)
+        rows.append((len(routes) + pairs.setdefault(pair, len(pairs)), trips.rates_vps))
+    matrix = np.zeros((len(routes) + len(pairs), max([packed.intervals, *(len(rates) for _, rates in rows)])))
+    for row, rates in rows:
+        matrix[row, : len(rates)] += rates[:]
+    if data := packed.rates_vps:
+        indices = np.array(packed.route_indices[:] or range(len(routes)), np.intp)
+        if len(data) != len(indices) * packed.intervals * DOUBLE.itemsize or indices.max() >= len(routes):
+            raise invalid("demand.packed", f"the rates do not fit {len(routes)} routes by {packed.intervals} intervals")
+        np.add.at(matrix[:, : packed.intervals], indices, np.frombuffer(data, DOUBLE).reshape(len(indices), -1))
+    return matrix
+
+
+def padded(matrix: Floats, rows: int, intervals: int) -> Floats:
+    """Returns a copy of at least this size."""
+    larger = np.zeros((max(rows, matrix.shape[0]), max(intervals, matrix.shape[1])))
+    larger[: matrix.shape[0], : matrix.shape[1]] = matrix
+    return larger
+
+
+def _find(routes: Routes, route: object, field: str) -> int:
+    if not isinstance(route, str) or route not in routes._index:
+        raise invalid(field, f"no route has the id {route!r}")
+    return routes._index[route]
