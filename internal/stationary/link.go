@@ -1,0 +1,114 @@
+package stationary
+
+import (
+	"slices"
+
+	"github.com/linkwave/linkwave/ltm"
+)
+
+// A Link is one link's stationary state.
+type Link struct {
+	Flow      float64
+	Type      Type
+	Share     float64 // beta, the congested part of the length
+	ShareFree bool    // every share from 0 to 1 is stationary too
+	Queue     float64 // lambda
+	Vacancy   float64 // gamma
+	Vehicles  float64
+}
+
+func isPoint(link ltm.Link) bool { return link.Length/link.Triangle().FreeSpeed < ltm.PointTime }
+
+// A traffic is a density, and the time that a small disturbance of it takes over a metre.
+type traffic struct{ density, pace float64 }
+
+// branches returns the under-critical and the over-critical traffic of a flow (eq. 34b).
+func branches(link ltm.Link, flow float64) (light, dense traffic) {
+	along := func(corners []ltm.Corner) traffic {
+		i := 1
+		for corners[i].Flow < flow && corners[i+1].Flow > corners[i].Flow {
+			i++
+		}
+		a, b := corners[i-1], corners[i]
+		slope := (b.Density - a.Density) / (b.Flow - a.Flow)
+		return traffic{a.Density + slope*(min(flow, b.Flow)-a.Flow), max(slope, -slope)}
+	}
+	backwards := slices.Clone(link.Corners())
+	slices.Reverse(backwards)
+	return along(link.Corners()), along(backwards)
+}
+
+// describeLink returns the state with a flow and a congested share (theorem 4.2).
+func describeLink(link ltm.Link, flow, share float64) Link {
+	triangle := link.Triangle()
+	state := Link{Flow: flow, Share: share}
+	switch {
+	case flow >= triangle.Capacity*(1-tolerance):
+		state.Type, state.Share = Critical, 0
+	case share == 1:
+		state.Type = OverCritical
+	case share > 0:
+		state.Type = ZeroSpeedShock
+	}
+	if isPoint(link) {
+		return state
+	}
+	light, dense := branches(link, flow)
+	storage := triangle.JamDensity * link.Length
+	withoutRounding := func(vehicles float64) float64 {
+		if vehicles < 1e-12*storage {
+			return 0
+		}
+		return vehicles
+	}
+	state.Vehicles = link.Length * ((1-state.Share)*light.density + state.Share*dense.density)
+	state.Queue = withoutRounding(state.Vehicles - flow*link.Length/triangle.FreeSpeed)
+	state.Vacancy = withoutRounding(storage - state.Vehicles - flow*link.Length/link.WaveSpeed())
+	return state
+}
+
+// segments returns the densities along a link (eq. 34a), without empty stretches.
+func (s Link) segments(link ltm.Link) []ltm.Segment {
+	light, dense := branches(link, s.Flow)
+	first, second, border := light, dense, (1-s.Share)*link.Length
+	if s.Type == InnerBottleneck {
+		first, second, border = dense, light, s.Share*link.Length
+	}
+	return slices.DeleteFunc([]ltm.Segment{
+		{From: 0, To: border, Density: first.density},
+		{From: border, To: link.Length, Density: second.density},
+	}, func(s ltm.Segment) bool { return s.To <= s.From || s.Density <= 0 })
+}
+
+// Initial returns the state as the start of a loading.
+func (s *State) Initial() []ltm.InitialLink {
+	m := s.model
+	all, totals := make([]ltm.InitialLink, len(m.roads)), make([]float64, len(m.roads))
+	for route, rate := range m.problem.Rates {
+		if rate == 0 {
+			continue
+		}
+		links, _ := m.reach(route)
+		origin := m.originOf[links[0]]
+		weight := rate * m.origins[origin].weight(s.served[origin])
+		for _, link := range links {
+			if i := m.roadOf[link]; i != none {
+				share := ltm.Share{Route: route, Share: weight}
+				if n := len(all[i].Shares); n > 0 && all[i].Shares[n-1].Route == route {
+					share.Pass = all[i].Shares[n-1].Pass + 1
+				}
+				all[i].Shares = append(all[i].Shares, share)
+				totals[i] += weight
+			}
+		}
+	}
+	for i, r := range m.roads {
+		all[i].Link, all[i].Segments = r.link, s.Links[r.link].segments(m.network.Link(r.link))
+		for k := range all[i].Shares {
+			all[i].Shares[k].Share /= totals[i]
+		}
+		// The routes of a blocked origin have no part in traffic that moves.
+		all[i].Shares = slices.DeleteFunc(all[i].Shares, func(s ltm.Share) bool { return s.Share < 1e-18 })
+	}
+	return slices.DeleteFunc(all, func(l ltm.InitialLink) bool { return len(l.Segments) == 0 })
+}
