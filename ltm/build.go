@@ -87,9 +87,7 @@ func (r *Run) addInlet(j *node, carrier int32) {
 	in.masks = r.routes.layout.carriers[carrier].masks
 	in.head.size(r.routes.layout.carriers[carrier].turns.len(), r.classLanes)
 	if int(carrier) >= n.Len() {
-		if in.origin = (&origin{}); !road.point {
-			in.priority = road.capacity
-		}
+		in.origin, in.priority = &origin{}, n.OriginPriority(int(carrier)-n.Len())
 	}
 	if r.classLanes > 0 {
 		in.lanes = &lanes{byClass: filled(r.classLanes, lane{head: in.head, front: in.head})}

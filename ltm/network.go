@@ -101,6 +101,14 @@ func (n *Network) Len() int { return len(n.links) }
 // Link returns a link as it was given. The caller must not change its diagram.
 func (n *Network) Link(i int) Link { return n.links[i] }
 
+// OriginPriority returns the weight in merges of the queue of routes that start on a link.
+func (n *Network) OriginPriority(link int) float64 {
+	if road := &n.roads[link]; !road.point {
+		return road.capacity
+	}
+	return n.roads[link].priority
+}
+
 // Classes returns the number of classes, which is at least 1.
 func (n *Network) Classes() int { return len(n.classes) }
 

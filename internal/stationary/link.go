@@ -80,7 +80,22 @@ func (s Link) segments(link ltm.Link) []ltm.Segment {
 	}, func(s ltm.Segment) bool { return s.To <= s.From || s.Density <= 0 })
 }
 
-// Initial returns the state as the start of a loading.
+func (s *State) standing(road int) bool { return s.jammed[road] && s.flows[road] == 0 }
+
+// blocked reports whether a vehicle with some links to go cannot pass its next junction.
+func (s *State) blocked(ahead []int32, destination int) bool {
+	for _, link := range ahead {
+		if road := s.model.roadOf[link]; road != none {
+			return s.supply(road) == 0
+		} else if s.model.limits[link].closed() {
+			return true
+		}
+	}
+	return s.model.arrivalLimit(destination) == 0
+}
+
+// Initial returns the state as the start of a loading. Flows leave the mix of standing
+// traffic open, so it is made of the routes that are blocked, which keeps it standing.
 func (s *State) Initial() []ltm.InitialLink {
 	m := s.model
 	all, totals := make([]ltm.InitialLink, len(m.roads)), make([]float64, len(m.roads))
@@ -91,14 +106,17 @@ func (s *State) Initial() []ltm.InitialLink {
 		links, _ := m.reach(route)
 		origin := m.originOf[links[0]]
 		weight := rate * m.origins[origin].weight(s.served[origin])
-		for _, link := range links {
+		for k, link := range links {
 			if i := m.roadOf[link]; i != none {
 				share := ltm.Share{Route: route, Share: weight}
+				if s.standing(i) && !s.blocked(links[k+1:], m.network.Link(int(links[len(links)-1])).To) {
+					share.Share *= 1e-100
+				}
 				if n := len(all[i].Shares); n > 0 && all[i].Shares[n-1].Route == route {
 					share.Pass = all[i].Shares[n-1].Pass + 1
 				}
 				all[i].Shares = append(all[i].Shares, share)
-				totals[i] += weight
+				totals[i] += share.Share
 			}
 		}
 	}

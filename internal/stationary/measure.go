@@ -59,6 +59,7 @@ func (s *State) Measure(ctx context.Context) (Stability, error) {
 			if err := run.Advance(ctx, int(steps)); err != nil {
 				return Stability{}, err
 			}
+			m.problem.Yield()
 			sums, most := sample()
 			r.samples, peak = append(r.samples, sums), max(peak, most)
 		}

@@ -192,11 +192,7 @@ func (b *builder) addRoute(route int, rate float64) {
 	o := &b.origins[l.origin]
 	o.demand += rate
 	o.most = min(o.demand, first.Capacity)
-	priority := first.Capacity
-	if b.points[links[0]] {
-		priority = cmp.Or(first.Priority, priority)
-	}
-	b.enter(&l, b.entry(links[0]), len(b.points)+o.link, end{none, l.origin}, priority)
+	b.enter(&l, b.entry(links[0]), len(b.points)+o.link, end{none, l.origin}, b.network.OriginPriority(o.link))
 
 	var spec ltm.Link
 	for _, link := range links {

@@ -33,7 +33,7 @@ type Stability struct {
 // separate simple loops, and otherwise by Measure.
 func (s *State) Stability(ctx context.Context) (Stability, error) {
 	m := s.model
-	m.budget = newBudget(ctx, m.problem.Work/10)
+	m.allow(ctx, 0.1)
 	m.setDrops(s.broken)
 	m.setShares(s.served)
 	var edges []edge

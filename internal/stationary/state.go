@@ -11,7 +11,7 @@ import (
 // may be free or congested, so there can be one with the fewest queues and one with the most.
 func (m *model) statesAt(x guess, broken []bool) (states []*State) {
 	// Checking is quick, and must not be cut short by a search that used up its work.
-	m.budget = newBudget(m.budget.ctx, max(m.budget.left, m.problem.Work/10))
+	m.budget.left = max(m.budget.left, m.problem.Work/100)
 	served := slices.Clone(x.served)
 	for i := range served {
 		if served[i] = withoutTrace(served[i], true); served[i] > 1-1e-12 {
@@ -199,7 +199,7 @@ func (s *State) freeShocks(tied []bool) []bool {
 }
 
 func (s *State) blocksItself() bool {
-	standing := func(e end) bool { return e.road != none && s.jammed[e.road] && s.flows[e.road] == 0 }
+	standing := func(e end) bool { return e.road != none && s.standing(e.road) }
 	var waits []edge
 	for _, at := range s.model.sites {
 		for _, turn := range at.Turns {

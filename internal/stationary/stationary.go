@@ -23,6 +23,7 @@ type Problem struct {
 	Options  ltm.Options // the junction model, and the resolution of a measured disturbance
 	Work     float64     // about the nanoseconds that the search may take, and again a measurement
 	Bytes    float64     // the most that a measurement may hold
+	Yield    func()      // if set, is called often, and may block
 }
 
 // A Type is a kind of stationary state on one link (theorem 4.1).
@@ -67,21 +68,25 @@ type Solution struct {
 	Notices []string
 }
 
-// Unique reports whether the search met one state alone, with no free shock.
-func (s *Solution) Unique() bool { return len(s.States) == 1 && s.States[0].freeShares() == 0 }
+// Unique reports whether the search met one state alone, with no free shock and no gridlock.
+func (s *Solution) Unique() bool {
+	return len(s.States) == 1 && s.States[0].freeShares() == 0 && !s.States[0].Gridlocked
+}
 
 // Solve searches from an empty network, from a jammed one and from levels between.
 // Every state that it returns has been checked against eq. 35 and 37 and the
 // junction model. The only error is the context's.
 func Solve(ctx context.Context, p Problem) (*Solution, error) {
+	if p.Yield == nil {
+		p.Yield = func() {}
+	}
 	m := newModel(p)
 	solution := &Solution{Notices: m.notices}
-	budget := newBudget(ctx, p.Work)
-	m.budget = budget.part(0.5)
+	m.allow(ctx, 0.5)
 	solution.add(m.search(start{room: 1}))
 	fromEmpty := len(solution.States) > 0
 	for _, from := range otherStarts {
-		m.budget = budget.part(0.5 / float64(len(otherStarts)))
+		m.allow(ctx, 0.5/float64(len(otherStarts)))
 		solution.add(m.search(from))
 	}
 	if err := ctx.Err(); err != nil {
@@ -125,6 +130,9 @@ func (s *Solution) describe(fromEmpty bool) {
 			note("the state is not unique: state %d lets in %.6g veh/s%s", i, served, gridlock)
 		}
 	}
+	if s.States[0].Gridlocked {
+		note("gridlock is not unique: which vehicles it traps, and which side roads they block, depends on how it formed")
+	}
 	if free := s.States[0].freeShares(); free > 0 {
 		note("the state is not unique: a queue of any length may stand on %d of the links of state 0", free)
 	}
@@ -153,17 +161,20 @@ func (s *State) same(other *State) bool {
 // A budget counts work rather than time, so that the same input gives the same answer.
 type budget struct {
 	ctx        context.Context
+	yield      func()
 	left, poll float64
 }
 
-func newBudget(ctx context.Context, work float64) *budget { return &budget{ctx: ctx, left: work} }
-
-func (b *budget) part(share float64) *budget { return newBudget(b.ctx, share*b.left) }
+// allow starts a budget of a share of the problem's work.
+func (m *model) allow(ctx context.Context, share float64) {
+	m.budget = &budget{ctx: ctx, yield: m.problem.Yield, left: share * m.problem.Work}
+}
 
 func (b *budget) spend(work float64) {
 	const betweenPolls = 1e6
 	b.left -= work
 	if b.poll -= work; b.poll < 0 {
+		b.yield()
 		if b.poll = betweenPolls; b.ctx.Err() != nil {
 			b.left = 0
 		}

@@ -36,8 +36,11 @@ type FindStationaryStateRequest struct {
 	IncludeInitialState bool `protobuf:"varint,4,opt,name=include_initial_state,json=includeInitialState,proto3" json:"include_initial_state,omitempty"`
 	// Measure a disturbance in a loading even where a closed form gives the answer.
 	MeasureStability bool `protobuf:"varint,5,opt,name=measure_stability,json=measureStability,proto3" json:"measure_stability,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// Congested shares from 0 to 1, by link id, for links on which the state has
+	// `congested_share_free`.
+	CongestedShares map[string]float64 `protobuf:"bytes,6,rep,name=congested_shares,json=congestedShares,proto3" json:"congested_shares,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *FindStationaryStateRequest) Reset() {
@@ -103,6 +106,13 @@ func (x *FindStationaryStateRequest) GetMeasureStability() bool {
 		return x.MeasureStability
 	}
 	return false
+}
+
+func (x *FindStationaryStateRequest) GetCongestedShares() map[string]float64 {
+	if x != nil {
+		return x.CongestedShares
+	}
+	return nil
 }
 
 // A part of a stationary state.
@@ -618,14 +628,18 @@ var File_linkwave_v1_analysis_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_analysis_proto_rawDesc = "" +
 	"\n" +
-	"\x1alinkwave/v1/analysis.proto\x12\vlinkwave.v1\x1a$linkwave/v1/analysis_detectors.proto\x1a%linkwave/v1/analysis_stationary.proto\x1a%linkwave/v1/analysis_symmetries.proto\x1a\x1alinkwave/v1/scenario.proto\"\xe8\x01\n" +
+	"\x1alinkwave/v1/analysis.proto\x12\vlinkwave.v1\x1a$linkwave/v1/analysis_detectors.proto\x1a%linkwave/v1/analysis_stationary.proto\x1a%linkwave/v1/analysis_symmetries.proto\x1a\x1alinkwave/v1/scenario.proto\"\x95\x03\n" +
 	"\x1aFindStationaryStateRequest\x121\n" +
 	"\bscenario\x18\x01 \x01(\v2\x15.linkwave.v1.ScenarioR\bscenario\x12\x15\n" +
 	"\x06time_s\x18\x02 \x01(\x01R\x05timeS\x12\x1f\n" +
 	"\vstate_index\x18\x03 \x01(\rR\n" +
 	"stateIndex\x122\n" +
 	"\x15include_initial_state\x18\x04 \x01(\bR\x13includeInitialState\x12+\n" +
-	"\x11measure_stability\x18\x05 \x01(\bR\x10measureStability\"Q\n" +
+	"\x11measure_stability\x18\x05 \x01(\bR\x10measureStability\x12g\n" +
+	"\x10congested_shares\x18\x06 \x03(\v2<.linkwave.v1.FindStationaryStateRequest.CongestedSharesEntryR\x0fcongestedShares\x1aB\n" +
+	"\x14CongestedSharesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"Q\n" +
 	"\x1bFindStationaryStateResponse\x122\n" +
 	"\x05state\x18\x01 \x01(\v2\x1c.linkwave.v1.StationaryStateR\x05state\"\x92\x03\n" +
 	"\x14PredictCountsRequest\x124\n" +
@@ -682,7 +696,7 @@ func file_linkwave_v1_analysis_proto_rawDescGZIP() []byte {
 	return file_linkwave_v1_analysis_proto_rawDescData
 }
 
-var file_linkwave_v1_analysis_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_linkwave_v1_analysis_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_linkwave_v1_analysis_proto_goTypes = []any{
 	(*FindStationaryStateRequest)(nil),  // 0: linkwave.v1.FindStationaryStateRequest
 	(*FindStationaryStateResponse)(nil), // 1: linkwave.v1.FindStationaryStateResponse
@@ -692,45 +706,47 @@ var file_linkwave_v1_analysis_proto_goTypes = []any{
 	(*TransformScenarioResponse)(nil),   // 5: linkwave.v1.TransformScenarioResponse
 	(*MapTrafficRequest)(nil),           // 6: linkwave.v1.MapTrafficRequest
 	(*MapTrafficResponse)(nil),          // 7: linkwave.v1.MapTrafficResponse
-	(*Scenario)(nil),                    // 8: linkwave.v1.Scenario
-	(*StationaryState)(nil),             // 9: linkwave.v1.StationaryState
-	(*RoadSection)(nil),                 // 10: linkwave.v1.RoadSection
-	(*CountCurve)(nil),                  // 11: linkwave.v1.CountCurve
-	(*CountPrediction)(nil),             // 12: linkwave.v1.CountPrediction
-	(DiagramShape)(0),                   // 13: linkwave.v1.DiagramShape
-	(*LinkFrame)(nil),                   // 14: linkwave.v1.LinkFrame
-	(*TrafficState)(nil),                // 15: linkwave.v1.TrafficState
-	(*TrafficMeasures)(nil),             // 16: linkwave.v1.TrafficMeasures
+	nil,                                 // 8: linkwave.v1.FindStationaryStateRequest.CongestedSharesEntry
+	(*Scenario)(nil),                    // 9: linkwave.v1.Scenario
+	(*StationaryState)(nil),             // 10: linkwave.v1.StationaryState
+	(*RoadSection)(nil),                 // 11: linkwave.v1.RoadSection
+	(*CountCurve)(nil),                  // 12: linkwave.v1.CountCurve
+	(*CountPrediction)(nil),             // 13: linkwave.v1.CountPrediction
+	(DiagramShape)(0),                   // 14: linkwave.v1.DiagramShape
+	(*LinkFrame)(nil),                   // 15: linkwave.v1.LinkFrame
+	(*TrafficState)(nil),                // 16: linkwave.v1.TrafficState
+	(*TrafficMeasures)(nil),             // 17: linkwave.v1.TrafficMeasures
 }
 var file_linkwave_v1_analysis_proto_depIdxs = []int32{
-	8,  // 0: linkwave.v1.FindStationaryStateRequest.scenario:type_name -> linkwave.v1.Scenario
-	9,  // 1: linkwave.v1.FindStationaryStateResponse.state:type_name -> linkwave.v1.StationaryState
-	10, // 2: linkwave.v1.PredictCountsRequest.sections:type_name -> linkwave.v1.RoadSection
-	11, // 3: linkwave.v1.PredictCountsRequest.upstream:type_name -> linkwave.v1.CountCurve
-	11, // 4: linkwave.v1.PredictCountsRequest.downstream:type_name -> linkwave.v1.CountCurve
-	12, // 5: linkwave.v1.PredictCountsResponse.prediction:type_name -> linkwave.v1.CountPrediction
-	8,  // 6: linkwave.v1.TransformScenarioRequest.scenario:type_name -> linkwave.v1.Scenario
-	13, // 7: linkwave.v1.TransformScenarioRequest.shape:type_name -> linkwave.v1.DiagramShape
-	8,  // 8: linkwave.v1.TransformScenarioResponse.scenario:type_name -> linkwave.v1.Scenario
-	14, // 9: linkwave.v1.TransformScenarioResponse.frames:type_name -> linkwave.v1.LinkFrame
-	14, // 10: linkwave.v1.MapTrafficRequest.frame:type_name -> linkwave.v1.LinkFrame
-	15, // 11: linkwave.v1.MapTrafficRequest.states:type_name -> linkwave.v1.TrafficState
-	16, // 12: linkwave.v1.MapTrafficRequest.measures:type_name -> linkwave.v1.TrafficMeasures
-	15, // 13: linkwave.v1.MapTrafficResponse.states:type_name -> linkwave.v1.TrafficState
-	16, // 14: linkwave.v1.MapTrafficResponse.measures:type_name -> linkwave.v1.TrafficMeasures
-	0,  // 15: linkwave.v1.AnalysisService.FindStationaryState:input_type -> linkwave.v1.FindStationaryStateRequest
-	2,  // 16: linkwave.v1.AnalysisService.PredictCounts:input_type -> linkwave.v1.PredictCountsRequest
-	4,  // 17: linkwave.v1.AnalysisService.TransformScenario:input_type -> linkwave.v1.TransformScenarioRequest
-	6,  // 18: linkwave.v1.AnalysisService.MapTraffic:input_type -> linkwave.v1.MapTrafficRequest
-	1,  // 19: linkwave.v1.AnalysisService.FindStationaryState:output_type -> linkwave.v1.FindStationaryStateResponse
-	3,  // 20: linkwave.v1.AnalysisService.PredictCounts:output_type -> linkwave.v1.PredictCountsResponse
-	5,  // 21: linkwave.v1.AnalysisService.TransformScenario:output_type -> linkwave.v1.TransformScenarioResponse
-	7,  // 22: linkwave.v1.AnalysisService.MapTraffic:output_type -> linkwave.v1.MapTrafficResponse
-	19, // [19:23] is the sub-list for method output_type
-	15, // [15:19] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	9,  // 0: linkwave.v1.FindStationaryStateRequest.scenario:type_name -> linkwave.v1.Scenario
+	8,  // 1: linkwave.v1.FindStationaryStateRequest.congested_shares:type_name -> linkwave.v1.FindStationaryStateRequest.CongestedSharesEntry
+	10, // 2: linkwave.v1.FindStationaryStateResponse.state:type_name -> linkwave.v1.StationaryState
+	11, // 3: linkwave.v1.PredictCountsRequest.sections:type_name -> linkwave.v1.RoadSection
+	12, // 4: linkwave.v1.PredictCountsRequest.upstream:type_name -> linkwave.v1.CountCurve
+	12, // 5: linkwave.v1.PredictCountsRequest.downstream:type_name -> linkwave.v1.CountCurve
+	13, // 6: linkwave.v1.PredictCountsResponse.prediction:type_name -> linkwave.v1.CountPrediction
+	9,  // 7: linkwave.v1.TransformScenarioRequest.scenario:type_name -> linkwave.v1.Scenario
+	14, // 8: linkwave.v1.TransformScenarioRequest.shape:type_name -> linkwave.v1.DiagramShape
+	9,  // 9: linkwave.v1.TransformScenarioResponse.scenario:type_name -> linkwave.v1.Scenario
+	15, // 10: linkwave.v1.TransformScenarioResponse.frames:type_name -> linkwave.v1.LinkFrame
+	15, // 11: linkwave.v1.MapTrafficRequest.frame:type_name -> linkwave.v1.LinkFrame
+	16, // 12: linkwave.v1.MapTrafficRequest.states:type_name -> linkwave.v1.TrafficState
+	17, // 13: linkwave.v1.MapTrafficRequest.measures:type_name -> linkwave.v1.TrafficMeasures
+	16, // 14: linkwave.v1.MapTrafficResponse.states:type_name -> linkwave.v1.TrafficState
+	17, // 15: linkwave.v1.MapTrafficResponse.measures:type_name -> linkwave.v1.TrafficMeasures
+	0,  // 16: linkwave.v1.AnalysisService.FindStationaryState:input_type -> linkwave.v1.FindStationaryStateRequest
+	2,  // 17: linkwave.v1.AnalysisService.PredictCounts:input_type -> linkwave.v1.PredictCountsRequest
+	4,  // 18: linkwave.v1.AnalysisService.TransformScenario:input_type -> linkwave.v1.TransformScenarioRequest
+	6,  // 19: linkwave.v1.AnalysisService.MapTraffic:input_type -> linkwave.v1.MapTrafficRequest
+	1,  // 20: linkwave.v1.AnalysisService.FindStationaryState:output_type -> linkwave.v1.FindStationaryStateResponse
+	3,  // 21: linkwave.v1.AnalysisService.PredictCounts:output_type -> linkwave.v1.PredictCountsResponse
+	5,  // 22: linkwave.v1.AnalysisService.TransformScenario:output_type -> linkwave.v1.TransformScenarioResponse
+	7,  // 23: linkwave.v1.AnalysisService.MapTraffic:output_type -> linkwave.v1.MapTrafficResponse
+	20, // [20:24] is the sub-list for method output_type
+	16, // [16:20] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_analysis_proto_init() }
@@ -752,7 +768,7 @@ func file_linkwave_v1_analysis_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_analysis_proto_rawDesc), len(file_linkwave_v1_analysis_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

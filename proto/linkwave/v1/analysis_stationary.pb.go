@@ -204,8 +204,8 @@ type StationaryState struct {
 	Found bool `protobuf:"varint,1,opt,name=found,proto3" json:"found,omitempty"`
 	// Whether a small disturbance of the flows dies away.
 	Stable bool `protobuf:"varint,2,opt,name=stable,proto3" json:"stable,omitempty"`
-	// True when the search met no other state and no link's congested share is
-	// free. It is not a proof.
+	// True when the search met no other state, no link's congested share is free,
+	// and there is no gridlock. It is not a proof.
 	Unique bool `protobuf:"varint,3,opt,name=unique,proto3" json:"unique,omitempty"`
 	// The number of different states that the search met.
 	StateCount uint32 `protobuf:"varint,4,opt,name=state_count,json=stateCount,proto3" json:"state_count,omitempty"`
