@@ -8,6 +8,7 @@ import (
 
 	"github.com/linkwave/linkwave/internal/export"
 	"github.com/linkwave/linkwave/internal/outcome"
+	"github.com/linkwave/linkwave/internal/report"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -63,7 +64,7 @@ func routeRows(s exportSize) float64 { return s.routeRows }
 
 func reportCost(s exportSize) cost {
 	const layoutBytes, layoutWork = 2000, 50_000 // for each link
-	cells := min(s.linkRows(), 2.5e6+12*s.links())
+	cells := s.links() * min(s.times, float64(report.MostTimes(len(s.network.GetLinks()))))
 	return cost{
 		bytes:  4*mebibyte + 40*cells + layoutBytes*s.links() + 16*float64(proto.Size(s.network)),
 		work:   1000*cells + layoutWork*s.links(),

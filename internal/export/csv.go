@@ -95,5 +95,5 @@ func CSVNotices(l *outcome.Loading) []string {
 	if !guarded {
 		return nil
 	}
-	return []string{"in CSV, ids that a spreadsheet would run as formulas have an apostrophe in front; Parquet keeps them as they are"}
+	return []string{"In CSV, ids that a spreadsheet would run as formulas have an apostrophe in front. Parquet keeps them as they are."}
 }

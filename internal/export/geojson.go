@@ -92,10 +92,10 @@ func GeoJSONNotices(network *pb.Network) []string {
 	}
 	var notices []string
 	if missing > 0 {
-		notices = append(notices, fmt.Sprintf("%d of %d links have no coordinates, so their GeoJSON features have no geometry", missing, len(network.Links)))
+		notices = append(notices, fmt.Sprintf("%d of %d links have no coordinates, so their GeoJSON features have no geometry.", missing, len(network.Links)))
 	}
 	if missing < len(network.Links) && network.Coordinates != pb.Coordinates_COORDINATES_DEGREES {
-		notices = append(notices, "the GeoJSON keeps the network's planar coordinates, not longitude and latitude: set their reference system in your map program")
+		notices = append(notices, "The GeoJSON keeps the network's planar coordinates, not longitude and latitude: set their reference system in your map program.")
 	}
 	return notices
 }

@@ -29,7 +29,7 @@ func Place(nodes int, edges []Edge) []Point {
 	drawings := make([][]Point, len(members))
 	local := make([]int, nodes)
 	for i, part := range members {
-		drawings[i] = g.subgraph(part, local).draw()
+		drawings[i] = g.subgraph(part, local).drawUntangled()
 	}
 	pack(drawings)
 	points := make([]Point, nodes)

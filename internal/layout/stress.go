@@ -29,7 +29,7 @@ func (g graph) draw() []Point {
 	for node := range g {
 		near[node] = g.near(node)
 		// Nodes that the pivots cannot tell apart start on one spot.
-		points[node] += cmplx.Rect(1e-3, 2*math.Pi*random.Float64())
+		points[node] += cmplx.Rect(1e-4, 2*math.Pi*random.Float64())
 	}
 	for range rounds {
 		for node := range g {

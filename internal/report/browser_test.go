@@ -18,9 +18,9 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// A browser is a headless Chromium. Its test fails if a page writes to the console,
+// A Browser is a headless Chromium. Its test fails if a page writes to the console,
 // throws, or asks for anything but itself.
-type browser struct {
+type Browser struct {
 	t   *testing.T
 	ctx context.Context
 
@@ -43,13 +43,13 @@ func findChromium(t *testing.T) string {
 	return ""
 }
 
-func startBrowser(t *testing.T) *browser {
+func StartBrowser(t *testing.T) *Browser {
 	// chromedp adds --no-sandbox for root alone.
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.WindowSize(1400, 1000),
 		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true))
 	ctx, stopTimer := context.WithTimeout(context.Background(), 3*time.Minute)
 	ctx, stopProcess := chromedp.NewExecAllocator(ctx, options...)
-	b := &browser{t: t}
+	b := &Browser{t: t}
 	ctx, closeTab := chromedp.NewContext(ctx, chromedp.WithListener(b.observe))
 	b.ctx = ctx
 	t.Cleanup(func() {
@@ -68,7 +68,7 @@ func startBrowser(t *testing.T) *browser {
 	return b
 }
 
-func (b *browser) observe(event any) {
+func (b *Browser) observe(event any) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	switch e := event.(type) {
@@ -89,7 +89,7 @@ func (b *browser) observe(event any) {
 	}
 }
 
-func (b *browser) open(page []byte) {
+func (b *Browser) Open(page []byte) {
 	b.t.Helper()
 	path := filepath.Join(b.t.TempDir(), "report.html")
 	if err := os.WriteFile(path, page, 0o600); err != nil {
@@ -105,7 +105,7 @@ func (b *browser) open(page []byte) {
 }
 
 // do runs actions, and waits until the page has drawn what they changed.
-func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
+func (b *Browser) do(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
 	if err := chromedp.Do(b.ctx, actions...); err != nil {
 		b.t.Fatal(err)
@@ -113,7 +113,7 @@ func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
 	evaluate[bool](b, `new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))`)
 }
 
-func evaluate[T any](b *browser, expression string) T {
+func evaluate[T any](b *Browser, expression string) T {
 	b.t.Helper()
 	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
 	if err != nil {
@@ -122,7 +122,7 @@ func evaluate[T any](b *browser, expression string) T {
 	return value
 }
 
-func (b *browser) waitUntil(condition string) {
+func (b *Browser) waitUntil(condition string) {
 	b.t.Helper()
 	for deadline := time.Now().Add(30 * time.Second); !evaluate[bool](b, condition); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -133,7 +133,7 @@ func (b *browser) waitUntil(condition string) {
 
 // at returns the point that lies an offset in pixels from a share of an element's width,
 // halfway down.
-func (b *browser) at(selector string, share, down float64) (x, y float64) {
+func (b *Browser) at(selector string, share, down float64) (x, y float64) {
 	b.t.Helper()
 	box := evaluate[[4]float64](b, fmt.Sprintf(`{
 		const element = document.querySelector(%q);
@@ -145,18 +145,18 @@ func (b *browser) at(selector string, share, down float64) (x, y float64) {
 	return box[0] + share*box[2], box[1] + box[3]/2 + down
 }
 
-func (b *browser) click(selector string, share, down float64) {
+func (b *Browser) Click(selector string, share, down float64) {
 	b.t.Helper()
 	b.do(chromedp.MouseClickXY(b.at(selector, share, down)))
 }
 
-func (b *browser) hover(selector string, share, down float64) {
+func (b *Browser) Hover(selector string, share, down float64) {
 	b.t.Helper()
 	x, y := b.at(selector, share, down)
 	b.do(chromedp.MouseEvent("mouseMoved", x, y))
 }
 
-func (b *browser) expect(selector, want string) {
+func (b *Browser) Expect(selector, want string) {
 	b.t.Helper()
 	if got := evaluate[string](b, fmt.Sprintf(`document.querySelector(%q).textContent`, selector)); !strings.Contains(got, want) {
 		b.t.Errorf("%s reads %q, want %q in it", selector, got, want)

@@ -8,17 +8,26 @@ import (
 )
 
 // WorstRoutes returns up to five routes worth a time-space diagram: those with the
-// most delay, then the busiest, each mostly on roads that those before it avoid.
+// most delay on the road, then the busiest, each mostly on links that those before it avoid.
 func WorstRoutes(l *outcome.Loading) []int {
 	const wanted = 5
 	type candidate struct {
 		route         int
 		volume, delay float64
 	}
+	meanDelays := make([]float64, len(l.Network.Links)) // s a vehicle
+	for i, s := range l.Result.Links {
+		meanDelays[i] = s.DelayVehS[l.Last()] / max(1, s.CumulativeInVeh[l.Last()])
+	}
 	candidates := make([]candidate, len(l.Routes))
 	for i := range candidates {
 		volume, delay := l.RouteVolume(i)
-		if delay < 1 { // veh s: rounding error must not outrank volume
+		// A route's delay includes the wait at its origin, which a diagram does not show.
+		var onLinks float64
+		for _, link := range l.Routes[i].Links {
+			onLinks += volume * meanDelays[link]
+		}
+		if delay = min(delay, onLinks); delay < 1 { // veh s: rounding error must not outrank volume
 			delay = 0
 		}
 		candidates[i] = candidate{i, volume, delay}

@@ -170,9 +170,9 @@ func notes(l *outcome.Loading, d *description, frames []int, assignment *pb.Assi
 		}
 	}
 	if every := l.Result.Settings.GetReportIntervalS(); len(d.Times) > 2 && d.Times[1] > 1.5*every {
-		all = append(all, fmt.Sprintf("to stay small, this page shows the state every %.6g s, not at each report interval of %.6g s; exported tables have every interval", d.Times[1], every))
+		all = append(all, fmt.Sprintf("To stay small, this page shows the state every %.6g s, not at each report interval of %.6g s. Exported tables have every interval.", d.Times[1], every))
 	}
 	return append(all,
-		"a link's speed is its estimated mean since the previous time shown; its density and queue are those at the time itself",
-		fmt.Sprintf("each curve of a link is rounded to %.2g%% of its greatest change between two times", 100/float64(levels(l, frames))))
+		"A link's speed is its estimated mean since the previous time shown. Its density and queue are those at the time itself.",
+		fmt.Sprintf("Each curve of a link is rounded to %.2g%% of its greatest change between two times.", 100/float64(levels(l, frames))))
 }

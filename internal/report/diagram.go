@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 
 	"github.com/linkwave/linkwave/internal/outcome"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -52,6 +53,12 @@ func PlanDiagrams(l *outcome.Loading, routes []int) Diagrams {
 // some room, last arrival. Without departures it is the whole loading.
 func period(l *outcome.Loading, route int) (start, lastDeparture, end float64) {
 	reached := l.Result.TimesS[l.Last()]
+	gridlock := l.Result.Summary.Gridlock
+	if slices.ContainsFunc(l.Routes[route].Links, func(link int32) bool {
+		return slices.Contains(gridlock.GetLinks(), l.Network.Links[link].Id)
+	}) && gridlock.TimeS > 0 {
+		reached = min(reached, 2*gridlock.TimeS) // nothing moves any more
+	}
 	start = reached
 	for interval, time := range l.Result.Routes[route].TravelTimesS {
 		if l.Routes[route].Rate(interval) > 0 {

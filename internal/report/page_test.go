@@ -28,55 +28,55 @@ func twoWayRoad() *outcome.Loading {
 const mapPixels = `document.querySelector("#map").toDataURL()`
 
 func TestPageInChromium(t *testing.T) {
-	b := startBrowser(t)
-	b.open(render(t, twoWayRoad(), &pb.Assignment{
+	b := StartBrowser(t)
+	b.Open(render(t, twoWayRoad(), &pb.Assignment{
 		RelativeGap: 0.002, BestIteration: 2, Iterations: []*pb.Iteration{{Number: 1, RelativeGap: 0.3}, {Number: 2, RelativeGap: 0.002}},
 	}))
 
 	// It opens at the longest queue: 0.1 veh/s for 540 s.
-	b.expect("#clock", "0:10:00")
-	b.expect("#link-title", "eastbound")
-	b.expect("#link-queue figcaption", "On the link 54")
-	b.expect("#figures", "Relative gap0.002")
+	b.Expect("#clock", "0:10:00")
+	b.Expect("#link-title", "eastbound")
+	b.Expect("#link-queue figcaption", "On the link 54")
+	b.Expect("#figures", "Relative gap0.002")
 
 	before := evaluate[string](b, mapPixels)
-	b.click("#slider", 0.5, 0)
-	b.expect("#clock", "0:05:00")
-	b.expect("#link-counts figcaption", "In 120Out 72")
-	b.expect("#link-flow figcaption", "In 1,440Out 1,080")
+	b.Click("#slider", 0.5, 0)
+	b.Expect("#clock", "0:05:00")
+	b.Expect("#link-counts figcaption", "In 120Out 72")
+	b.Expect("#link-flow figcaption", "In 1,440Out 1,080")
 	if evaluate[string](b, mapPixels) == before {
 		t.Error("the map did not change with the time")
 	}
 
 	// Traffic keeps right, so westbound is above the middle and eastbound below.
-	b.hover("#map", 0.4, -4)
-	b.expect("#tooltip", markup+"Speed 72 km/hDensity 5 pce/km")
-	b.click("#map", 0.4, -4)
-	b.expect("#link-title", markup)
-	b.expect("#link-counts figcaption", "In 30Out 24")
-	b.click("#map", 0.6, 4)
-	b.expect("#link-title", "eastbound")
+	b.Hover("#map", 0.4, -4)
+	b.Expect("#tooltip", markup+"Speed 72 km/hDensity 5 pce/km")
+	b.Click("#map", 0.4, -4)
+	b.Expect("#link-title", markup)
+	b.Expect("#link-counts figcaption", "In 30Out 24")
+	b.Click("#map", 0.6, 4)
+	b.Expect("#link-title", "eastbound")
 
 	for _, button := range []string{"#map-measure :nth-child(3)", "#zoom-in"} {
 		before = evaluate[string](b, mapPixels)
-		if b.click(button, 0.5, 0); evaluate[string](b, mapPixels) == before {
+		if b.Click(button, 0.5, 0); evaluate[string](b, mapPixels) == before {
 			t.Errorf("the map did not change with %s", button)
 		}
 	}
-	b.expect("#map-legend", "Queue, vehicles")
+	b.Expect("#map-legend", "Queue, vehicles")
 
 	b.do(chromedp.SendKeys(chromedp.CSS("#find"), "IMG\r"))
-	b.expect("#link-title", markup)
-	b.click("#play", 0.5, 0)
+	b.Expect("#link-title", markup)
+	b.Click("#play", 0.5, 0)
 	b.waitUntil(`document.querySelector("#clock").value === "0:10:00"`)
 
-	b.hover("#timespace .u-over", 0.75, -50)
-	b.expect("#timespace figcaption", "eastbound · 0 km/h · 100% of jam density")
-	b.hover("#timespace .u-over", 0.75, 50)
-	b.expect("#timespace figcaption", "eastbound · 72 km/h · 0% of jam density")
+	b.Hover("#timespace .u-over", 0.75, -50)
+	b.Expect("#timespace figcaption", "eastbound · 0 km/h · 100% of jam density")
+	b.Hover("#timespace .u-over", 0.75, 50)
+	b.Expect("#timespace figcaption", "eastbound · 72 km/h · 0% of jam density")
 
 	for _, selector := range []string{"title", "h1", "#route", "#class-table", "#notes"} {
-		b.expect(selector, markup)
+		b.Expect(selector, markup)
 	}
 	if n := evaluate[int](b, `document.querySelectorAll("script, img").length`); n != 2 {
 		t.Errorf("the page has %d scripts and images, want its data and its script", n)
@@ -84,23 +84,23 @@ func TestPageInChromium(t *testing.T) {
 }
 
 func TestOddLoadingsInChromium(t *testing.T) {
-	b := startBrowser(t)
+	b := StartBrowser(t)
 
 	locked := twoWayRoad()
 	locked.Network.Nodes = nil
 	locked.Result.Summary.Gridlock = &pb.Gridlock{TimeS: 200, Links: []string{"eastbound", markup}, TrappedVeh: 300}
-	b.open(render(t, locked, &pb.Assignment{Iterations: []*pb.Iteration{{Number: 1}}}))
-	b.expect("#gridlock", "Gridlock at 0:03:20. 300 vehicles")
-	b.expect("#gridlock", "eastbound → "+markup)
-	b.expect("#clock", "0:04:00")
-	b.expect("#map-note", "Schematic")
+	b.Open(render(t, locked, &pb.Assignment{Iterations: []*pb.Iteration{{Number: 1}}}))
+	b.Expect("#gridlock", "Gridlock at 0:03:20. 300 vehicles")
+	b.Expect("#gridlock", "eastbound → "+markup)
+	b.Expect("#clock", "0:04:00")
+	b.Expect("#map-note", "Schematic")
 
 	for _, minutes := range []int{0, 1} {
 		empty := newLoading(minutes)
 		addLink(empty, "loop", "a", "a", 0, 0)
 		empty.Network.Links[0].LengthM = 0
-		b.open(render(t, empty, nil))
-		b.expect("#bottlenecks", "None")
+		b.Open(render(t, empty, nil))
+		b.Expect("#bottlenecks", "None")
 		if evaluate[bool](b, `/NaN|undefined|∞/.test(document.body.innerText)`) {
 			t.Errorf("a page of %d minutes reads %s", minutes, evaluate[string](b, `document.body.innerText`))
 		}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -34,7 +35,7 @@ func TestThinningIsStated(t *testing.T) {
 		l := newLoading(minutes)
 		addLink(l, "a", "1", "2", 0.1, 0.1)
 		d := describe(l, chooseFrames(l), Diagrams{}, nil)
-		stated := slices.ContainsFunc(d.Notes, func(note string) bool { return strings.Contains(note, "to stay small") })
+		stated := slices.ContainsFunc(d.Notes, func(note string) bool { return strings.Contains(note, "To stay small") })
 		if len(d.Times) != wantFrames || slices.Max(d.Times) != 60*float64(minutes) || stated != (wantFrames <= minutes) {
 			t.Errorf("%d minutes: %d frames up to %v s, notes %q", minutes, len(d.Times), slices.Max(d.Times), d.Notes)
 		}
@@ -53,13 +54,17 @@ func TestBottlenecksCountOriginQueues(t *testing.T) {
 }
 
 func TestWorstRoutes(t *testing.T) {
-	l := gridCity(2, 10)
+	l := newLoading(10)
+	for i, outflow := range []float64{0.4, 0.2, 0.2, 0.2, 0.4, 0.3, 0.4} {
+		addLink(l, fmt.Sprint(i), "a", "a", 0.4, outflow)
+	}
 	addRoute(l, "busy and free", 0.4, 60, 0)
 	addRoute(l, "slow but unused", 0, 900, 1)
 	addRoute(l, "worst", 0.2, 600, 2, 3)
 	addRoute(l, "on the same roads", 0.1, 600, 2, 3, 4)
 	addRoute(l, "a little late", 0.1, 70, 5)
-	if got := WorstRoutes(l); !slices.Equal(got, []int{2, 4, 0}) {
+	addRoute(l, "held only at its origin", 0.3, 2000, 6)
+	if got := WorstRoutes(l); !slices.Equal(got, []int{2, 4, 0, 5}) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -82,6 +87,16 @@ func TestDiagramPutsEachLinkInItsPlace(t *testing.T) {
 	}
 	if len(d.Trajectories) != diagramTrajectories || !slices.Equal(d.Trajectories[0][1], []float32{0, 1200}) {
 		t.Errorf("trajectories %v", d.Trajectories)
+	}
+}
+
+func TestDiagramEndsSoonAfterGridlock(t *testing.T) {
+	l := gridCity(2, 60)
+	addRoute(l, "trapped", 0.2, 5000, 0)
+	addRoute(l, "elsewhere", 0.2, 60, 1)
+	l.Result.Summary.Gridlock = &pb.Gridlock{TimeS: 100, Links: []string{"0"}}
+	if d := PlanDiagrams(l, []int{0, 1}).data(l); d[0].End != 200 || d[1].End != 720 {
+		t.Errorf("the diagrams end at %v s and %v s", d[0].End, d[1].End)
 	}
 }
 

@@ -40,6 +40,7 @@ class Reader {
     }
     return {
       at: (link, frame) => values[link * frames + frame],
+      greatest: () => greatest(values),
       of: (link) => Array.from(values.subarray(link * frames, (link + 1) * frames)),
     };
   }
@@ -56,4 +57,6 @@ class Reader {
 
 const greatest = (values) => values.reduce((a, b) => Math.max(a, b), 0);
 const indexOfGreatest = (values) => Math.max(0, values.indexOf(greatest(values)));
+// The next round number, from 1 up.
+const roundUp = (value) => [1, 2, 4, 6, 8, 10].map((f) => f * 10 ** Math.floor(Math.log10(value))).find((v) => v >= value);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);

@@ -44,7 +44,7 @@ function describeLink(links, link) {
     ["Length", ...distance(links.length[link])],
     ["Free speed", number(links.freeSpeed[link] * KMH), "km/h"],
     ["Capacity", number(links.capacity[link] * HOUR), "veh/h"],
-    ["Delay", number(links.delay[link] / HOUR), "veh·h"],
+    ["Time lost", number((links.delay[link] + links.originWait[link]) / HOUR), "veh·h"],
   ]);
 }
 

@@ -1,6 +1,7 @@
 // The map: the links coloured at one time, with the chosen ones marked.
 
 const MAP_SHADES = 24;
+const ORIGIN_RADIUS = 14; // pixels, for the number of vehicles in the key
 // With more links in view, a gesture moves a picture of the map, which is redrawn at rest.
 const MOST_LIVE_LINKS = 12000;
 
@@ -25,6 +26,7 @@ class NetworkMap {
     });
     for (const key of ["frame", "link", "route"]) state.watch(key, () => this.#redraw());
     state.watch("framed", (links) => links.length && this.view.show(this.roads.bounds(links), 16 * this.roads.typicalLength));
+    this.#showOriginKey();
     byId("map-note").append(data.geometry.note);
     byId("zoom-in").onclick = () => this.view.zoom(1.6);
     byId("zoom-out").onclick = () => this.view.zoom(1 / 1.6);
@@ -103,7 +105,8 @@ class NetworkMap {
     context.drawImage(this.background, 0, 0, this.view.width, this.view.height);
     const byShade = Array.from({ length: MAP_SHADES + 1 }, () => []);
     for (const link of roads.visible) byShade[shadeOf(link)].push(link);
-    byShade.forEach((links, shade) => shade > 0 && roads.stroke(context, links, colourOf(shade), 0.3));
+    byShade.forEach((links, shade) => shade > 0 && roads.stroke(context, links, colourOf(shade), 0.3 + shade / MAP_SHADES));
+    this.#drawOriginQueues(context);
 
     const outline = (links, colour) => {
       roads.stroke(context, links, colour, 6.5);
@@ -117,6 +120,27 @@ class NetworkMap {
     if (this.hovered !== null) outline([this.hovered], "#8db4e2");
     outline([state.link], BLUE);
     roads.strokeArrows(context);
+  }
+
+  // A circle's area grows with the vehicles that wait to start on a link.
+  #drawOriginQueues(context) {
+    Object.assign(context, { fillStyle: `${PLUM}26`, strokeStyle: `${PLUM}aa`, lineWidth: 1 });
+    for (const link of this.roads.visible) {
+      const radius = ORIGIN_RADIUS * Math.sqrt(this.data.series.waiting.at(link, this.state.frame) / this.originScale);
+      if (!(radius >= 1.5)) continue;
+      context.beginPath();
+      context.arc(...this.roads.entry(link), radius, 0, 2 * Math.PI);
+      context.fill();
+      context.stroke();
+    }
+  }
+
+  #showOriginKey() {
+    const most = this.data.series.waiting.greatest();
+    this.originScale = roundUp(Math.max(most, 100));
+    byId("origin-key").hidden = most < 5;
+    byId("origin-key").style.setProperty("--diameter", `${2 * ORIGIN_RADIUS}px`);
+    byId("origin-key").append(`${number(this.originScale)} veh waiting at an origin`);
   }
 
   #showScale() {

@@ -2,7 +2,7 @@
 // lightness only falls, so that it reads without hue.
 
 const RAMP = [
-  [203, 215, 227],
+  [192, 206, 222],
   [244, 190, 84],
   [236, 122, 52],
   [196, 48, 62],
@@ -20,11 +20,8 @@ const cssColour = (channels) => `rgb(${channels.join()})`;
 const SPEED = { label: "Speed", title: "Speed, % of free speed", ticks: [100, 75, 50, 25, 0] };
 const DENSITY = { label: "Density", title: "Density, % of jam density", ticks: [0, 25, 50, 75, 100] };
 
-function mapMeasures({ series, links }) {
-  const longest = greatest(links.id.map((_, link) => greatest(series.queue.of(link))));
-  const top = [1, 2, 4, 6, 8, 10]
-    .map((factor) => factor * 10 ** Math.floor(Math.log10(Math.max(longest, 10))))
-    .find((value) => value >= longest);
+function mapMeasures({ series }) {
+  const top = roundUp(Math.max(series.queue.greatest(), 10));
   return [
     { ...SPEED, severity: series.slowdown.at },
     { ...DENSITY, severity: series.fill.at },

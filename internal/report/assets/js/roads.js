@@ -15,9 +15,9 @@ class Roads {
     const quantile = (values, share) => Float64Array.from(values).sort()[Math.floor(share * values.length)];
     const sizes = this.all.map((link) => this.bounds([link])).map((b) => Math.hypot(b.right - b.left, b.bottom - b.top));
     this.typicalLength = Math.max(1, quantile(sizes, 0.6));
-    const usual = quantile(capacities, 0.5);
-    const placeholder = 10 * usual; // such capacities mark connectors, not great roads
-    this.weights = capacities.map((c) => (c > placeholder || c < 0.7 * usual ? 0.7 : c > 1.5 * usual ? 1.45 : 1));
+    const usual = quantile(capacities, 0.6);
+    const placeholder = Math.max(8 * usual, 30000 / HOUR); // such capacities mark connectors, not great roads
+    this.weights = capacities.map((c) => (c > placeholder ? 0.6 : clamp((c / usual) ** 0.6, 0.6, 2.4)));
   }
 
   bounds(links) {
@@ -35,8 +35,8 @@ class Roads {
 
   // Works out screen positions and widths for a view.
   project(view) {
-    this.typicalPixels = this.typicalLength * view.scale;
-    this.width = clamp(0.5 * Math.sqrt(this.typicalPixels) - 0.3, 0.7, 7);
+    const pixels = this.typicalLength * view.scale;
+    this.width = clamp(0.42 * Math.sqrt(pixels) - 0.45, 0.6, 6.5);
     this.visible = this.all.filter((link) => this.#projectLink(link, view));
   }
 
@@ -44,7 +44,7 @@ class Roads {
   #projectLink(link, view) {
     const { points, screen } = this;
     const [first, last] = [this.starts[link], this.starts[link + 1] - 2];
-    const shift = this.width * (0.5 * this.weights[link] + 0.15);
+    const shift = this.width * (0.5 * this.weights[link] + 0.1) + Math.min(0.35, 0.3 * this.width);
     let sides = 0b1111; // the sides of the view that every point lies beyond
     for (let i = first; i <= last; i += 2) {
       const before = Math.max(i - 2, first);
@@ -71,9 +71,14 @@ class Roads {
     }
   }
 
+  // Where a link starts on the screen.
+  entry(link) {
+    return this.screen.subarray(this.starts[link], this.starts[link] + 2);
+  }
+
   // Marks the direction of travel, where there is room.
   strokeArrows(context) {
-    if (this.width < 4) return;
+    if (this.width < 3.5) return;
     context.strokeStyle = "#fff";
     context.lineWidth = 1.5;
     for (const link of this.visible) {
