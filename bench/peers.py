@@ -1,0 +1,183 @@
+"""Time another loader on a workload: peers.py FILE PEER THREADS.
+
+Only the traffic simulation is timed, not building the world or analysing it. Mean
+travel time counts origin waits, and unfinished trips up to the horizon.
+"""
+
+import json
+import statistics
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+Workload = dict[str, Any]
+PLATOON = 5
+REPEATS = 3
+NEVER_S = 1e9
+
+
+def platoons(work: Workload) -> Iterator[tuple[int, float]]:
+    """Yield each platoon's route and departure time.
+
+    Systematic sampling along the routes keeps each interval's total, and each
+    origin's, although most routes carry less than one platoon.
+    """
+    rng = np.random.default_rng(1)
+    vehicles = np.array(work["rates"]) * work["interval"]
+    for interval, column in enumerate(vehicles.T):
+        ends = np.cumsum(column)
+        marks = np.arange(rng.uniform(0, PLATOON), ends[-1], PLATOON)
+        for route in np.searchsorted(ends, marks, side="right"):
+            yield int(route), (interval + rng.uniform()) * work["interval"]
+
+
+def nodes_of(links: Iterable[dict[str, Any]]) -> list[str]:
+    return sorted({link[end] for link in links for end in ("start", "end")})
+
+
+def uxsim_world(work: Workload, threads: int) -> Any:
+    import uxsim
+
+    world = uxsim.World(
+        cpp=True,
+        deltan=PLATOON,
+        threads=threads,
+        tmax=work["horizon"],
+        duo_update_time=NEVER_S,
+        vehicle_logging_timestep_interval=-1,
+        print_mode=0,
+        save_mode=0,
+        random_seed=1,
+    )
+    for node in nodes_of(work["links"]):
+        world.addNode(node, 0, 0)
+    for i, link in enumerate(work["links"]):
+        # UXsim derives capacity from lanes: give it enough, and cap both ends.
+        lane_capacity = 1 / (1 + 1 / (0.2 * link["speed"]))
+        world.addLink(
+            str(i),
+            link["start"],
+            link["end"],
+            length=link["length"],
+            free_flow_speed=link["speed"],
+            number_of_lanes=int(np.ceil(link["capacity"] / lane_capacity)),
+            jam_density=link["jam_density"],
+            capacity_out=link["capacity"],
+            capacity_in=link["capacity"],
+            merge_priority=link["capacity"],
+        )
+    return world
+
+
+def run_uxsim(work: Workload, threads: int) -> dict[str, Any]:
+    trips = sorted(platoons(work), key=lambda trip: trip[1])
+    seconds = []
+    for _ in range(REPEATS):
+        world = uxsim_world(work, threads)
+        for route, departure in trips:
+            links = work["routes"][route]
+            start, end = work["links"][links[0]]["start"], work["links"][links[-1]]["end"]
+            world.addVehicle(start, end, departure).enforce_route([str(link) for link in links])
+        world.finalize_scenario()
+        # The engine's own loop, without the wrapper's bookkeeping. Its first step
+        # always searches routes, so that one is not timed.
+        engine = world._cpp_world
+        engine.main_loop(-1.0, 0.0)
+        begun = time.perf_counter()
+        engine.main_loop(-1.0, float(work["horizon"]))
+        seconds.append(time.perf_counter() - begun)
+    times = [
+        v.travel_time if v.state == "end" else work["horizon"] - v.departure_time_in_second
+        for v in world.VEHICLES.values()
+    ]
+    unserved = 1 - len({route for route, _ in trips}) / len(work["routes"])
+    return {
+        "label": f"UXsim C++, platoons of {PLATOON}, threads: {threads}",
+        "seconds": statistics.median(seconds),
+        "mean_travel_time_s": statistics.fmean(times),
+        "note": f"{unserved:.0%} of routes get no platoon",
+    }
+
+
+def unsim_world(work: Workload) -> Any:
+    """Build the single-commodity world, with the routes' overall turn shares."""
+    import unsim
+
+    links = work["links"]
+    step = min(work["step"], *(link["length"] / link["speed"] for link in links))
+    world = unsim.World(deltat=step, tmax=work["horizon"], print_mode=0, save_mode=0)
+    turns: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    departures: dict[str, Any] = defaultdict(float)
+    for route, rates in zip(work["routes"], np.array(work["rates"]), strict=True):
+        start, end = links[route[0]]["start"], links[route[-1]]["end"]
+        departures[start] += rates
+        way = [f"from {start}", *map(str, route), f"to {end}"]
+        for a, b in zip(way, way[1:], strict=False):
+            turns[a][b] += rates.sum()
+
+    # Origins and destinations must be nodes of their own, one step away.
+    ample = {"length": step, "speed": 1.0, "capacity": 1e3, "jam_density": 2e3}
+    roads = {str(i): link for i, link in enumerate(links)}
+    for start in departures:
+        roads[f"from {start}"] = {"start": f"from {start}", "end": start, **ample}
+    for end in sorted({links[route[-1]]["end"] for route in work["routes"]}):
+        roads[f"to {end}"] = {"start": end, "end": f"to {end}", **ample}
+    fractions: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
+    for name, road in roads.items():
+        if total := sum(turns[name].values()):
+            fractions[road["end"]][name] = {b: flow / total for b, flow in turns[name].items()}
+    for node in nodes_of(roads.values()):
+        shares = fractions[node]
+        world.addNode(node, 0, 0, turning_fractions=shares, diverge_ratio=next(iter(shares.values()), None))
+    for name, road in roads.items():
+        world.addLink(
+            name,
+            road["start"],
+            road["end"],
+            length=road["length"],
+            free_flow_speed=road["speed"],
+            jam_density=road["jam_density"],
+            capacity=road["capacity"],
+            merge_priority=road["capacity"] if name.isdigit() else 1.0,
+        )
+    anywhere = next(name for name in roads if name.startswith("to "))
+    for start, rates in departures.items():
+        for i, rate in enumerate(rates):
+            world.adddemand(f"from {start}", anywhere, i * work["interval"], (i + 1) * work["interval"], flow=rate)
+    return world
+
+
+def run_unsim(work: Workload, _threads: int) -> dict[str, Any]:
+    import jax
+    from unsim import unsim_diff
+
+    params, config = unsim_diff.world_to_jax(unsim_world(work))
+    simulate = jax.jit(lambda p: unsim_diff.simulate(p, config, differentiable=False))
+    state = jax.block_until_ready(simulate(params))  # compiles
+    seconds = []
+    for _ in range(REPEATS):
+        begun = time.perf_counter()
+        jax.block_until_ready(simulate(params))
+        seconds.append(time.perf_counter() - begun)
+    departed = np.sum(work["rates"]) * work["interval"]
+    return {
+        "label": "UNsim (JAX), compiled, forward only",
+        "seconds": statistics.median(seconds),
+        "mean_travel_time_s": float(unsim_diff.total_travel_time(state, config)) / departed,
+        "note": "fixed turn shares, no routes",
+    }
+
+
+def main() -> None:
+    file, peer, threads = sys.argv[1:]
+    with open(file) as source:
+        work = json.load(source)
+    print(json.dumps({"uxsim": run_uxsim, "unsim": run_unsim}[peer](work, int(threads))))
+
+
+if __name__ == "__main__":
+    main()
