@@ -29,8 +29,8 @@ func TestCarsPassTrucksInLightTraffic(t *testing.T) {
 	for at := 0.25; at <= 8; at += 0.25 {
 		o.goOn(at * minute)
 		for link, sections := range []float64{1, 2} {
-			expect(t, fmt.Sprint("cars at ", at), o.readClass(ltm.CumulativeOut, 0, link), carsBy(at-sections), exact)
-			expect(t, fmt.Sprint("trucks at ", at), o.readClass(ltm.CumulativeOut, 1, link), trucksBy(at-2*sections), exact)
+			expect(t, fmt.Sprint("cars at ", at), o.classOut(0, link), carsBy(at-sections), exact)
+			expect(t, fmt.Sprint("trucks at ", at), o.classOut(1, link), trucksBy(at-2*sections), exact)
 		}
 	}
 	expect(t, "delay", o.Totals().Delay, 0, exact)
@@ -83,8 +83,8 @@ func TestAQueueIsFirstInFirstOutAcrossClasses(t *testing.T) {
 	o := corridor(street(2000)).mix(ltm.Class{}, ltm.Class{PCE: 2, MaxSpeed: 8}).demand(60, 0, 0.5, 0.25, 0).limitExit(0, 0, 400, 0).runTo(400)
 	for at := 400.0; at <= 470; at += 5 {
 		o.goOn(at)
-		expect(t, fmt.Sprint("trucks out at ", at), o.readClass(ltm.CumulativeOut, 1, 0), min(at-400, 30)/2, exact)
-		expect(t, fmt.Sprint("cars out at ", at), o.readClass(ltm.CumulativeOut, 0, 0), min(max(at-430, 0), 30), exact)
+		expect(t, fmt.Sprint("trucks out at ", at), o.classOut(1, 0), min(at-400, 30)/2, exact)
+		expect(t, fmt.Sprint("cars out at ", at), o.classOut(0, 0), min(max(at-430, 0), 30), exact)
 	}
 	expect(t, "the middle truck's arrival", o.route(1).Arrival(30), 415, exact)
 	expect(t, "the middle car's arrival", o.route(0).Arrival(90), 445, exact)

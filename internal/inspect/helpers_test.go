@@ -137,9 +137,9 @@ func (o outcome) read(field ltm.Field, link int) float64 {
 	return value[0]
 }
 
-func (o outcome) readClass(field ltm.Field, class, link int) float64 {
+func (o outcome) classOut(class, link int) float64 {
 	var value [1]float64
-	o.ReadClass(value[:], field, class, []int{link})
+	o.ReadClass(value[:], ltm.CumulativeOut, class, []int{link})
 	return value[0]
 }
 

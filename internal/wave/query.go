@@ -125,7 +125,7 @@ func (b *bounds) addEnd(e end) {
 	state := func(i int) branch { return b.diagram.withFlow(e.counts.slopeBefore(i), e.position > 0) }
 	_, left := spread(e.bands, e.counts, b.t, b.length)
 	first := max(e.counts.After(left)-2, 0)
-	before := state(first)
+	before, known := state(first), len(b.stretches)
 	for i := first; i+1 < len(e.counts) && e.counts[i].X < b.t; i++ {
 		here, after := source{e.counts[i].X, e.position, e.counts[i].Y}, state(i+1)
 		if e.position > 0 {
@@ -136,6 +136,10 @@ func (b *bounds) addEnd(e end) {
 		until := min(e.counts[i+1].X, b.t)
 		b.addPiece(here, source{until, e.position, e.counts.before(i+1, until)}, after)
 		before = after
+	}
+	if e.position == 0 {
+		// Stretches in the road's order are cheaper to merge.
+		slices.Reverse(b.stretches[known:])
 	}
 }
 

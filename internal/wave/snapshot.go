@@ -48,7 +48,7 @@ func (s Snapshot) Area() (area float64) {
 
 // lowest returns the lower envelope of stretches that may overlap.
 func lowest(stretches []Stretch) Snapshot {
-	if len(stretches) <= 1 {
+	if inOrder(stretches) {
 		return stretches
 	}
 	a, b := lowest(stretches[:len(stretches)/2]), lowest(stretches[len(stretches)/2:])
@@ -68,6 +68,15 @@ func lowest(stretches []Stretch) Snapshot {
 		a = a.from(to)
 	}
 	return append(append(merged, a...), b...)
+}
+
+func inOrder(stretches []Stretch) bool {
+	for i := 1; i < len(stretches); i++ {
+		if stretches[i].From < stretches[i-1].To {
+			return false
+		}
+	}
+	return true
 }
 
 // from drops the part of the first stretch that lies before x.
