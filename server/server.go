@@ -98,6 +98,7 @@ func (s *Server) Options() []grpc.ServerOption {
 func (s *Server) Register(registrar grpc.ServiceRegistrar) {
 	registrar = guard{s, registrar}
 	pb.RegisterLoadingServiceServer(registrar, loadingService{Server: s})
+	pb.RegisterAnalysisServiceServer(registrar, analysisService{Server: s})
 	pb.RegisterExportServiceServer(registrar, exportService{Server: s})
 	pb.RegisterImportServiceServer(registrar, importService{server: s})
 }

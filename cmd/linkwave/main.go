@@ -19,6 +19,8 @@ func commands() []*cobra.Command {
 		demoCommand(),
 		runCommand(),
 		importCommand(),
+		stationaryCommand(),
+		detectorsCommand(),
 		serveCommand(),
 		versionCommand(),
 	}

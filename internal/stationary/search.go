@@ -87,11 +87,14 @@ func (s *State) dropsInForce() []bool {
 func (m *model) converge(x []float64) bool {
 	next, mean := make([]float64, len(x)), make([]float64, len(x))
 	for _, damping := range []float64{0.5, 0.25, 0.1, 0.5, 0.04, 0.015, 0.005} {
-		sweeps := int(150 / damping)
+		sweeps, before := int(150/damping), 1.0
 		for count := 1; count <= sweeps && !m.budget.spent(); count++ {
 			m.sweep(next, x)
-			if distance(next, x) <= converged {
+			// Going on while it helps gets round numbers to come out round.
+			if change := distance(next, x); change == 0 || change <= converged && change >= before {
 				return true
+			} else if before = change; change <= converged {
+				damping = 1
 			}
 			for i := range x {
 				x[i] = withoutTrace(x[i]+damping*(next[i]-x[i]), next[i] <= x[i])

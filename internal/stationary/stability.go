@@ -80,6 +80,9 @@ type edge struct {
 	linear      bool // gain and delay describe it fully
 }
 
+// edgeWork is set high, so that the budget also bounds the memory of edges.
+const edgeWork = 1000
+
 // nudge is the part of a road's scale by which gains are probed.
 const nudge = 1e-5
 
@@ -152,7 +155,7 @@ func (s *State) appendResponses(edges []edge, at *site, from int, gains [2][]flo
 			edges = append(edges, edge{from: from, to: out.road*signals + mixSignal})
 		}
 	}
-	m.budget.spend(float64(200 * len(gains[0])))
+	m.budget.spend(edgeWork * float64(len(gains[0])))
 	return edges
 }
 
@@ -165,7 +168,7 @@ func (s *State) appendMixEdges(edges []edge, at *site, full bool) []edge {
 	touch := func(from, to end, signal int) {
 		if from.road != none && to.road != none {
 			edges = append(edges, edge{from: from.road*signals + mixSignal, to: to.road*signals + signal})
-			s.model.budget.spend(200)
+			s.model.budget.spend(edgeWork)
 		}
 	}
 	for _, turn := range at.Turns {

@@ -52,6 +52,9 @@ func (m *model) linkFlows(served []float64) []float64 {
 			}
 		}
 	}
+	for link := range flows {
+		flows[link] = min(flows[link], m.network.Link(link).Triangle().Capacity) // which rounding may pass
+	}
 	return flows
 }
 
