@@ -176,7 +176,7 @@ func (im *importer) warnOfOverload(g *graph) error {
 	// Traffic never spreads evenly, so the main roads are over capacity well before 100%.
 	if use := im.volume() * im.options.scale / im.options.period * tripTime / sampled / room; use > 0.5 && len(im.links) >= manyLinks && room > 0 {
 		im.note(warning, "overload", "the trips would take %.0f%% of the capacity of all roads together, so expect long queues or gridlock; "+
-			"if they are for a longer time, set --period or --scale", 100*use)
+			"if they are for a longer time, set --period, or try --scale %.1g", 100*use, im.options.scale*0.25/use)
 	}
 	return nil
 }
