@@ -3,9 +3,6 @@ package ltm
 import (
 	"fmt"
 	"math"
-	"slices"
-
-	"github.com/linkwave/linkwave/internal/wave"
 )
 
 // finestLevel keeps the fixed-point times of taps in range.
@@ -30,10 +27,14 @@ func (r *Run) build(in *Input) error {
 		r.addNode(&r.nodes[i], &p.sites[i])
 		r.nodes[i].alone = p.sites[i].level == 0 && p.clusters[p.sites[i].cluster].len() == 1
 	}
+	for link := range p.usedLinks {
+		r.links = append(r.links, linkEnds{link, r.outletOf[link], r.inletOf[link]})
+	}
 	r.makeLists()
 	if err := r.layRings(); err != nil {
 		return err
 	}
+	r.initial = make([]float64, n.Len())
 	r.addInteriors(in)
 	r.recorded = make([]bool, n.Len())
 	for _, link := range in.Options.Record {
@@ -93,6 +94,9 @@ func (r *Run) addInlet(j *node, carrier int32) {
 		in.lanes = &lanes{byClass: filled(r.classLanes, lane{head: in.head, front: in.head})}
 	}
 	r.inletOf[carrier] = int32(len(r.inlets))
+	if in.origin != nil {
+		r.origins = append(r.origins, r.inletOf[carrier])
+	}
 	in.turns.from, in.arcs.from = int32(len(r.turns)), int32(len(r.arcs))
 	for i, shape := range r.routes.layout.turnsOf(carrier) {
 		t := turn{from: in.head, inlet: r.inletOf[carrier], index: int32(i), class: shape.class, slots: shape.slots, mask: shape.mask}
@@ -133,175 +137,5 @@ func (r *Run) makeLists() {
 		if out.feeders.to++; r.inlets[t.inlet].origin == nil {
 			out.firstOriginFeeder++
 		}
-	}
-}
-
-// ringSizes returns the slots that a link's F and G need.
-func (p *plan) ringSizes(link int32) (entry, exit float64) {
-	n, slowest := p.routes.network, 0.0
-	if n.roads[link].point {
-		return ringSize(0, p.sites[p.entryAt[link]].level, 1), 0
-	}
-	for class := range n.classes {
-		slowest = max(slowest, n.FreeTime(int(link), class))
-	}
-	_, backward := p.lags(link)
-	return ringSize(p.inSteps(slowest), p.sites[p.entryAt[link]].level, p.block), ringSize(backward, p.sites[p.exitAt[link]].level, p.block)
-}
-
-// layRings gives each link end its ring, and joins the two ends of each link.
-func (r *Run) layRings() error {
-	const cacheLine = 8 // slots; nobody reads an origin's or a destination's ring
-	used := 0
-	take := func(j *node, size float64) ring {
-		j.deepest = max(j.deepest, int(size))
-		used += max(int(size), cacheLine)
-		return ring{used - max(int(size), cacheLine), uint64(size) - 1}
-	}
-	for i := range r.nodes {
-		j := &r.nodes[i]
-		unread := take(j, 1)
-		for at := j.inlets.from; at < j.inlets.to; at++ {
-			r.inlets[at].history = unread
-		}
-		for at := j.outlets.from; at < j.outlets.to; at++ {
-			r.outlets[at].history = unread
-		}
-	}
-	for i := range r.nodes {
-		for _, link := range r.plan.sites[i].outlets {
-			entry, exit := r.plan.ringSizes(link)
-			if max(entry, exit) > longestRing {
-				return fmt.Errorf("ltm: link %d: a wave or a class takes over %d steps to cross it", link, longestRing)
-			}
-			r.outlets[r.outletOf[link]].history = take(&r.nodes[i], entry)
-			if at := r.inletOf[link]; at != none {
-				r.inlets[at].history = take(&r.nodes[r.plan.exitAt[link]], exit)
-				r.joinEnds(link)
-			}
-		}
-	}
-	r.history = make([]float64, used)
-	return nil
-}
-
-func (r *Run) joinEnds(link int32) {
-	p, n := r.plan, r.routes.network
-	out, in := &r.outlets[r.outletOf[link]], &r.inlets[r.inletOf[link]]
-	entry, exit := &p.sites[p.entryAt[link]], &p.sites[p.exitAt[link]]
-	forward, backward := p.lags(link)
-	in.arrivals = newTap(out.history, forward, entry.level, exit.level)
-	for class := range r.classLanes {
-		lag := max(forward, p.inSteps(n.FreeTime(int(link), class)))
-		in.lanes.byClass[class].arrivals = newTap(out.history, lag, entry.level, exit.level)
-	}
-	out.departures = newTap(in.history, backward, exit.level, entry.level)
-	out.width = r.routes.layout.carriers[link].width
-	out.storage, out.room = n.roads[link].storage, 0
-	out.period = p.cohortPeriod(link, r.options.CohortSpan)
-	out.last, out.open = in.head, r.crew.workers[0].newCohort()
-	in.head.next = out.open
-	if j := &r.nodes[p.exitAt[link]]; entry.cluster == exit.cluster {
-		j.foresight = min(j.foresight, int(math.Ldexp(forward, exit.level)))
-		j.alone = j.alone && entry != exit
-	}
-}
-
-// addInteriors gives a wave solution to the links that need one.
-func (r *Run) addInteriors(in *Input) {
-	states, bottlenecks := map[int]*InitialLink{}, map[int][]Bottleneck{}
-	for i := range in.Initial {
-		states[in.Initial[i].Link] = &in.Initial[i]
-	}
-	for _, b := range r.bottlenecks {
-		bottlenecks[b.Link] = append(bottlenecks[b.Link], b)
-	}
-	for link := range r.plan.usedLinks {
-		state := states[int(link)]
-		if state == nil && !r.plan.solved[link] {
-			continue
-		}
-		spec := r.routes.network.links[link]
-		inside := &interior{length: spec.Length, solved: r.plan.solved[link], byClass: make([]float64, r.routes.network.Classes())}
-		if state != nil {
-			inside.start = slices.Clone(state.Segments)
-		}
-		inside.road = newRoad(spec, inside.start, bottlenecks[int(link)])
-		inside.touches = touches(bottlenecks[int(link)], spec.Length)
-		inside.initial = inside.road.Initial(0)
-		r.inlets[r.inletOf[link]].rules = &exitRules{inside: inside}
-		r.outlets[r.outletOf[link]].rules = &entryRules{inside: inside}
-		if inside.initial > 0 {
-			r.placeVehicles(link, inside, state.Shares)
-		}
-	}
-}
-
-func touches(bottlenecks []Bottleneck, length float64) map[place][]float64 {
-	times := map[place][]float64{}
-	for _, b := range bottlenecks {
-		for _, p := range b.Path {
-			if p.Position*slack >= length {
-				times[atExit] = append(times[atExit], p.Time)
-			} else if p.Position <= length*(slack-1) {
-				times[atEntry] = append(times[atEntry], p.Time)
-			}
-		}
-	}
-	slices.Sort(times[atExit])
-	slices.Sort(times[atEntry])
-	return times
-}
-
-func newRoad(link Link, segments []Segment, bottlenecks []Bottleneck) *wave.Road {
-	return wave.NewRoad(link.Length,
-		convert(link.Corners(), func(c Corner) wave.Corner { return wave.Corner(c) }),
-		convert(segments, func(s Segment) wave.Segment { return wave.Segment(s) }),
-		convert(bottlenecks, func(b Bottleneck) wave.Bottleneck {
-			return wave.Bottleneck{PassingRate: b.PassingRate, Path: convert(b.Path, func(p Waypoint) wave.Waypoint { return wave.Waypoint(p) })}
-		}))
-}
-
-func convert[From, To any](values []From, to func(From) To) []To {
-	converted := make([]To, len(values))
-	for i, value := range values {
-		converted[i] = to(value)
-	}
-	return converted
-}
-
-// placeVehicles makes a link's initial vehicles its first cohort.
-func (r *Run) placeVehicles(link int32, inside *interior, shares []Share) {
-	out, in, tree := &r.outlets[r.outletOf[link]], &r.inlets[r.inletOf[link]], &r.routes.suffixes
-	w := &r.crew.workers[0]
-	mix := w.newMix(int(out.width))
-	for _, share := range shares {
-		mix[r.routes.layout.slots[tree.onLink(share.Route, int(link), share.Pass)]] += share.Share
-	}
-	out.entered = inside.initial
-	r.hold(out.history, out.entered, 0, int(out.history.mask)+1)
-	r.sealOpen(w, out, mix)
-	if inside.byClass[0] = inside.initial; in.lanes != nil {
-		copy(inside.byClass, out.last.classes)
-	}
-}
-
-func (r *Run) record(link int) {
-	r.recorded[link] = true
-	if at := r.outletOf[link]; at != none {
-		if r.outlets[at].rules == nil {
-			r.outlets[at].rules = &entryRules{}
-		}
-		out := &r.outlets[at]
-		out.rules.curve = []Count{{}}
-		for class := range out.byClass {
-			out.rules.byClass = append(out.rules.byClass, []Count{{Vehicles: out.initialOf(class)}})
-		}
-	}
-	if at := r.inletOf[link]; at != none {
-		if r.inlets[at].rules == nil {
-			r.inlets[at].rules = &exitRules{}
-		}
-		r.inlets[at].rules.curve, r.inlets[at].rules.queues = []Count{{}}, []Count{{}}
 	}
 }

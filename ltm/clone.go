@@ -8,7 +8,7 @@ import (
 // Clone returns a run that goes on independently, with the same bits.
 func (r *Run) Clone() *Run {
 	c := *r
-	c.crew = newCrew(&c)
+	c.crew, c.tape = newCrew(&c), nil
 	c.nodes, c.inlets, c.outlets = slices.Clone(r.nodes), slices.Clone(r.inlets), slices.Clone(r.outlets)
 	c.arcs, c.turns, c.history = slices.Clone(r.arcs), slices.Clone(r.turns), slices.Clone(r.history)
 	for i := range c.outlets {

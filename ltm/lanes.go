@@ -43,21 +43,10 @@ func classCount(c *cohort, turns []turn, class int, label float64) float64 {
 	return c.classes[class] - (c.end-label)*classShare(c, turns, class)
 }
 
-// passedBy returns the passenger cars of a class that have left an inlet.
-func (r *Run) passedBy(in *inlet, class int) float64 {
-	if in.lanes == nil {
-		return in.passed
-	}
+// laneExit returns one class's state at an inlet, in passenger cars.
+func (r *Run) laneExit(in *inlet, class int) exitState {
 	l := &in.lanes.byClass[class]
-	return max(0, classCount(l.head, within(r.turns, in.turns), class, l.passed))
-}
-
-// queueOf returns the passenger cars of a class in an inlet's queue.
-func (in *inlet) queueOf(class int) float64 {
-	if in.lanes == nil {
-		return in.queue
-	}
-	return in.lanes.byClass[class].queue
+	return exitState{max(0, classCount(l.head, within(r.turns, in.turns), class, l.passed)), l.queue, l.log.delay}
 }
 
 // waiting returns the passenger cars of a class that could have left but have not.

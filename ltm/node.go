@@ -2,7 +2,6 @@ package ltm
 
 import (
 	"github.com/linkwave/linkwave/internal/kernel"
-	"github.com/linkwave/linkwave/internal/wave"
 )
 
 // A node is one junction of a run. It owns the exits of its inlets and the entries
@@ -87,6 +86,9 @@ type outlet struct {
 	rules   *entryRules
 }
 
+// linkEnds locate a link in the run's arrays.
+type linkEnds struct{ link, outlet, inlet int32 }
+
 // exitRules are what sets an inlet apart from a plain triangular link.
 type exitRules struct {
 	gate    *gate
@@ -106,17 +108,6 @@ type entryRules struct {
 	inside  *interior
 	curve   []Count
 	byClass [][]Count // nil unless recorded with mixed traffic
-}
-
-// An interior is the wave solution of a link that two delays do not describe.
-type interior struct {
-	road    *wave.Road
-	length  float64
-	solved  bool      // a curved diagram or bottlenecks; otherwise only an initial state
-	initial float64   // passenger cars at time 0
-	byClass []float64 // their split
-	start   []Segment
-	touches map[place][]float64 // rising times of the waypoints at each end
 }
 
 func (in *inlet) inside() *interior {
@@ -147,6 +138,14 @@ func (r *Run) oldestCohort(in *inlet) *cohort {
 // lesser is min without its care for NaN and signed zero, which is slow.
 func lesser(a, b float64) float64 {
 	if a < b {
+		return a
+	}
+	return b
+}
+
+// greater is max, likewise.
+func greater(a, b float64) float64 {
+	if a > b {
 		return a
 	}
 	return b

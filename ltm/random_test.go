@@ -277,3 +277,36 @@ func TestCancelledRunStandsStill(t *testing.T) {
 		t.Errorf("took %d steps, with error %v", run.Steps(), err)
 	}
 }
+
+func TestVisitorsSeeWhatAPauseShows(t *testing.T) {
+	state := func(c *testCase, run *ltm.Run) []float64 {
+		n, values := run.Census(), make([]float64, len(c.links))
+		all := []float64{run.Time(), n.Initial, n.Departed, n.Waiting, n.EnRoute, n.Arrived, n.Queued}
+		for field := ltm.CumulativeIn; field <= ltm.Delay; field++ {
+			run.Read(values, field, nil)
+			all = append(all, values...)
+		}
+		return all
+	}
+	for seed := range uint64(8) {
+		c := randomGrid(seed, 4, 40, longLinks)
+		if seed >= 2 {
+			c = withEverything(randomGrid(seed, 4, 40, anyLinks), seed)
+		}
+		if seed%4 == 2 { // keep only what a tape can hold
+			c.links, c.Controls.Bottlenecks = randomGrid(seed, 4, 40, anyLinks).links, nil
+		}
+		c.Options.CohortSpan = 40
+		paused, visited, every, visits := c.runTo(12), c.runTo(12), 1+int(seed%3), 0
+		must(0, visited.AdvanceEach(context.Background(), 357, every, func() error {
+			if visits++; !slices.Equal(state(c, visited), state(c, c.advance(paused, visited.Time()))) {
+				t.Fatalf("seed %d: the visit at %g s differs", seed, visited.Time())
+			}
+			return nil
+		}))
+		if visits != 360/every-3/every {
+			t.Errorf("seed %d: %d visits, every %d steps", seed, visits, every)
+		}
+		sameBits(t, "visiting", c, paused, visited)
+	}
+}

@@ -7,6 +7,28 @@ type Count struct {
 	Time, Vehicles float64
 }
 
+// record starts a link's curves.
+func (r *Run) record(link int) {
+	r.recorded[link] = true
+	if at := r.outletOf[link]; at != none {
+		if r.outlets[at].rules == nil {
+			r.outlets[at].rules = &entryRules{}
+		}
+		out := &r.outlets[at]
+		out.rules.curve = []Count{{}}
+		for class := range out.byClass {
+			initial, _ := r.classEntry(int32(link), at, class)
+			out.rules.byClass = append(out.rules.byClass, []Count{{Vehicles: initial}})
+		}
+	}
+	if at := r.inletOf[link]; at != none {
+		if r.inlets[at].rules == nil {
+			r.inlets[at].rules = &exitRules{}
+		}
+		r.inlets[at].rules.curve, r.inlets[at].rules.queues = []Count{{}}, []Count{{}}
+	}
+}
+
 // extend appends a corner to a curve, or stretches a flat end.
 func extend(curve []Count, c Count) []Count {
 	n := len(curve)

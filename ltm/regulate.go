@@ -2,7 +2,6 @@ package ltm
 
 import (
 	"math"
-	"sort"
 )
 
 // regulatedStep takes one step of any junction. It splits the step at each instant
@@ -155,38 +154,6 @@ func (r *Run) open(out *outlet, p *period) {
 		out.room = lesser(out.room, out.rules.inside.receivable(p.end))
 	}
 	out.limit = capacity * p.length
-}
-
-// nextTouch returns when a bottleneck next comes to or leaves one end. A step that
-// ran across that instant would let traffic slip past it.
-func (i *interior) nextTouch(end place, now float64) float64 {
-	if i != nil {
-		times := i.touches[end]
-		if next := sort.SearchFloat64s(times, now+2*instant(now)); next < len(times) {
-			return times[next]
-		}
-	}
-	return math.Inf(1)
-}
-
-func (i *interior) sendable(t float64) float64 {
-	switch {
-	case i == nil:
-		return math.Inf(1)
-	case i.solved:
-		return i.road.Sendable(t)
-	}
-	return i.road.InitialBound(t, i.length)
-}
-
-func (i *interior) receivable(t float64) float64 {
-	switch {
-	case i == nil:
-		return math.Inf(1)
-	case i.solved:
-		return i.road.Receivable(t)
-	}
-	return i.road.InitialBound(t, 0)
 }
 
 // record notes an exit's state at the end of a period.

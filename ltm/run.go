@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 
@@ -27,6 +28,10 @@ type Run struct {
 	demandEnd float64
 	gridlock  *Gridlock
 	crew      *crew
+
+	tape   *tape  // made when first needed
+	taping *tape  // the tape, while steps are written to it
+	shown  *frame // the past step that a visitor sees
 }
 
 // fixed is the part of a run that never changes, which its clones share.
@@ -34,11 +39,14 @@ type fixed struct {
 	routes       *Routes
 	options      Options
 	plan         *plan
-	inletOf      []int32 // by carrier; none where no route comes
-	outletOf     []int32 // by link; none where no route comes
-	lists        []int32 // outlet after outlet, so that closing cohorts reads it in order
-	destinations []int32 // the outlets where trips end
-	recorded     []bool  // by link
+	inletOf      []int32    // by carrier; none where no route comes
+	outletOf     []int32    // by link; none where no route comes
+	lists        []int32    // outlet after outlet, so that closing cohorts reads it in order
+	links        []linkEnds // of the links that carry vehicles
+	origins      []int32    // their inlets
+	initial      []float64  // by link: passenger cars at time 0
+	destinations []int32    // the outlets where trips end
+	recorded     []bool     // by link
 	bottlenecks  []Bottleneck
 	prefetching  bool
 	classLanes   int     // on each link; 0 without mixed traffic
@@ -118,17 +126,49 @@ func (r *Run) Time() float64 { return float64(r.steps) * r.options.Step }
 // Advance takes more steps. If the context ends first, it returns the context's
 // error and the run stands at a whole step, from which it can go on.
 func (r *Run) Advance(ctx context.Context, steps int) error {
-	defer r.crew.hire(steps)()
+	return r.AdvanceEach(ctx, steps, math.MaxInt32, func() error { return nil })
+}
+
+// AdvanceEach is Advance that calls visit whenever Steps reaches a multiple of every.
+// It is much quicker than advancing a few steps at a time. The visitor may call
+// Steps, Time, Census, Read and ReadClass, and nothing else. After an error from it,
+// the run may stand a few steps past that visit.
+func (r *Run) AdvanceEach(ctx context.Context, steps, every int, visit func() error) error {
+	if every < 1 {
+		return fmt.Errorf("ltm: cannot visit every %d steps", every)
+	}
 	block, checkEvery := r.plan.block, r.gridlockPeriod()
+	if every < block && steps > every && r.canTape() {
+		if r.tape == nil {
+			r.tape = r.newTape()
+		}
+		r.taping = r.tape
+		defer func() { r.taping = nil }()
+	}
+	defer r.crew.hire(steps)()
 	for end := r.steps + steps; r.steps < end; {
-		if err := ctx.Err(); err != nil {
+		err := ctx.Err()
+		if err != nil {
 			return err
 		}
 		// Blocks end at multiples of their length, which the cohort periods rely on.
 		next := min(end, (r.steps/block+1)*block)
+		if r.taping != nil {
+			r.taping.start = r.steps
+		} else {
+			next = min(next, (r.steps/every+1)*every)
+		}
 		r.crew.run(r.steps, next)
 		if r.steps = next; next%checkEvery == 0 {
 			r.findGridlock()
+		}
+		if r.taping != nil {
+			err = r.play(every, visit)
+		} else if next%every == 0 {
+			err = visit()
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil

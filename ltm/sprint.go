@@ -52,6 +52,9 @@ func (r *Run) sprint(w *worker, j *node, step, count int) bool {
 			r.store(out.history, step, counts[1:count+1])
 		}
 	}
+	if r.taping != nil {
+		r.tapeSprint(j, passed, entered, step, count)
+	}
 	j.idle, j.idleSteps = idle, 0
 	return true
 }

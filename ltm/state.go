@@ -77,47 +77,55 @@ func readEach(dst []float64, links []int, read func(link int) float64) {
 
 // classField returns passenger cars.
 func (r *Run) classField(f Field, class, link int) float64 {
-	if r.outletOf[link] == none {
-		return 0
-	}
-	out, carrier := &r.outlets[r.outletOf[link]], link
+	outlet, inlet := r.outletOf[link], r.inletOf[link]
 	if f == Waiting {
-		carrier += r.routes.network.Len()
+		inlet = r.inletOf[link+r.routes.network.Len()]
 	}
-	if f == CumulativeIn || f == CumulativeOut && out.open == nil {
-		return out.enteredBy(class)
-	}
-	if r.inletOf[carrier] == none {
+	switch {
+	case outlet == none:
+		return 0
+	case f == CumulativeIn || f == CumulativeOut && inlet == none: // a point has one count
+		_, entered := r.classEntry(int32(link), outlet, class)
+		return entered
+	case inlet == none:
 		return 0
 	}
-	in := &r.inlets[r.inletOf[carrier]]
-	switch f {
+	switch exit := r.classExit(inlet, class); f {
 	case CumulativeOut:
-		return r.passedBy(in, class)
+		return exit.passed
 	case Queue, Waiting:
-		return in.queueOf(class)
+		return exit.queue
 	case OnLink:
-		return max(0, out.initialOf(class)+out.enteredBy(class)-r.passedBy(in, class))
+		initial, entered := r.classEntry(int32(link), outlet, class)
+		return greater(0, initial+entered-exit.passed)
 	case Delay:
-		return in.logOf(class).delay
+		return exit.delay
 	default:
 		return 0
 	}
 }
 
-// enteredBy returns the passenger cars of a class that have entered since time 0.
-func (out *outlet) enteredBy(class int) float64 {
-	if len(out.byClass) > 0 {
-		return out.byClass[class]
+// classExit returns one class's state at an inlet, in passenger cars.
+func (r *Run) classExit(at int32, class int) exitState {
+	if r.classLanes > 0 {
+		return r.laneExit(&r.inlets[at], class)
 	}
-	return out.entered - out.initialOf(0)
+	return r.exitState(at)
 }
 
-func (out *outlet) initialOf(class int) float64 {
-	if out.rules == nil || out.rules.inside == nil {
-		return 0
+// classEntry returns the passenger cars of a class that were behind an outlet at
+// time 0, and that have entered it since. A destination has no link.
+func (r *Run) classEntry(link, at int32, class int) (initial, entered float64) {
+	if link != none {
+		initial = r.initial[link]
 	}
-	return out.rules.inside.byClass[class]
+	if r.classLanes == 0 {
+		return initial, r.entered(at) - initial
+	}
+	if initial > 0 {
+		initial = r.outlets[at].rules.inside.byClass[class]
+	}
+	return initial, r.outlets[at].byClass[class]
 }
 
 // ends returns a link's two ends, which are nil where it is unused or a point.
@@ -178,7 +186,7 @@ func (r *Run) vacancy(link int) float64 {
 	case out == nil:
 		return road.storage * min(1, r.Time()/road.backward)
 	default:
-		return max(0, r.roomAt(link, r.nextStep(r.plan.entryAt[link]).steps-1, r.Time())-out.entered)
+		return max(0, r.roomAt(link, r.nextStep(r.plan.entryAt[link]).steps-1, r.Time())-r.entered(r.outletOf[link]))
 	}
 }
 
@@ -188,19 +196,20 @@ func (r *Run) demand(link int) float64 {
 		return r.inflow(link)
 	}
 	p, inside := r.nextStep(r.plan.exitAt[link]), in.inside()
-	sendable := math.Inf(1)
-	if in.queue <= noise {
-		sendable = in.passed + r.comingArrivals(in, p)
+	exit, sendable := r.exitState(r.inletOf[link]), math.Inf(1)
+	switch {
+	case exit.queue > noise:
+	case in.lanes == nil:
+		sendable = r.reach(in, &in.arrivals, r.freeTime(in, 0), p)
+	default:
+		sendable = exit.passed + r.comingArrivals(in, p)
 	}
-	return min(in.capacity, max(0, min(sendable, inside.sendable(p.end))-in.passed)/p.length)
+	return min(in.capacity, max(0, min(sendable, inside.sendable(p.end))-exit.passed)/p.length)
 }
 
-// comingArrivals returns the passenger cars that reach an exit with no queue in
-// its next step.
+// comingArrivals returns the passenger cars that reach a mixed exit with no queue
+// in its next step.
 func (r *Run) comingArrivals(in *inlet, p *period) (coming float64) {
-	if in.lanes == nil {
-		return r.reach(in, &in.arrivals, r.freeTime(in, 0), p) - in.passed
-	}
 	for class := range in.lanes.byClass {
 		l, turns := &in.lanes.byClass[class], within(r.turns, in.turns)
 		label, c := max(l.arrived, r.reach(in, &l.arrivals, r.freeTime(in, class), p)), l.front
@@ -223,5 +232,5 @@ func (r *Run) supply(link int) float64 {
 	if r.vacancy(link) <= noise {
 		room = r.roomAt(link, p.steps, p.end)
 	}
-	return min(out.capacity, max(0, min(room, in.inside().receivable(p.end))-out.entered)/p.length)
+	return min(out.capacity, max(0, min(room, in.inside().receivable(p.end))-r.entered(r.outletOf[link]))/p.length)
 }

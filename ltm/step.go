@@ -52,6 +52,9 @@ func (r *Run) step(w *worker, j *node, step int) {
 	} else {
 		r.plainStep(w, j, step)
 	}
+	if r.taping != nil {
+		r.tapeStep(j, step+1)
+	}
 }
 
 // tidy does what is due when a junction has taken some steps.
@@ -180,6 +183,9 @@ func (r *Run) doze(j *node, step, blockEnd int) bool {
 			r.hold(outlets[i].history, outlets[i].entered, step, wake)
 		}
 		j.idleSteps += wake - step
+	}
+	for ; r.taping != nil && step < wake; step++ {
+		r.tapeStep(j, step+1)
 	}
 	j.wake = wake
 	return true

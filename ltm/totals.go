@@ -50,21 +50,21 @@ func (r *Run) ClassTotals(class int) Totals {
 }
 
 func (r *Run) classCensus(class int) (c Census) {
-	for i := range r.inlets {
-		in := &r.inlets[i]
-		passed, queue := r.passedBy(in, class), in.queueOf(class)
-		if in.origin != nil {
-			c.Departed += passed + queue
-			c.Waiting += queue
-			continue
-		}
-		out := &r.outlets[r.outletOf[in.carrier]]
-		c.Initial += out.initialOf(class)
-		c.EnRoute += max(0, out.initialOf(class)+out.enteredBy(class)-passed)
-		c.Queued += queue
+	for _, at := range r.origins {
+		exit := r.classExit(at, class)
+		c.Departed += exit.passed + exit.queue
+		c.Waiting += exit.queue
+	}
+	for _, ends := range r.links {
+		exit := r.classExit(ends.inlet, class)
+		initial, entered := r.classEntry(ends.link, ends.outlet, class)
+		c.Initial += initial
+		c.EnRoute += greater(0, initial+entered-exit.passed)
+		c.Queued += exit.queue
 	}
 	for _, at := range r.destinations {
-		c.Arrived += r.outlets[at].enteredBy(class)
+		_, entered := r.classEntry(none, at, class)
+		c.Arrived += entered
 	}
 	pce := r.routes.network.classes[class].PCE
 	return Census{c.Initial / pce, c.Departed / pce, c.Waiting / pce, c.EnRoute / pce, c.Arrived / pce, c.Queued / pce}
@@ -84,7 +84,8 @@ func (r *Run) addTimes(t *Totals, class int) {
 	}
 	for i := range r.outlets {
 		if out := &r.outlets[i]; out.link != none && out.open == nil {
-			free += out.enteredBy(class) * r.routes.network.FreeTime(int(out.link), class)
+			_, entered := r.classEntry(out.link, int32(i), class)
+			free += entered * r.routes.network.FreeTime(int(out.link), class)
 		}
 	}
 	pce := r.routes.network.classes[class].PCE
@@ -97,7 +98,9 @@ func (r *Run) addTimes(t *Totals, class int) {
 // Initial vehicles count as having entered before time 0, at free speed.
 func (r *Run) freeFlowTime(in *inlet, class int) float64 {
 	out, freeTime, inside := &r.outlets[r.outletOf[in.carrier]], r.freeTime(in, class), in.inside()
-	arrived := r.passedBy(in, class) + in.queueOf(class)
+	exit := r.classExit(r.inletOf[in.carrier], class)
+	initial, entered := r.classEntry(in.carrier, r.outletOf[in.carrier], class)
+	arrived := exit.passed + exit.queue
 	label := in.passed + in.queue
 	if in.lanes != nil {
 		label = in.lanes.byClass[class].arrived
@@ -106,7 +109,7 @@ func (r *Run) freeFlowTime(in *inlet, class int) float64 {
 	if out.entered > label {
 		// The vehicles still under way, of which the class has an even share.
 		labelTime := r.recentArea(out, min(freeTime, r.Time())) + inside.pastArea(freeTime, freeTime-r.Time()) - freeTime*label
-		total += labelTime * min(1, max(0, out.initialOf(class)+out.enteredBy(class)-arrived)/(out.entered-label))
+		total += labelTime * min(1, max(0, initial+entered-arrived)/(out.entered-label))
 	}
 	if inside != nil && inside.initial > 0 {
 		total -= inside.pastArea(freeTime, freeTime) * inside.byClass[class] / inside.initial
