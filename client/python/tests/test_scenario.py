@@ -121,3 +121,20 @@ def test_bare_ids_load_but_have_no_names(client):
     assert result.travel_times_s[1, 0] == pytest.approx(100)
     with pytest.raises(linkwave.InvalidInputError, match=r"Client\.store"):
         result.link_frame()
+
+
+def test_trips_can_be_scaled_as_a_matrix(client):
+    scenario = two_roads()
+    scenario.add_trips("a", "b", [0.1])
+    for each in (scenario, client.store(scenario)):
+        assert client.load(each.replace(rates_vps=each.rates_vps / 2)).summary.departed_veh == pytest.approx(95)
+    with pytest.raises(linkwave.InvalidInputError, match="2 routes and 1 pairs"):
+        scenario.replace(rates_vps=np.ones((4, 1)))
+
+
+def test_a_route_can_be_added_to_packed_ones(client):
+    scenario = parallel_roads(2, 1)
+    scenario.add_route("again", ["l0"], [0.3])
+    result = client.load(scenario)
+    assert result.routes.ids == ("0", "1", "again")
+    assert result.summary.departed_veh == pytest.approx(5)

@@ -31,7 +31,11 @@ _OPTIONS = {
 
 
 class Connection:
-    """A channel whose failures are LinkwaveErrors. Methods are named as `LoadingService/Load`."""
+    """A channel whose failures are LinkwaveErrors. Methods are named as `LoadingService/Load`.
+
+    Errors are raised outside their `except` block, so that they do not hold on to
+    gRPC's exception, which cannot be pickled and sent back from a worker.
+    """
 
     def __init__(
         self,
@@ -60,7 +64,8 @@ class Connection:
         try:
             return response.FromString(call(request, metadata=self.metadata))
         except grpc.RpcError as failure:
-            raise _errors.from_call(failure, self.address) from None
+            error = _errors.from_call(failure, self.address)
+        raise error
 
     def stream(self, method: str, request: bytes) -> Generator[bytes, None, None]:
         """Closing the generator cancels the call."""
@@ -68,10 +73,12 @@ class Connection:
         responses = call(request, metadata=self.metadata)
         try:
             yield from responses
+            return
         except grpc.RpcError as failure:
-            raise _errors.from_call(failure, self.address) from None
+            error = _errors.from_call(failure, self.address)
         finally:
             responses.cancel()
+        raise error
 
     def retry(self, call: Callable[[], T]) -> T:
         """Repeats a call while the server is unreachable or drops it."""
@@ -106,11 +113,12 @@ class Duplex:
     def receive(self) -> bytes:
         try:
             response: bytes = next(self._responses)
+            return response
         except grpc.RpcError as failure:
-            raise _errors.from_call(failure, self._address) from None
+            error = _errors.from_call(failure, self._address)
         except StopIteration:
-            raise _errors.cut_short() from None
-        return response
+            error = _errors.cut_short()
+        raise error
 
     def close(self) -> None:
         """Ends the stream cleanly, and waits a moment for the server to let go of it."""

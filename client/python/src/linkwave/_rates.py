@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from linkwave import v1
 from linkwave._errors import invalid
-from linkwave._routes import Catalog, Routes
+from linkwave._routes import Catalog, Pair, Routes
 from linkwave._wire import DOUBLE, Floats, Pieces, nest
 
 Rows: TypeAlias = NDArray[np.intp]
@@ -73,10 +73,10 @@ def from_demand(demand: v1.Demand, catalog: Catalog) -> Floats:
     """Adds up the three forms of demand. Trips get a row for each pair, as the server gives them a route."""
     routes, packed = catalog.routes, demand.packed
     rows = [(_find(routes, row.route, "demand.routes"), row.rates_vps) for row in demand.routes]
-    pairs: dict[tuple[str, str, str], int] = {}
+    pairs = trip_pairs(demand, catalog)
     for trips in demand.trips:
         pair = catalog.pair(trips.origin, trips.destination, trips.vehicle_class)
-        rows.append((len(routes) + pairs.setdefault(pair, len(pairs)), trips.rates_vps))
+        rows.append((len(routes) + pairs[pair], trips.rates_vps))
     matrix = np.zeros((len(routes) + len(pairs), max([packed.intervals, *(len(rates) for _, rates in rows)])))
     for row, rates in rows:
         matrix[row, : len(rates)] += rates[:]
@@ -86,6 +86,12 @@ def from_demand(demand: v1.Demand, catalog: Catalog) -> Floats:
             raise invalid("demand.packed", f"the rates do not fit {len(routes)} routes by {packed.intervals} intervals")
         np.add.at(matrix[:, : packed.intervals], indices, np.frombuffer(data, DOUBLE).reshape(len(indices), -1))
     return matrix
+
+
+def trip_pairs(demand: v1.Demand, catalog: Catalog) -> dict[Pair, int]:
+    """Numbers the pairs that have trips, in order of first appearance."""
+    pairs = dict.fromkeys(catalog.pair(trips.origin, trips.destination, trips.vehicle_class) for trips in demand.trips)
+    return {pair: number for number, pair in enumerate(pairs)}
 
 
 def padded(matrix: Floats, rows: int, intervals: int) -> Floats:

@@ -118,7 +118,7 @@ class Batch:
             raise invalid("routes", "a route has no links, or one that is not in the network") from None
 
     def __len__(self) -> int:
-        return len(self.holder.routes) + len(self.holder.packed_routes.link_counts)
+        return count_routes(self.holder)
 
 
 class Routes(Sequence[v1.Route]):
@@ -186,6 +186,10 @@ class Routes(Sequence[v1.Route]):
         """Leaves out the batches that were added after there were count routes."""
         kept = [self._batches[0], *(batch for batch in self._batches[1:] if (batch.first or 0) < count)]
         return self if len(kept) == len(self._batches) else Routes(self._catalog, kept)
+
+
+def count_routes(holder: v1.Scenario) -> int:
+    return len(holder.routes) + len(holder.packed_routes.link_counts)
 
 
 def join_packed(parts: Iterable[v1.PackedRoutes]) -> v1.Scenario:

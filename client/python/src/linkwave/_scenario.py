@@ -7,12 +7,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from linkwave import _rates, v1
+from linkwave._errors import invalid
 from linkwave._files import PathLike, read_scenario, write_scenario
 from linkwave._messages import build, fill
-from linkwave._routes import Catalog, Routes
+from linkwave._routes import Catalog, Routes, count_routes
 from linkwave._wire import Floats
 
 CONTENT_FIELDS = ("network", "routes", "packed_routes")
@@ -35,8 +37,8 @@ class Scenario:
     `v1.Scenario` or a file's path. The server checks a scenario when it gets it.
 
     Besides the fields of `v1.Scenario` there are two keywords: `interval_s` is the
-    length of a demand interval, and `rates_vps`, a matrix of routes by intervals,
-    takes the place of all other demand.
+    length of a demand interval, and `rates_vps`, a matrix laid out as the property
+    of that name, takes the place of all departures.
     """
 
     def __init__(
@@ -55,11 +57,7 @@ class Scenario:
         if interval_s is not None:
             fill(self.demand, {"interval_s": interval_s}, "demand")
         if rates_vps is not None:
-            matrix = _rates.as_matrix(rates_vps)
-            for form in ("routes", "packed", "trips"):
-                self.demand.ClearField(form)
-            self.demand.packed.intervals = matrix.shape[1]
-            self.demand.packed.rates_vps = matrix.tobytes()
+            self._set_rates(_rates.as_matrix(rates_vps))
 
     @classmethod
     def read(cls, path: PathLike) -> Scenario:
@@ -82,6 +80,10 @@ class Scenario:
         route = build(v1.Route, {"id": id, "links": links, **fields}, "route")
         departures = build(v1.RouteDemand, {"route": id, "rates_vps": rates_vps}, "route")
         self._own_content()
+        if self.message.HasField("packed_routes"):
+            self._replace({"routes": self.routes})
+        if self.demand.packed.rates_vps and not self.demand.packed.route_indices:
+            self.demand.packed.route_indices.extend(range(len(self.message.routes)))  # It no longer covers all.
         self.message.routes.append(route)
         if rates_vps is not None:
             self.demand.routes.append(departures)
@@ -95,8 +97,11 @@ class Scenario:
         """Returns a copy in which whole fields are replaced. It takes the constructor's keywords."""
         if fields.keys() & CONTENT_FIELDS:
             return Scenario(self._inline(), **fields)
+        rates_vps = fields.pop("rates_vps", None)
         copy = Scenario(self.message, **fields)
         copy._stored = self._stored
+        if rates_vps is not None:
+            copy._set_rates(_rates.as_matrix(rates_vps))
         return copy
 
     @property
@@ -139,7 +144,7 @@ class Scenario:
 
     def __repr__(self) -> str:
         content = stored.catalog.scenario if (stored := self._content()) else self.message
-        routes = len(content.routes) + len(content.packed_routes.link_counts)
+        routes = count_routes(content)
         name = f" {self.message.name!r}" if self.message.name else ""
         return f"<Scenario{name}: {len(content.network.links)} links, {routes} routes, {len(self.demand.trips)} trips>"
 
@@ -150,6 +155,22 @@ class Scenario:
                 for name in next((group for group in _ALTERNATIVES if field.name in group), (field.name,)):
                     self.message.ClearField(name)
         self.message.MergeFrom(replacement)
+
+    def _set_rates(self, matrix: Floats) -> None:
+        """Rows beyond the routes' go to the pairs that have trips."""
+        content = stored.catalog.scenario if (stored := self._content()) else self.message
+        count = count_routes(content)
+        pairs = _rates.trip_pairs(self.demand, self._catalog()) if self.demand.trips and len(matrix) != count else {}
+        if pairs and len(matrix) != count + len(pairs):
+            wanted = f"a row for each of {count} routes and {len(pairs)} pairs with trips"
+            raise invalid("rates_vps", f"want {wanted}, not the shape {matrix.shape}")
+        of_routes, of_pairs = np.split(matrix, [len(matrix) - len(pairs)])
+        for form in ("routes", "packed", "trips"):
+            self.demand.ClearField(form)
+        self.demand.packed.intervals = matrix.shape[1]
+        self.demand.packed.rates_vps = of_routes.tobytes()
+        for (origin, destination, vehicle_class), rates in zip(pairs, of_pairs.tolist(), strict=True):
+            self.demand.trips.add(origin=origin, destination=destination, rates_vps=rates, vehicle_class=vehicle_class)
 
     def _content(self) -> Stored | None:
         """Returns what the ids stand for, unless they have been changed since."""

@@ -16,7 +16,7 @@ from linkwave._history import Change, History
 from linkwave._messages import build
 from linkwave._outputs import Outputs, select
 from linkwave._result import Result, with_generated
-from linkwave._routes import Routes, join_packed
+from linkwave._routes import Routes, count_routes, join_packed
 from linkwave._scenario import Scenario
 from linkwave._upload import Upload
 
@@ -144,7 +144,7 @@ class Session:
             request.add_routes.extend(added.routes)
             if added.packed_routes.link_counts:
                 request.add_packed_routes.CopyFrom(added.packed_routes)
-            if more := len(added.routes) + len(added.packed_routes.link_counts):
+            if more := count_routes(added):
                 known, count = known._extended(added, count), count + more
         gathered = self._change(Change(request, *_rates.check_update(rates_vps, routes, known, count)), load)
         self._routes = known
