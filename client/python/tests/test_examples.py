@@ -18,7 +18,9 @@ def test_python_example(path, tmp_path):
 
 
 def test_node_example(client, tmp_path):
-    folder = shutil.copytree(EXAMPLES / "node", tmp_path / "examples/node", ignore=shutil.ignore_patterns("node_modules"))
+    folder = shutil.copytree(
+        EXAMPLES / "node", tmp_path / "examples/node", ignore=shutil.ignore_patterns("node_modules")
+    )
     shutil.copytree(ROOT / "proto", tmp_path / "proto")
     install = [need("npm"), "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline"]
     subprocess.run(install, cwd=folder, check=True, timeout=600)

@@ -18,7 +18,7 @@ from linkwave.v1 import analysis_symmetries_pb2 as linkwave_dot_v1_dot_analysis_
 from linkwave.v1 import scenario_pb2 as linkwave_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinkwave/v1/analysis.proto\x12\x0blinkwave.v1\x1a$linkwave/v1/analysis_detectors.proto\x1a%linkwave/v1/analysis_stationary.proto\x1a%linkwave/v1/analysis_symmetries.proto\x1a\x1alinkwave/v1/scenario.proto\"\xa4\x01\n\x1a\x46indStationaryStateRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x12\x13\n\x0bstate_index\x18\x03 \x01(\r\x12\x1d\n\x15include_initial_state\x18\x04 \x01(\x08\x12\x19\n\x11measure_stability\x18\x05 \x01(\x08\"J\n\x1b\x46indStationaryStateResponse\x12+\n\x05state\x18\x01 \x01(\x0b\x32\x1c.linkwave.v1.StationaryState\"\xa2\x02\n\x14PredictCountsRequest\x12*\n\x08sections\x18\x01 \x03(\x0b\x32\x18.linkwave.v1.RoadSection\x12)\n\x08upstream\x18\x02 \x01(\x0b\x32\x17.linkwave.v1.CountCurve\x12+\n\ndownstream\x18\x03 \x01(\x0b\x32\x17.linkwave.v1.CountCurve\x12\x13\n\x0bpositions_m\x18\x04 \x03(\x01\x12\x13\n\x0binitial_veh\x18\x05 \x01(\x01\x12\x15\n\rtolerance_veh\x18\x06 \x01(\x01\x12\x17\n\x0f\x63ount_error_veh\x18\x07 \x01(\x01\x12\x19\n\x11\x64\x65nsity_error_vpm\x18\x08 \x01(\x01\x12\x11\n\tspacing_m\x18\t \x01(\x01\"I\n\x15PredictCountsResponse\x12\x30\n\nprediction\x18\x01 \x01(\x0b\x32\x1c.linkwave.v1.CountPrediction\"\x93\x01\n\x18TransformScenarioRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12*\n\x05shape\x18\x02 \x01(\x0e\x32\x19.linkwave.v1.DiagramShapeH\x00\x12\x18\n\x0e\x63ritical_share\x18\x03 \x01(\x01H\x00\x42\x08\n\x06target\"}\n\x19TransformScenarioResponse\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12&\n\x06\x66rames\x18\x02 \x03(\x0b\x32\x16.linkwave.v1.LinkFrame\x12\x0f\n\x07notices\x18\x03 \x03(\t\"\xad\x01\n\x11MapTrafficRequest\x12%\n\x05\x66rame\x18\x01 \x01(\x0b\x32\x16.linkwave.v1.LinkFrame\x12\x16\n\x0eto_transformed\x18\x02 \x01(\x08\x12)\n\x06states\x18\x03 \x03(\x0b\x32\x19.linkwave.v1.TrafficState\x12.\n\x08measures\x18\x04 \x03(\x0b\x32\x1c.linkwave.v1.TrafficMeasures\"o\n\x12MapTrafficResponse\x12)\n\x06states\x18\x01 \x03(\x0b\x32\x19.linkwave.v1.TrafficState\x12.\n\x08measures\x18\x02 \x03(\x0b\x32\x1c.linkwave.v1.TrafficMeasures2\x8a\x03\n\x0f\x41nalysisService\x12j\n\x13\x46indStationaryState\x12\'.linkwave.v1.FindStationaryStateRequest\x1a(.linkwave.v1.FindStationaryStateResponse0\x01\x12X\n\rPredictCounts\x12!.linkwave.v1.PredictCountsRequest\x1a\".linkwave.v1.PredictCountsResponse0\x01\x12\x62\n\x11TransformScenario\x12%.linkwave.v1.TransformScenarioRequest\x1a&.linkwave.v1.TransformScenarioResponse\x12M\n\nMapTraffic\x12\x1e.linkwave.v1.MapTrafficRequest\x1a\x1f.linkwave.v1.MapTrafficResponseB;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinkwave/v1/analysis.proto\x12\x0blinkwave.v1\x1a$linkwave/v1/analysis_detectors.proto\x1a%linkwave/v1/analysis_stationary.proto\x1a%linkwave/v1/analysis_symmetries.proto\x1a\x1alinkwave/v1/scenario.proto\"\xb4\x02\n\x1a\x46indStationaryStateRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x12\x13\n\x0bstate_index\x18\x03 \x01(\r\x12\x1d\n\x15include_initial_state\x18\x04 \x01(\x08\x12\x19\n\x11measure_stability\x18\x05 \x01(\x08\x12V\n\x10\x63ongested_shares\x18\x06 \x03(\x0b\x32<.linkwave.v1.FindStationaryStateRequest.CongestedSharesEntry\x1a\x36\n\x14\x43ongestedSharesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"J\n\x1b\x46indStationaryStateResponse\x12+\n\x05state\x18\x01 \x01(\x0b\x32\x1c.linkwave.v1.StationaryState\"\xa2\x02\n\x14PredictCountsRequest\x12*\n\x08sections\x18\x01 \x03(\x0b\x32\x18.linkwave.v1.RoadSection\x12)\n\x08upstream\x18\x02 \x01(\x0b\x32\x17.linkwave.v1.CountCurve\x12+\n\ndownstream\x18\x03 \x01(\x0b\x32\x17.linkwave.v1.CountCurve\x12\x13\n\x0bpositions_m\x18\x04 \x03(\x01\x12\x13\n\x0binitial_veh\x18\x05 \x01(\x01\x12\x15\n\rtolerance_veh\x18\x06 \x01(\x01\x12\x17\n\x0f\x63ount_error_veh\x18\x07 \x01(\x01\x12\x19\n\x11\x64\x65nsity_error_vpm\x18\x08 \x01(\x01\x12\x11\n\tspacing_m\x18\t \x01(\x01\"I\n\x15PredictCountsResponse\x12\x30\n\nprediction\x18\x01 \x01(\x0b\x32\x1c.linkwave.v1.CountPrediction\"\x93\x01\n\x18TransformScenarioRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12*\n\x05shape\x18\x02 \x01(\x0e\x32\x19.linkwave.v1.DiagramShapeH\x00\x12\x18\n\x0e\x63ritical_share\x18\x03 \x01(\x01H\x00\x42\x08\n\x06target\"}\n\x19TransformScenarioResponse\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12&\n\x06\x66rames\x18\x02 \x03(\x0b\x32\x16.linkwave.v1.LinkFrame\x12\x0f\n\x07notices\x18\x03 \x03(\t\"\xad\x01\n\x11MapTrafficRequest\x12%\n\x05\x66rame\x18\x01 \x01(\x0b\x32\x16.linkwave.v1.LinkFrame\x12\x16\n\x0eto_transformed\x18\x02 \x01(\x08\x12)\n\x06states\x18\x03 \x03(\x0b\x32\x19.linkwave.v1.TrafficState\x12.\n\x08measures\x18\x04 \x03(\x0b\x32\x1c.linkwave.v1.TrafficMeasures\"o\n\x12MapTrafficResponse\x12)\n\x06states\x18\x01 \x03(\x0b\x32\x19.linkwave.v1.TrafficState\x12.\n\x08measures\x18\x02 \x03(\x0b\x32\x1c.linkwave.v1.TrafficMeasures2\x8a\x03\n\x0f\x41nalysisService\x12j\n\x13\x46indStationaryState\x12\'.linkwave.v1.FindStationaryStateRequest\x1a(.linkwave.v1.FindStationaryStateResponse0\x01\x12X\n\rPredictCounts\x12!.linkwave.v1.PredictCountsRequest\x1a\".linkwave.v1.PredictCountsResponse0\x01\x12\x62\n\x11TransformScenario\x12%.linkwave.v1.TransformScenarioRequest\x1a&.linkwave.v1.TransformScenarioResponse\x12M\n\nMapTraffic\x12\x1e.linkwave.v1.MapTrafficRequest\x1a\x1f.linkwave.v1.MapTrafficResponseB;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -26,22 +26,26 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.analysis_pb2', 
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
+  _globals['_FINDSTATIONARYSTATEREQUEST_CONGESTEDSHARESENTRY']._options = None
+  _globals['_FINDSTATIONARYSTATEREQUEST_CONGESTEDSHARESENTRY']._serialized_options = b'8\001'
   _globals['_FINDSTATIONARYSTATEREQUEST']._serialized_start=188
-  _globals['_FINDSTATIONARYSTATEREQUEST']._serialized_end=352
-  _globals['_FINDSTATIONARYSTATERESPONSE']._serialized_start=354
-  _globals['_FINDSTATIONARYSTATERESPONSE']._serialized_end=428
-  _globals['_PREDICTCOUNTSREQUEST']._serialized_start=431
-  _globals['_PREDICTCOUNTSREQUEST']._serialized_end=721
-  _globals['_PREDICTCOUNTSRESPONSE']._serialized_start=723
-  _globals['_PREDICTCOUNTSRESPONSE']._serialized_end=796
-  _globals['_TRANSFORMSCENARIOREQUEST']._serialized_start=799
-  _globals['_TRANSFORMSCENARIOREQUEST']._serialized_end=946
-  _globals['_TRANSFORMSCENARIORESPONSE']._serialized_start=948
-  _globals['_TRANSFORMSCENARIORESPONSE']._serialized_end=1073
-  _globals['_MAPTRAFFICREQUEST']._serialized_start=1076
-  _globals['_MAPTRAFFICREQUEST']._serialized_end=1249
-  _globals['_MAPTRAFFICRESPONSE']._serialized_start=1251
-  _globals['_MAPTRAFFICRESPONSE']._serialized_end=1362
-  _globals['_ANALYSISSERVICE']._serialized_start=1365
-  _globals['_ANALYSISSERVICE']._serialized_end=1759
+  _globals['_FINDSTATIONARYSTATEREQUEST']._serialized_end=496
+  _globals['_FINDSTATIONARYSTATEREQUEST_CONGESTEDSHARESENTRY']._serialized_start=442
+  _globals['_FINDSTATIONARYSTATEREQUEST_CONGESTEDSHARESENTRY']._serialized_end=496
+  _globals['_FINDSTATIONARYSTATERESPONSE']._serialized_start=498
+  _globals['_FINDSTATIONARYSTATERESPONSE']._serialized_end=572
+  _globals['_PREDICTCOUNTSREQUEST']._serialized_start=575
+  _globals['_PREDICTCOUNTSREQUEST']._serialized_end=865
+  _globals['_PREDICTCOUNTSRESPONSE']._serialized_start=867
+  _globals['_PREDICTCOUNTSRESPONSE']._serialized_end=940
+  _globals['_TRANSFORMSCENARIOREQUEST']._serialized_start=943
+  _globals['_TRANSFORMSCENARIOREQUEST']._serialized_end=1090
+  _globals['_TRANSFORMSCENARIORESPONSE']._serialized_start=1092
+  _globals['_TRANSFORMSCENARIORESPONSE']._serialized_end=1217
+  _globals['_MAPTRAFFICREQUEST']._serialized_start=1220
+  _globals['_MAPTRAFFICREQUEST']._serialized_end=1393
+  _globals['_MAPTRAFFICRESPONSE']._serialized_start=1395
+  _globals['_MAPTRAFFICRESPONSE']._serialized_end=1506
+  _globals['_ANALYSISSERVICE']._serialized_start=1509
+  _globals['_ANALYSISSERVICE']._serialized_end=1903
 # @@protoc_insertion_point(module_scope)

@@ -10,18 +10,27 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FindStationaryStateRequest(_message.Message):
-    __slots__ = ("scenario", "time_s", "state_index", "include_initial_state", "measure_stability")
+    __slots__ = ("scenario", "time_s", "state_index", "include_initial_state", "measure_stability", "congested_shares")
+    class CongestedSharesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     STATE_INDEX_FIELD_NUMBER: _ClassVar[int]
     INCLUDE_INITIAL_STATE_FIELD_NUMBER: _ClassVar[int]
     MEASURE_STABILITY_FIELD_NUMBER: _ClassVar[int]
+    CONGESTED_SHARES_FIELD_NUMBER: _ClassVar[int]
     scenario: _scenario_pb2.Scenario
     time_s: float
     state_index: int
     include_initial_state: bool
     measure_stability: bool
-    def __init__(self, scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., time_s: _Optional[float] = ..., state_index: _Optional[int] = ..., include_initial_state: bool = ..., measure_stability: bool = ...) -> None: ...
+    congested_shares: _containers.ScalarMap[str, float]
+    def __init__(self, scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., time_s: _Optional[float] = ..., state_index: _Optional[int] = ..., include_initial_state: bool = ..., measure_stability: bool = ..., congested_shares: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class FindStationaryStateResponse(_message.Message):
     __slots__ = ("state",)

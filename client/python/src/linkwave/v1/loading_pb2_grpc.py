@@ -147,7 +147,7 @@ class LoadingServiceServicer(object):
 
     def AdvanceRun(self, request, context):
         """Moves a paused run on and streams its output. Cancelling pauses it where it
-        is. ABORTED if another call is using the run.
+        is. ABORTED if another call is advancing the run.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -205,6 +205,7 @@ class LoadingServiceServicer(object):
     def WatchRun(self, request, context):
         """Streams a run's steps to an onlooker until the run ends. The run never waits
         for a watcher: one that falls too far behind gets `missed` and goes on.
+        ABORTED if the run is cancelled or deleted.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
