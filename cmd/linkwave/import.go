@@ -83,6 +83,7 @@ func addImportFlags(cmd *cobra.Command) *importFlags {
 	flags.Float64Var(&o.CapacityScale, "capacity-scale", 0, "`FACTOR` that makes its capacities vehicles an hour")
 	flags.Float64Var(&o.LaneJamDensityVpm, "lane-jam-density", 0, "jam `DENSITY` of one lane, in vehicles a metre")
 	flags.StringSliceVar(&o.Uses, "use", nil, "keep GMNS links that allow one of these `USES` (default cars)")
+	flags.Var(enumFlag[linkwavev1.CentroidRule]{&o.Centroids}, "centroids", "`RULE` for routes through its zones' nodes: open or closed")
 	flags.Var((*seconds)(&o.PeriodS), "period", "`TIME` over which its trips depart (default 1h)")
 	flags.Float64SliceVar(&o.Profile, "profile", nil, "`WEIGHTS` of equal parts of the period, such as 1,2,1")
 	flags.Lookup("profile").DefValue = ""

@@ -8,8 +8,13 @@ import (
 // A place is where trips start or end: a node, a zone, or an unknown id with no nodes.
 type place struct {
 	id     string
-	nodes  []int
+	nodes  []int // in rising order
 	isZone bool
+}
+
+func (p place) holds(node int) bool {
+	_, found := slices.BinarySearch(p.nodes, node)
+	return found
 }
 
 // Prefixes in importer.placeIndex.

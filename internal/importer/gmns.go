@@ -56,6 +56,7 @@ var metricCRS = regexp.MustCompile(`(?i)^(epsg:+)?(32[67]\d\d|258[23]\d|269[012]
 func (g *gmns) readConfig() error {
 	anyColumn := [][]string{{"long_length", "speed", "short_length", "crs", "dataset_name", "version_number"}}
 	return g.optionalTable("config", anyColumn, func(t *table.Table) {
+		rows := 0
 		for row := range t.Rows() {
 			declared := func(q *quantity, column string) claim {
 				text := row.Text(t.Column(column))
@@ -69,7 +70,10 @@ func (g *gmns) readConfig() error {
 			g.config.shortLength, _ = lengths.parse(row.Text(t.Column("short_length")))
 			g.config.inMetres = metricCRS.MatchString(row.OptionalID(t.Column("crs")))
 			g.name = clip(row.Text(t.Column("dataset_name")))
-			break
+			// A row of remarks may stand above the values.
+			if rows++; rows == 3 || g.config.length.made() || g.config.speed.made() {
+				break
+			}
 		}
 	})
 }
@@ -101,6 +105,7 @@ func (g *gmns) readNodes() error {
 	return g.optionalTable("node", [][]string{{"node_id", "id", "node"}}, func(t *table.Table) {
 		id, x, y := t.Column("node_id", "id", "node"), t.Column(xNames...), t.Column(yNames...)
 		zone, kind, boundary := t.Column("zone_id"), t.Column("node_type"), t.Column("is_boundary")
+		control := t.Column("ctrl_type")
 		for row := range t.Rows() {
 			before := len(g.nodes)
 			i := g.node(shortID(row, id))
@@ -113,6 +118,7 @@ func (g *gmns) readNodes() error {
 			label := strings.ToLower(row.Text(kind))
 			n.centroid = strings.Contains(label, "centroid")
 			n.boundary = label == "external" || !slices.Contains([]string{"", "0", "false"}, strings.ToLower(row.OptionalID(boundary)))
+			n.signalised = strings.Contains(strings.ToLower(row.Text(control)), "signal")
 			if i == before {
 				g.nodes[i] = n
 			} else {

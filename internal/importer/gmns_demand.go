@@ -19,6 +19,7 @@ var (
 func (g *gmns) readDemand() error {
 	g.findZones()
 	if g.options.GeneratePairs > 0 {
+		g.closeCentroids()
 		return nil
 	}
 	chosen, err := g.demandFiles()
@@ -40,11 +41,8 @@ func (g *gmns) readDemand() error {
 			}
 		}
 	}
-	if err := g.readRoutes(routeFiles); err != nil {
-		return err
-	}
 	g.closeCentroids()
-	return nil
+	return g.readRoutes(routeFiles)
 }
 
 func (g *gmns) findDemand(modes folder) folder {
@@ -68,6 +66,9 @@ func (g *gmns) readModes() (files folder, err error) {
 		id, pce, demand := t.Column("mode_type", "name"), t.Column("pce"), t.Column("demand_file")
 		ids := names{}
 		for row := range t.Rows() {
+			if row.Line > mostFiles {
+				row.Fail("the table may have %d lines", mostFiles)
+			}
 			f := g.folder.named(row.Text(demand))
 			if typeOf(row.Text(id)) != footpath && f != nil && !slices.Contains(files, f) {
 				files = append(files, f)
@@ -129,26 +130,6 @@ func (g *gmns) findZones() {
 		g.placeIndex[zoneKey+zone] = len(g.places)
 		g.places = append(g.places, place{id: ids.claim(id), nodes: nodes, isZone: true})
 	}
-	g.closeCentroids()
-}
-
-// closeCentroids keeps routes from cutting through nodes typed as centroids, and
-// through places that only connectors touch.
-func (g *gmns) closeCentroids() {
-	onRoad := make([]bool, len(g.nodes))
-	for _, l := range g.links {
-		if l.kind != connector {
-			onRoad[l.from], onRoad[l.to] = true, true
-		}
-	}
-	for _, p := range g.places {
-		for _, i := range p.nodes {
-			g.nodes[i].centroid = g.nodes[i].centroid || !onRoad[i]
-		}
-	}
-	for i := range g.nodes {
-		g.nodes[i].noThrough = g.nodes[i].centroid
-	}
 }
 
 // readPairs reads a table of origins, destinations and volumes.
@@ -193,7 +174,7 @@ func (im *importer) namesZones(t *table.Table, columns ...table.Column) bool {
 		}
 	}
 	// A few unknown zones do not turn the others into nodes that lie elsewhere.
-	if zones > 0 && (nodes <= zones || !im.zonesAreNodes()) {
+	if zones > 0 && (nodes <= zones || 2*zones >= nodes && !im.zonesAreNodes()) {
 		return true
 	}
 	if im.format == "GMNS" {

@@ -87,7 +87,7 @@ func (f routeFinder) read(t *table.Table) (rows []routeRow) {
 
 // placeAt returns a node's zone, or else the node.
 func (g *gmns) placeAt(node int) int {
-	if i, ok := g.placeIndex[zoneKey+g.nodes[node].zone]; ok && slices.Contains(g.places[i].nodes, node) {
+	if i, ok := g.placeIndex[zoneKey+g.nodes[node].zone]; ok && g.places[i].holds(node) {
 		return i
 	}
 	return g.placeOfNode(g.nodes[node].id)
@@ -231,7 +231,7 @@ func (g *gmns) settleRoutes(rows []routeRow) {
 
 // zoneAt returns the id of a place if it is a zone that holds the node.
 func (g *gmns) zoneAt(place, node int) string {
-	if place >= 0 && g.places[place].isZone && slices.Contains(g.places[place].nodes, node) {
+	if place >= 0 && g.places[place].isZone && g.places[place].holds(node) {
 		return g.places[place].id
 	}
 	return ""

@@ -164,7 +164,7 @@ func (g *gmns) groupsOf(l *link) []laneGroup {
 	for _, m := range g.turns[l] {
 		if t := byExit[m.out]; t == nil {
 			byExit[m.out] = m.signal
-		} else if m.signal != nil && m.signal != t && m.signal.cycle == t.cycle {
+		} else if m.signal != nil && m.signal != t && m.signal.cycle == t.cycle && m.signal.offset == t.offset && len(t.greens) < mostPhases {
 			for _, green := range m.signal.greens {
 				t.add(green)
 			}
@@ -212,7 +212,21 @@ func (g *gmns) makeLaneGroups() error {
 		}
 	}
 	g.links = all
+	g.noteUntimedSignals()
 	return nil
+}
+
+func (g *gmns) noteUntimedSignals() {
+	seen := make([]bool, len(g.nodes))
+	for _, l := range g.links {
+		seen[l.to] = seen[l.to] || l.signal != nil
+	}
+	for _, l := range g.links {
+		if g.nodes[l.to].signalised && !seen[l.to] {
+			seen[l.to] = true
+			g.count(leftOut, "untimed_signals", "signals at nodes that have no timing plan", g.at(l))
+		}
+	}
 }
 
 func (g *gmns) linkOf(approach *link, group laneGroup, lanes float64, index int) *link {

@@ -117,6 +117,22 @@ func TestZones(t *testing.T) {
 	read(t, street.with(files{"demand.csv": "orig_taz,dest_taz,total\n1,3,5\n2,3,6\n"}), nil).checkTrips(t, map[string]float64{"1>3": 5, "2>3": 6})
 }
 
+func TestCentroids(t *testing.T) {
+	// The zone at node 2 lies on the only road.
+	typed := func(a, b, c string) files {
+		return street.with(files{
+			"node.csv":   fmt.Sprintf("node_id,node_type\n1,%s\n2,%s\n3,%s\n", a, b, c),
+			"demand.csv": "o_node_id,d_node_id,volume\n1,2,5\n1,3,6\n",
+		})
+	}
+	open, closed := map[string]float64{"1>2": 5, "1>3": 6}, map[string]float64{"1>2": 5}
+	read(t, typed("", "", ""), nil).checkTrips(t, open)
+	read(t, typed("", "", ""), &pb.ImportOptions{Centroids: pb.CentroidRule_CENTROID_RULE_CLOSED}).checkTrips(t, closed)
+	read(t, typed("", "centroid", ""), nil).checkTrips(t, closed)
+	read(t, typed("", "centroid", ""), &pb.ImportOptions{Centroids: pb.CentroidRule_CENTROID_RULE_OPEN}).checkTrips(t, open)
+	read(t, typed("centroid", "centroid", "centroid"), nil).checkTrips(t, open)
+}
+
 func TestModesBecomeClasses(t *testing.T) {
 	got := read(t, street.with(files{
 		"mode_type.csv": "mode_type,pce,demand_file\nsov,1,demand.csv\ntruck,2.5,freight.csv\n",

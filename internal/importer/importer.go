@@ -55,12 +55,13 @@ type importer struct {
 }
 
 type node struct {
-	id        string
-	position  *point
-	zone      string
-	centroid  bool // by its type
-	boundary  bool
-	noThrough bool
+	id         string
+	position   *point
+	zone       string
+	centroid   bool // by its type
+	boundary   bool
+	signalised bool
+	noThrough  bool
 }
 
 type point struct{ x, y float64 }

@@ -59,6 +59,9 @@ func checkOptions(given *pb.ImportOptions) (options, error) {
 	if _, ok := pb.CapacityBasis_name[int32(given.CapacityBasis)]; !ok {
 		problems.Add("options.capacity_basis", "%d is not a known basis", given.CapacityBasis)
 	}
+	if _, ok := pb.CentroidRule_name[int32(given.Centroids)]; !ok {
+		problems.Add("options.centroids", "%d is not a known rule", given.Centroids)
+	}
 	if _, ok := parseTimeOfDay(given.StartTime); !ok && given.StartTime != "" {
 		problems.Add("options.start_time", "%s is not a time of day such as 07:30", faults.Quote(given.StartTime))
 	}

@@ -119,7 +119,9 @@ func (im *importer) addNodes(n *pb.Network) {
 		im.note(assumed, "positions", "nodes without coordinates, which only maps need: %s", figure(float64(len(used)-placed)))
 	}
 	if closed > 0 {
-		im.note(assumed, "centroids", "centroids that routes may not pass through: %s", figure(float64(closed)))
+		im.note(assumed, "centroids", "centroids that routes may not pass through: %s; --centroids open lets them", figure(float64(closed)))
+	} else if im.options.Centroids == pb.CentroidRule_CENTROID_RULE_UNSPECIFIED && im.format == "GMNS" {
+		im.note(assumed, "centroids", "routes may pass through the nodes where trips end; --centroids closed forbids it")
 	}
 }
 

@@ -39,7 +39,9 @@ func (im *importer) readTNTP(network *file) error {
 		number, _ := strconv.ParseFloat(n.id, 64)
 		n.noThrough, n.centroid = number < firstThru && firstThru > 1, number <= zones
 	}
-	return im.readTNTPDemand(prefix)
+	err = im.readTNTPDemand(prefix)
+	im.applyCentroidRule()
+	return err
 }
 
 // companions returns the network's own files of a kind, or else any of that kind.
@@ -141,7 +143,7 @@ var (
 )
 
 func (im *importer) convertTNTP(t *tntpText) error {
-	headings := t.tags["originalheader"] + "\t" + strings.Join(t.headers, "\t")
+	headings := strings.ReplaceAll(t.tags["originalheader"]+"\t"+strings.Join(t.headers, "\t"), "\u00a0", " ")
 	declared := func(q *quantity, heading *regexp.Regexp) claim {
 		for _, match := range heading.FindAllStringSubmatch(headings, 10) {
 			if u, ok := q.parse(match[1]); ok {

@@ -55,7 +55,8 @@ type Table struct {
 	Note   string   // an assumption to show the user, or empty
 
 	options    Options
-	keys       []string // by column
+	columns    map[string]Column // by Key; the first of each
+	repeated   map[Column]bool
 	headerLine int
 	body       scanner
 	marks      []Evidence // by column; gathered when first needed
@@ -109,9 +110,13 @@ func bestHeader(line string, required [][]string) (best *Table, bestScore int) {
 		if problem != "" || blank(cells) {
 			continue
 		}
-		t := &Table{Header: cells, body: scanner{delimiter: delimiter}}
-		for _, cell := range cells {
-			t.keys = append(t.keys, Key(cell))
+		t := &Table{Header: cells, body: scanner{delimiter: delimiter}, columns: map[string]Column{}, repeated: map[Column]bool{}}
+		for i, cell := range cells {
+			if c, ok := t.columns[Key(cell)]; ok {
+				t.repeated[c] = true
+			} else {
+				t.columns[Key(cell)] = Column(i)
+			}
 		}
 		score := len(cells)
 		for _, names := range required {
@@ -140,7 +145,7 @@ func Key(name string) string {
 func (t *Table) missing(required [][]string) []string {
 	for _, names := range required {
 		if t.find(names) == Absent {
-			return names
+			return names[:min(len(names), 3)]
 		}
 	}
 	return nil
@@ -148,8 +153,8 @@ func (t *Table) missing(required [][]string) []string {
 
 func (t *Table) find(names []string) Column {
 	for _, name := range names {
-		if i := slices.Index(t.keys, Key(name)); i >= 0 {
-			return Column(i)
+		if c, ok := t.columns[Key(name)]; ok {
+			return c
 		}
 	}
 	return Absent
@@ -159,7 +164,7 @@ func (t *Table) find(names []string) Column {
 // Absent. A name that stands twice in the header is an error.
 func (t *Table) Column(names ...string) Column {
 	c := t.find(names)
-	if c != Absent && slices.Contains(t.keys[c+1:], t.keys[c]) {
+	if t.repeated[c] {
 		t.fail(t.headerLine, fmt.Sprintf("two columns are named %.60q", t.Header[c]))
 	}
 	return c

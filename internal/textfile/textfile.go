@@ -51,6 +51,9 @@ func DecodeAs(data []byte, codePage string) (text, note string, err error) {
 		}
 	case bytes.HasPrefix(data, []byte("\ufeff")):
 		return "", "", fmt.Errorf("line %d is not UTF-8, although the file is marked as such", firstInvalidLine(data))
+	case mostlyUTF8(data):
+		note = fmt.Sprintf("line %d holds a byte that is not UTF-8; such bytes were read as Windows-1252", firstInvalidLine(data))
+		from, data = encoding.Nop, mendUTF8(data)
 	default:
 		from = charmap.Windows1252
 		note = fmt.Sprintf("line %d is not UTF-8, so the file was read as Windows-1252", firstInvalidLine(data))
@@ -143,4 +146,29 @@ func firstInvalidLine(data []byte) int {
 		at += size
 	}
 	return Line(string(data[:at]), at)
+}
+
+// mostlyUTF8 is true of UTF-8 into which a few bytes of a code page were pasted.
+func mostlyUTF8(data []byte) bool {
+	lead := 0
+	for _, r := range string(data) {
+		if r == utf8.RuneError {
+			lead -= 2
+		} else if r >= utf8.RuneSelf {
+			lead++
+		}
+	}
+	return lead >= 0
+}
+
+func mendUTF8(data []byte) []byte {
+	mended := make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		mended, data = utf8.AppendRune(mended, r), data[size:]
+	}
+	return mended
 }

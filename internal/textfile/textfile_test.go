@@ -33,6 +33,12 @@ func TestCodePageIsStatedOrChosen(t *testing.T) {
 	}
 }
 
+func TestStrayByteSparesTheRest(t *testing.T) {
+	if text, note, _ := Decode([]byte("äö\n\xe8")); text != "äö\nè" || !strings.Contains(note, "line 2") {
+		t.Errorf("got %q with note %q", text, note)
+	}
+}
+
 func TestWhatIsNotTextIsRefused(t *testing.T) {
 	for data, want := range map[string]string{
 		"PK\x03\x04...":          "workbook",

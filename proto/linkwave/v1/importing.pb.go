@@ -21,6 +21,59 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// Whether routes may pass through centroids.
+type CentroidRule int32
+
+const (
+	// As TNTP's first thru node, or GMNS's node and link types, say.
+	CentroidRule_CENTROID_RULE_UNSPECIFIED CentroidRule = 0
+	// Every node may be passed through.
+	CentroidRule_CENTROID_RULE_OPEN CentroidRule = 1
+	// No node that alone stands for a zone, origin or destination in the files may be.
+	CentroidRule_CENTROID_RULE_CLOSED CentroidRule = 2
+)
+
+// Enum value maps for CentroidRule.
+var (
+	CentroidRule_name = map[int32]string{
+		0: "CENTROID_RULE_UNSPECIFIED",
+		1: "CENTROID_RULE_OPEN",
+		2: "CENTROID_RULE_CLOSED",
+	}
+	CentroidRule_value = map[string]int32{
+		"CENTROID_RULE_UNSPECIFIED": 0,
+		"CENTROID_RULE_OPEN":        1,
+		"CENTROID_RULE_CLOSED":      2,
+	}
+)
+
+func (x CentroidRule) Enum() *CentroidRule {
+	p := new(CentroidRule)
+	*p = x
+	return p
+}
+
+func (x CentroidRule) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (CentroidRule) Descriptor() protoreflect.EnumDescriptor {
+	return file_linkwave_v1_importing_proto_enumTypes[0].Descriptor()
+}
+
+func (CentroidRule) Type() protoreflect.EnumType {
+	return &file_linkwave_v1_importing_proto_enumTypes[0]
+}
+
+func (x CentroidRule) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use CentroidRule.Descriptor instead.
+func (CentroidRule) EnumDescriptor() ([]byte, []int) {
+	return file_linkwave_v1_importing_proto_rawDescGZIP(), []int{0}
+}
+
 // What a capacity column covers.
 type CapacityBasis int32
 
@@ -58,11 +111,11 @@ func (x CapacityBasis) String() string {
 }
 
 func (CapacityBasis) Descriptor() protoreflect.EnumDescriptor {
-	return file_linkwave_v1_importing_proto_enumTypes[0].Descriptor()
+	return file_linkwave_v1_importing_proto_enumTypes[1].Descriptor()
 }
 
 func (CapacityBasis) Type() protoreflect.EnumType {
-	return &file_linkwave_v1_importing_proto_enumTypes[0]
+	return &file_linkwave_v1_importing_proto_enumTypes[1]
 }
 
 func (x CapacityBasis) Number() protoreflect.EnumNumber {
@@ -71,7 +124,7 @@ func (x CapacityBasis) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use CapacityBasis.Descriptor instead.
 func (CapacityBasis) EnumDescriptor() ([]byte, []int) {
-	return file_linkwave_v1_importing_proto_rawDescGZIP(), []int{0}
+	return file_linkwave_v1_importing_proto_rawDescGZIP(), []int{1}
 }
 
 // What decided a unit.
@@ -119,11 +172,11 @@ func (x UnitSource) String() string {
 }
 
 func (UnitSource) Descriptor() protoreflect.EnumDescriptor {
-	return file_linkwave_v1_importing_proto_enumTypes[1].Descriptor()
+	return file_linkwave_v1_importing_proto_enumTypes[2].Descriptor()
 }
 
 func (UnitSource) Type() protoreflect.EnumType {
-	return &file_linkwave_v1_importing_proto_enumTypes[1]
+	return &file_linkwave_v1_importing_proto_enumTypes[2]
 }
 
 func (x UnitSource) Number() protoreflect.EnumNumber {
@@ -132,7 +185,7 @@ func (x UnitSource) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use UnitSource.Descriptor instead.
 func (UnitSource) EnumDescriptor() ([]byte, []int) {
-	return file_linkwave_v1_importing_proto_rawDescGZIP(), []int{1}
+	return file_linkwave_v1_importing_proto_rawDescGZIP(), []int{2}
 }
 
 // How a note bears on the scenario.
@@ -180,11 +233,11 @@ func (x NoteKind) String() string {
 }
 
 func (NoteKind) Descriptor() protoreflect.EnumDescriptor {
-	return file_linkwave_v1_importing_proto_enumTypes[2].Descriptor()
+	return file_linkwave_v1_importing_proto_enumTypes[3].Descriptor()
 }
 
 func (NoteKind) Type() protoreflect.EnumType {
-	return &file_linkwave_v1_importing_proto_enumTypes[2]
+	return &file_linkwave_v1_importing_proto_enumTypes[3]
 }
 
 func (x NoteKind) Number() protoreflect.EnumNumber {
@@ -193,7 +246,7 @@ func (x NoteKind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use NoteKind.Descriptor instead.
 func (NoteKind) EnumDescriptor() ([]byte, []int) {
-	return file_linkwave_v1_importing_proto_rawDescGZIP(), []int{2}
+	return file_linkwave_v1_importing_proto_rawDescGZIP(), []int{3}
 }
 
 // Carries a folder's files.
@@ -350,7 +403,9 @@ type ImportOptions struct {
 	// The code page of files that are not Unicode. Default `windows-1252`.
 	Encoding string `protobuf:"bytes,18,opt,name=encoding,proto3" json:"encoding,omitempty"`
 	// `.` or `,`, for a file whose numbers leave it open.
-	DecimalMark   string `protobuf:"bytes,19,opt,name=decimal_mark,json=decimalMark,proto3" json:"decimal_mark,omitempty"`
+	DecimalMark string `protobuf:"bytes,19,opt,name=decimal_mark,json=decimalMark,proto3" json:"decimal_mark,omitempty"`
+	// Whether routes may pass through the nodes that stand for zones.
+	Centroids     CentroidRule `protobuf:"varint,20,opt,name=centroids,proto3,enum=linkwave.v1.CentroidRule" json:"centroids,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -516,6 +571,13 @@ func (x *ImportOptions) GetDecimalMark() string {
 		return x.DecimalMark
 	}
 	return ""
+}
+
+func (x *ImportOptions) GetCentroids() CentroidRule {
+	if x != nil {
+		return x.Centroids
+	}
+	return CentroidRule_CENTROID_RULE_UNSPECIFIED
 }
 
 // A part of an import's result.
@@ -900,7 +962,7 @@ const file_linkwave_v1_importing_proto_rawDesc = "" +
 	"\n" +
 	"ImportFile\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04data\x18\x02 \x01(\fR\x04data\"\xeb\x04\n" +
+	"\x04data\x18\x02 \x01(\fR\x04data\"\xa4\x05\n" +
 	"\rImportOptions\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1f\n" +
 	"\vlength_unit\x18\x02 \x01(\tR\n" +
@@ -924,7 +986,8 @@ const file_linkwave_v1_importing_proto_rawDesc = "" +
 	"\x0egenerate_pairs\x18\x10 \x01(\rR\rgeneratePairs\x12\x12\n" +
 	"\x04seed\x18\x11 \x01(\x04R\x04seed\x12\x1a\n" +
 	"\bencoding\x18\x12 \x01(\tR\bencoding\x12!\n" +
-	"\fdecimal_mark\x18\x13 \x01(\tR\vdecimalMark\"\x85\x01\n" +
+	"\fdecimal_mark\x18\x13 \x01(\tR\vdecimalMark\x127\n" +
+	"\tcentroids\x18\x14 \x01(\x0e2\x19.linkwave.v1.CentroidRuleR\tcentroids\"\x85\x01\n" +
 	"\x0eImportResponse\x126\n" +
 	"\aaccount\x18\x01 \x01(\v2\x1a.linkwave.v1.ImportAccountH\x00R\aaccount\x123\n" +
 	"\bscenario\x18\x02 \x01(\v2\x15.linkwave.v1.ScenarioH\x00R\bscenarioB\x06\n" +
@@ -958,7 +1021,11 @@ const file_linkwave_v1_importing_proto_rawDesc = "" +
 	"\x04text\x18\x03 \x01(\tR\x04text\x12\x14\n" +
 	"\x05count\x18\x04 \x01(\x04R\x05count\x12\x1d\n" +
 	"\n" +
-	"volume_veh\x18\x05 \x01(\x01R\tvolumeVeh*a\n" +
+	"volume_veh\x18\x05 \x01(\x01R\tvolumeVeh*_\n" +
+	"\fCentroidRule\x12\x1d\n" +
+	"\x19CENTROID_RULE_UNSPECIFIED\x10\x00\x12\x16\n" +
+	"\x12CENTROID_RULE_OPEN\x10\x01\x12\x18\n" +
+	"\x14CENTROID_RULE_CLOSED\x10\x02*a\n" +
 	"\rCapacityBasis\x12\x1e\n" +
 	"\x1aCAPACITY_BASIS_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13CAPACITY_BASIS_LANE\x10\x01\x12\x17\n" +
@@ -991,38 +1058,40 @@ func file_linkwave_v1_importing_proto_rawDescGZIP() []byte {
 	return file_linkwave_v1_importing_proto_rawDescData
 }
 
-var file_linkwave_v1_importing_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
+var file_linkwave_v1_importing_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
 var file_linkwave_v1_importing_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_linkwave_v1_importing_proto_goTypes = []any{
-	(CapacityBasis)(0),     // 0: linkwave.v1.CapacityBasis
-	(UnitSource)(0),        // 1: linkwave.v1.UnitSource
-	(NoteKind)(0),          // 2: linkwave.v1.NoteKind
-	(*ImportRequest)(nil),  // 3: linkwave.v1.ImportRequest
-	(*ImportFile)(nil),     // 4: linkwave.v1.ImportFile
-	(*ImportOptions)(nil),  // 5: linkwave.v1.ImportOptions
-	(*ImportResponse)(nil), // 6: linkwave.v1.ImportResponse
-	(*ImportAccount)(nil),  // 7: linkwave.v1.ImportAccount
-	(*ImportUnit)(nil),     // 8: linkwave.v1.ImportUnit
-	(*ImportNote)(nil),     // 9: linkwave.v1.ImportNote
-	(*Scenario)(nil),       // 10: linkwave.v1.Scenario
+	(CentroidRule)(0),      // 0: linkwave.v1.CentroidRule
+	(CapacityBasis)(0),     // 1: linkwave.v1.CapacityBasis
+	(UnitSource)(0),        // 2: linkwave.v1.UnitSource
+	(NoteKind)(0),          // 3: linkwave.v1.NoteKind
+	(*ImportRequest)(nil),  // 4: linkwave.v1.ImportRequest
+	(*ImportFile)(nil),     // 5: linkwave.v1.ImportFile
+	(*ImportOptions)(nil),  // 6: linkwave.v1.ImportOptions
+	(*ImportResponse)(nil), // 7: linkwave.v1.ImportResponse
+	(*ImportAccount)(nil),  // 8: linkwave.v1.ImportAccount
+	(*ImportUnit)(nil),     // 9: linkwave.v1.ImportUnit
+	(*ImportNote)(nil),     // 10: linkwave.v1.ImportNote
+	(*Scenario)(nil),       // 11: linkwave.v1.Scenario
 }
 var file_linkwave_v1_importing_proto_depIdxs = []int32{
-	4,  // 0: linkwave.v1.ImportRequest.files:type_name -> linkwave.v1.ImportFile
-	5,  // 1: linkwave.v1.ImportRequest.options:type_name -> linkwave.v1.ImportOptions
-	0,  // 2: linkwave.v1.ImportOptions.capacity_basis:type_name -> linkwave.v1.CapacityBasis
-	7,  // 3: linkwave.v1.ImportResponse.account:type_name -> linkwave.v1.ImportAccount
-	10, // 4: linkwave.v1.ImportResponse.scenario:type_name -> linkwave.v1.Scenario
-	8,  // 5: linkwave.v1.ImportAccount.units:type_name -> linkwave.v1.ImportUnit
-	9,  // 6: linkwave.v1.ImportAccount.notes:type_name -> linkwave.v1.ImportNote
-	1,  // 7: linkwave.v1.ImportUnit.source:type_name -> linkwave.v1.UnitSource
-	2,  // 8: linkwave.v1.ImportNote.kind:type_name -> linkwave.v1.NoteKind
-	3,  // 9: linkwave.v1.ImportService.Import:input_type -> linkwave.v1.ImportRequest
-	6,  // 10: linkwave.v1.ImportService.Import:output_type -> linkwave.v1.ImportResponse
-	10, // [10:11] is the sub-list for method output_type
-	9,  // [9:10] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	5,  // 0: linkwave.v1.ImportRequest.files:type_name -> linkwave.v1.ImportFile
+	6,  // 1: linkwave.v1.ImportRequest.options:type_name -> linkwave.v1.ImportOptions
+	1,  // 2: linkwave.v1.ImportOptions.capacity_basis:type_name -> linkwave.v1.CapacityBasis
+	0,  // 3: linkwave.v1.ImportOptions.centroids:type_name -> linkwave.v1.CentroidRule
+	8,  // 4: linkwave.v1.ImportResponse.account:type_name -> linkwave.v1.ImportAccount
+	11, // 5: linkwave.v1.ImportResponse.scenario:type_name -> linkwave.v1.Scenario
+	9,  // 6: linkwave.v1.ImportAccount.units:type_name -> linkwave.v1.ImportUnit
+	10, // 7: linkwave.v1.ImportAccount.notes:type_name -> linkwave.v1.ImportNote
+	2,  // 8: linkwave.v1.ImportUnit.source:type_name -> linkwave.v1.UnitSource
+	3,  // 9: linkwave.v1.ImportNote.kind:type_name -> linkwave.v1.NoteKind
+	4,  // 10: linkwave.v1.ImportService.Import:input_type -> linkwave.v1.ImportRequest
+	7,  // 11: linkwave.v1.ImportService.Import:output_type -> linkwave.v1.ImportResponse
+	11, // [11:12] is the sub-list for method output_type
+	10, // [10:11] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_importing_proto_init() }
@@ -1040,7 +1109,7 @@ func file_linkwave_v1_importing_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_importing_proto_rawDesc), len(file_linkwave_v1_importing_proto_rawDesc)),
-			NumEnums:      3,
+			NumEnums:      4,
 			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   1,
