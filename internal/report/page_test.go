@@ -95,6 +95,13 @@ func TestOddLoadingsInChromium(t *testing.T) {
 	b.Expect("#clock", "0:04:00")
 	b.Expect("#map-note", "Schematic")
 
+	lanes := twoWayRoad()
+	addLink(lanes, "outer lane", "w", "e2", 0.1, 0.1)
+	addNode(lanes, "e2", 1200, 0)
+	b.Open(render(t, lanes, nil))
+	b.Click("#map", 0.5, 12)
+	b.Expect("#link-title", "outer lane")
+
 	for _, minutes := range []int{0, 1} {
 		empty := newLoading(minutes)
 		addLink(empty, "loop", "a", "a", 0, 0)

@@ -6,7 +6,7 @@ function showReport(data) {
   state.set({
     frame: data.gridlock
       ? frameAt(data.times, data.gridlock.time)
-      : peak((t) => (data.bottlenecks ? t.queued + 1e-6 * t.enRoute : t.enRoute)),
+      : peak((t) => (data.bottlenecks ? t.queued + t.waiting : t.enRoute)),
     link:
       data.bottlenecks?.[0] ??
       indexOfGreatest(data.links.id.map((_, link) => data.series.entered.at(link, data.times.length - 1))),

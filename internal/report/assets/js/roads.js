@@ -18,6 +18,19 @@ class Roads {
     const usual = quantile(capacities, 0.6);
     const placeholder = Math.max(8 * usual, 30000 / HOUR); // such capacities mark connectors, not great roads
     this.weights = capacities.map((c) => (c > placeholder ? 0.6 : clamp((c / usual) ** 0.6, 0.6, 2.4)));
+    this.offsets = this.#sideBySide();
+  }
+
+  // How far right of its line each link is drawn, in widths. Links that share a line, as
+  // the lane groups of an approach do, lie next to each other.
+  #sideBySide() {
+    const taken = new Map();
+    return this.all.map((link) => {
+      const line = this.points.subarray(this.starts[link], this.starts[link + 1]).join();
+      const inside = taken.get(line) ?? 0;
+      taken.set(line, inside + this.weights[link] + 0.2);
+      return inside + 0.5 * this.weights[link] + 0.1;
+    });
   }
 
   bounds(links) {
@@ -44,7 +57,7 @@ class Roads {
   #projectLink(link, view) {
     const { points, screen } = this;
     const [first, last] = [this.starts[link], this.starts[link + 1] - 2];
-    const shift = this.width * (0.5 * this.weights[link] + 0.1) + Math.min(0.35, 0.3 * this.width);
+    const shift = this.width * this.offsets[link] + Math.min(0.35, 0.3 * this.width);
     let sides = 0b1111; // the sides of the view that every point lies beyond
     for (let i = first; i <= last; i += 2) {
       const before = Math.max(i - 2, first);
@@ -64,7 +77,7 @@ class Roads {
     context.strokeStyle = colour;
     // Many small paths draw far quicker than one that spans the canvas.
     for (const link of links) {
-      context.lineWidth = this.width * this.weights[link] + extra;
+      context.lineWidth = Math.max(this.width * this.weights[link], 0.6) + extra;
       context.beginPath();
       for (let i = this.starts[link]; i < this.starts[link + 1]; i += 2) context.lineTo(this.screen[i], this.screen[i + 1]);
       context.stroke();
