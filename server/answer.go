@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// partBytes is the size to aim for in a part of a large output.
-	partBytes = mebibyte
+	// partBytes is the size to aim for in a part of a large output. It stays under
+	// the 1 MiB of gRPC's largest pooled buffers.
+	partBytes = 960 << 10
 	// messageBytes is the most content for one message, safely under 4 MiB.
 	messageBytes = 3*mebibyte + mebibyte/2
 )

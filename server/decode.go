@@ -41,13 +41,14 @@ func (s *Server) decodeRequest(ctx context.Context, wire []byte, request proto.M
 	return err
 }
 
-// decode reserves the memory that a message will take, decodes it, and returns its size.
+// decode reserves the memory that a message will take, decodes it, and returns its
+// size. It takes wire for its own.
 func (s *Server) decode(field string, wire []byte, message proto.Message, reserve func(string, float64) error) (int64, error) {
 	decoded := shapeOf(message.ProtoReflect()).decodedSize(wire, s.limits.MemoryBytes)
 	if err := reserve("decoding the "+field, float64(decoded)); err != nil {
 		return 0, err
 	}
-	if err := (proto.UnmarshalOptions{DiscardUnknown: true}).Unmarshal(wire, message); err != nil {
+	if err := unmarshal(wire, message); err != nil {
 		proto.Reset(message)
 		return 0, faults.One(field, "is not a binary %s: %v", proto.MessageName(message), err)
 	}

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"bytes"
 	"context"
 	"slices"
 
@@ -104,7 +105,7 @@ func (s *Server) receive(ctx context.Context, receive func(any) error, message a
 	return refused, err
 }
 
-// An envelope stands in for a message, to be given its bytes by gRPC's codec.
+// An envelope stands in for a message, to be given its bytes by our codec or gRPC's own.
 type envelope struct {
 	protoreflect.Message
 	open func(wire []byte)
@@ -114,7 +115,7 @@ func (e *envelope) ProtoReflect() protoreflect.Message { return e }
 
 func (e *envelope) ProtoMethods() *protoiface.Methods {
 	return &protoiface.Methods{Unmarshal: func(in protoiface.UnmarshalInput) (protoiface.UnmarshalOutput, error) {
-		e.open(in.Buf)
+		e.open(bytes.Clone(in.Buf))
 		return protoiface.UnmarshalOutput{Flags: protoiface.UnmarshalInitialized}, nil
 	}}
 }

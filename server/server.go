@@ -16,6 +16,8 @@ import (
 
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/encoding"
+	"google.golang.org/grpc/encoding/proto"
 
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
@@ -84,12 +86,13 @@ func (s *Server) expireIdle() {
 func (s *Server) Limits() Limits { return s.limits }
 
 // Options returns what a grpc.Server needs to hold requests, compressed or not,
-// to Limits.RequestBytes.
+// to Limits.RequestBytes, and to decode them with few copies.
 func (s *Server) Options() []grpc.ServerOption {
 	// gRPC's own refusal cannot name a flag, so it is kept for bodies too large to take in.
 	most := s.limits.RequestBytes + min(s.limits.MemoryBytes/8, 256*mebibyte)
 	return []grpc.ServerOption{
 		grpc.MaxRecvMsgSize(int(min(most, math.MaxInt32))),
+		grpc.ForceServerCodecV2(codec{encoding.GetCodecV2(proto.Name)}),
 		grpc.RPCDecompressor(lazyGzip{}), //nolint:staticcheck // its successor is global to the process
 	}
 }

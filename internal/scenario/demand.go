@@ -3,6 +3,7 @@ package scenario
 import (
 	"encoding/binary"
 	"math"
+	"runtime"
 	"slices"
 	"time"
 	"unsafe"
@@ -13,6 +14,10 @@ import (
 
 // shortestTime keeps times that are divided by within reason.
 const shortestTime = 1e-9
+
+// longestMixedInterval keeps class counts exact. The engine counts them back from
+// an interval's end, which loses digits in proportion to its length.
+const longestMixedInterval = 1e9
 
 // UpdateDemand returns the scenario with new departures. Trips take a route that
 // the scenario already has, if their shortest route is one; if not, it is appended.
@@ -47,6 +52,8 @@ func (c *Compiler) demand(s *Scenario, path string, source *pb.Demand, rules dem
 	case !it.NotNegative("interval_s", next.Interval):
 	case next.Interval < shortestTime && (next.Intervals > 0 || next.Interval > 0):
 		it.Fault("interval_s", "must be at least %g s where there are rates, not %g", shortestTime, next.Interval)
+	case next.Interval > longestMixedInterval && s.Network().Classes() > 0:
+		it.Fault("interval_s", "must be at most %g s with vehicle classes, not %g", longestMixedInterval, next.Interval)
 	case next.Intervals > mostIntervals:
 		it.Fault("", "must have at most %d intervals, not %d", mostIntervals, next.Intervals)
 	case rules.keepOthers && old.Intervals > 0 && next.Interval != old.Interval:
@@ -210,9 +217,12 @@ func (c *Compiler) sum(d ltm.Demand, path string, rows []row, packed matrix) {
 
 var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 
+// anyAlignment says whether the processor reads a float from any address.
+const anyAlignment = runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
+
 // floats reads little-endian floats, sharing data's memory where it can.
 func floats(data []byte) []float64 {
-	if start := unsafe.Pointer(unsafe.SliceData(data)); littleEndian && len(data) > 0 && uintptr(start)%8 == 0 {
+	if start := unsafe.Pointer(unsafe.SliceData(data)); littleEndian && len(data) > 0 && (anyAlignment || uintptr(start)%8 == 0) {
 		return unsafe.Slice((*float64)(start), len(data)/8)
 	}
 	values := make([]float64, len(data)/8)
