@@ -109,34 +109,58 @@ func (b *budget) check(what string, bytes float64) error {
 func (l *lease) await(ctx context.Context, what string, bytes int64, others ...*lease) error {
 	b, timeout := l.budget, time.NewTimer(patience)
 	defer timeout.Stop()
-	mark := func(lasting bool) {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		for _, own := range append(others, l) {
-			own.change(own.bytes, lasting)
-		}
-	}
-	mark(true)
-	defer mark(false)
+	own := append(others, l)
+	b.mark(own, true)
+	defer b.mark(own, false)
 	for {
-		b.mu.Lock()
-		changed, hopeless, used := b.changed.next(), b.lasting+bytes > b.limit, b.used
-		b.mu.Unlock()
+		changed := b.watch()
 		if l.add(bytes) {
 			return nil
 		}
-		if !hopeless {
-			select {
-			case <-changed:
-				continue
-			case <-ctx.Done():
-				return contextError(ctx)
-			case <-timeout.C:
-			}
+		if b.giveUp(own, bytes) {
+			return b.full(what, bytes)
 		}
-		return exhausted(flagMemory, formatBytes(b.limit), "%s needs about %s of memory, but runs and requests hold %s",
-			what, formatBytes(bytes), formatBytes(used))
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return contextError(ctx)
+		case <-timeout.C:
+			return b.full(what, bytes)
+		}
 	}
+}
+
+func (b *budget) mark(leases []*lease, lasting bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, l := range leases {
+		l.change(l.bytes, lasting)
+	}
+}
+
+func (b *budget) watch() <-chan struct{} {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.changed.next()
+}
+
+// giveUp reports whether a wait is hopeless. If so the waiter's memory stops
+// counting as lasting at once, so that the other waiters do not give up too.
+func (b *budget) giveUp(own []*lease, bytes int64) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.lasting+bytes <= b.limit {
+		return false
+	}
+	for _, l := range own {
+		l.change(l.bytes, false)
+	}
+	return true
+}
+
+func (b *budget) full(what string, bytes int64) error {
+	return exhausted(flagMemory, formatBytes(b.limit), "%s needs about %s of memory, but runs and requests hold %s",
+		what, formatBytes(bytes), formatBytes(b.inUse()))
 }
 
 // A signal wakes all who wait for a change. Its owner's mutex guards it.
