@@ -26,15 +26,17 @@ func Generate(size int, seed uint64) (*linkwavev1.Scenario, error) {
 	}
 	random := rand.New(rand.NewPCG(seed, uint64(size)))
 	c := &city{
-		terrain:  newTerrain(size*blocksPerDistrict, random),
-		random:   random,
-		network:  &linkwavev1.Network{Coordinates: linkwavev1.Coordinates_COORDINATES_METRES},
-		controls: &linkwavev1.Controls{},
-		corners:  map[corner]*linkwavev1.Node{},
+		terrain:   newTerrain(size*blocksPerDistrict, random),
+		random:    random,
+		network:   &linkwavev1.Network{Coordinates: linkwavev1.Coordinates_COORDINATES_METRES},
+		controls:  &linkwavev1.Controls{},
+		corners:   map[corner]*linkwavev1.Node{},
+		signalled: map[string]bool{},
 	}
 	c.addStreets()
 	c.addFreeway()
 	demand := c.addDistricts()
+	c.widenRoads(demand)
 	return &linkwavev1.Scenario{
 		Name:     "Demo city",
 		Network:  c.network,
@@ -46,10 +48,11 @@ func Generate(size int, seed uint64) (*linkwavev1.Scenario, error) {
 
 type city struct {
 	terrain
-	random   *rand.Rand
-	network  *linkwavev1.Network
-	controls *linkwavev1.Controls
-	corners  map[corner]*linkwavev1.Node
+	random    *rand.Rand
+	network   *linkwavev1.Network
+	controls  *linkwavev1.Controls
+	corners   map[corner]*linkwavev1.Node
+	signalled map[string]bool // by node id
 }
 
 // roadType gives a link's diagram.

@@ -3,6 +3,7 @@ package city
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
@@ -11,9 +12,11 @@ const (
 	intervalS = 900
 	horizonS  = 3 * 3600
 	// peakVpsPerCorner is the departure rate that a street corner's residents reach.
-	peakVpsPerCorner = 0.028
+	peakVpsPerCorner = 0.052
+	// mostDestinations keeps the number of trips in proportion to the districts.
+	mostDestinations = 40
 	// Distances are in districts.
-	longestTrip   = 8.5
+	longestTrip   = 7.0
 	distanceDecay = 5.0
 )
 
@@ -40,21 +43,35 @@ func (c *city) addDistricts() *linkwavev1.Demand {
 	}
 	demand := &linkwavev1.Demand{IntervalS: intervalS}
 	for _, origin := range districts {
-		total := 0.0
-		for _, destination := range districts {
-			total += origin.attractionOf(destination)
-		}
-		for _, destination := range districts {
-			if attraction := origin.attractionOf(destination); attraction > 0 {
-				trips := &linkwavev1.Trips{Origin: origin.id, Destination: destination.id}
-				for _, share := range peak {
-					trips.RatesVps = append(trips.RatesVps, rounded(share*peakVpsPerCorner*origin.residents*attraction/total))
-				}
-				demand.Trips = append(demand.Trips, trips)
-			}
-		}
+		demand.Trips = append(demand.Trips, c.tripsFrom(origin, districts)...)
 	}
 	return demand
+}
+
+// tripsFrom shares a district's departures among some of the districts in reach.
+func (c *city) tripsFrom(origin district, districts []district) []*linkwavev1.Trips {
+	var destinations []district
+	for _, d := range districts {
+		if origin.attractionOf(d) > 0 {
+			destinations = append(destinations, d)
+		}
+	}
+	for len(destinations) > mostDestinations {
+		i := c.random.IntN(len(destinations))
+		destinations = slices.Delete(destinations, i, i+1)
+	}
+	total := 0.0
+	for _, d := range destinations {
+		total += origin.attractionOf(d)
+	}
+	trips := make([]*linkwavev1.Trips, len(destinations))
+	for i, d := range destinations {
+		trips[i] = &linkwavev1.Trips{Origin: origin.id, Destination: d.id}
+		for _, share := range peak {
+			trips[i].RatesVps = append(trips[i].RatesVps, rounded(share*peakVpsPerCorner*origin.residents*origin.attractionOf(d)/total))
+		}
+	}
+	return trips
 }
 
 // addDistrict skips slivers on the outline.

@@ -15,6 +15,9 @@ const (
 	ringSampling       = 0.25
 )
 
+// entryPriority makes ramps yield. A ring that fills faster than it drains locks up.
+const entryPriority = 0.15
+
 // interchange joins the ring to an arterial.
 type interchange struct {
 	angle  float64
@@ -65,7 +68,7 @@ func (c *city) addCarriageway(interchanges []interchange, turn float64, side str
 		exits[i] = c.addNode(fmt.Sprintf("%s%doff", side, i+1), at(junction.angle-reach))
 		entries[i] = c.addNode(fmt.Sprintf("%s%don", side, i+1), at(junction.angle+reach))
 		c.addLink(exits[i], junction.street, ramp, fmt.Sprintf("Ring exit %d", i+1))
-		c.addLink(junction.street, entries[i], ramp, fmt.Sprintf("Ring entry %d", i+1))
+		c.addLink(junction.street, entries[i], ramp, fmt.Sprintf("Ring entry %d", i+1)).MergePriority = entryPriority
 	}
 	addArc := func(from, to *linkwavev1.Node, start, end float64) {
 		sweep := math.Mod(turn*(end-start)+2*math.Pi, 2*math.Pi)

@@ -99,18 +99,20 @@ func (c *city) addStreet(s street) {
 	for _, ends := range [][2]corner{{s.from, s.to}, {s.to, s.from}} {
 		link := c.addLink(c.corners[ends[0]], c.corners[ends[1]], road, name)
 		if exit := ends[1]; exit.onArterialRow() && exit.onArterialColumn() {
+			c.signalled[link.GetToNode()] = true
 			c.controls.Signals = append(c.controls.Signals, c.signal(link, exit, s.runsEast()))
 		}
 	}
 }
 
-// signal gives the two arterials of a crossing half a cycle each, less the time
-// lost between greens. Offsets make green waves toward the centre.
+const cycleS, greenS = 90.0, 40.0
+
+// signal gives the two arterials of a crossing a green each. Offsets make green
+// waves toward the centre.
 func (c *city) signal(link *linkwavev1.Link, at corner, eastWest bool) *linkwavev1.Signal {
-	const cycleS, lostS = 90.0, 5.0
-	green := &linkwavev1.Green{StartS: 0, EndS: cycleS/2 - lostS}
+	green := &linkwavev1.Green{StartS: 0, EndS: greenS}
 	if eastWest {
-		green = &linkwavev1.Green{StartS: cycleS / 2, EndS: cycleS - lostS}
+		green = &linkwavev1.Green{StartS: cycleS / 2, EndS: cycleS/2 + greenS}
 	}
 	blocksOut := math.Abs(float64(at.x)-c.radius()) + math.Abs(float64(at.y)-c.radius())
 	lead := math.Mod(5*math.Round(blocksOut*blockM/arterial.speedMps/5), cycleS)

@@ -1,0 +1,85 @@
+package city
+
+import (
+	"testing"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/linkwave/linkwave/client"
+	"github.com/linkwave/linkwave/internal/host"
+	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server"
+)
+
+func generate(t *testing.T, size int, seed uint64) *linkwavev1.Scenario {
+	t.Helper()
+	scenario, err := Generate(size, seed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return scenario
+}
+
+func TestTheSeedDecidesTheCity(t *testing.T) {
+	if !proto.Equal(generate(t, 5, 1), generate(t, 5, 1)) {
+		t.Error("one seed gave two cities")
+	}
+	if proto.Equal(generate(t, 5, 1), generate(t, 5, 2)) {
+		t.Error("two seeds gave one city")
+	}
+}
+
+func TestSizesOutOfRangeAreRefused(t *testing.T) {
+	for _, size := range []int{-1, MinSize - 1, MaxSize + 1} {
+		if _, err := Generate(size, 1); err == nil {
+			t.Errorf("size %d was accepted", size)
+		}
+	}
+}
+
+func TestEveryNodeIsReachedFromEveryOther(t *testing.T) {
+	for seed := range uint64(40) {
+		size := MinSize + int(seed)%10
+		network := generate(t, size, seed).GetNetwork()
+		forward, backward := map[string][]string{}, map[string][]string{}
+		for _, link := range network.GetLinks() {
+			forward[link.GetFromNode()] = append(forward[link.GetFromNode()], link.GetToNode())
+			backward[link.GetToNode()] = append(backward[link.GetToNode()], link.GetFromNode())
+		}
+		for _, next := range []map[string][]string{forward, backward} {
+			seen := map[string]bool{}
+			for queue := []string{network.GetNodes()[0].GetId()}; len(queue) > 0; queue = queue[1:] {
+				if !seen[queue[0]] {
+					seen[queue[0]] = true
+					queue = append(queue, next[queue[0]]...)
+				}
+			}
+			if len(seen) != len(network.GetNodes()) {
+				t.Errorf("size %d, seed %d: %d of %d nodes are connected", size, seed, len(seen), len(network.GetNodes()))
+			}
+		}
+	}
+}
+
+func TestThePeakCongestsAndClears(t *testing.T) {
+	c, stop, err := host.InProcess(server.Config{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer stop()
+	result, err := c.Run(t.Context(), generate(t, DefaultSize, 1), client.RunOptions{Outputs: &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := result.GetSummary()
+	if s.GetGridlocked() || s.GetDepartedVeh()-s.GetArrivedVeh() > 1e-3 {
+		t.Errorf("the city does not clear: %v", s)
+	}
+	congested := false
+	for _, totals := range result.GetTotals() {
+		congested = congested || totals.GetQueuedVeh() > max(1000, totals.GetEnRouteVeh()/3)
+	}
+	if !congested {
+		t.Error("never is a third of the traffic in queues")
+	}
+}
