@@ -100,7 +100,7 @@ func (j *job) stationaryProblem(s *scenario.Scenario, request *pb.FindStationary
 	p := stationary.Problem{
 		Routes: s.Routes.Engine, Controls: s.Controls, Time: request.GetTimeS(), Options: s.Input(s.Settings(1)).Options,
 		Work:  min(stationaryWork, float64(limits.Work)/4),
-		Bytes: min(16*mebibyte+100e3*links+100*passes, float64(limits.MemoryBytes)/8),
+		Bytes: min(mebibyte*(16+min(links, 400))+100*passes, float64(limits.MemoryBytes)/8),
 		Yield: func() {
 			if err := j.yield(); err != nil {
 				j.cancel(err)

@@ -58,7 +58,7 @@ give any diagrams, sections in series and capacities in a --road file.`,
 	flags.Float64Var(&r.SpacingM, "spacing", 0, "follow a queue's back in steps of `METRES` where a diagram is not concave")
 	flags.BoolVar(&f.perInterval, "per-interval", false, "each count is of the vehicles since the row before, not cumulative")
 	flags.StringVar(&f.decimalMark, "decimal-mark", "", "decimal `MARK`, . or , for a file whose numbers leave it open")
-	flags.StringVar(&f.codePage, "encoding", "", "`NAME` of the encoding of text that is not Unicode (default windows-1252)")
+	flags.StringVar(&f.codePage, "encoding", "", "code `PAGE` of a file that is not Unicode (default windows-1252)")
 	cmd.MarkFlagsOneRequired("road", "length")
 	cmd.MarkFlagsRequiredTogether("length", "free-speed", "capacity", "jam-density")
 	cmd.MarkFlagsMutuallyExclusive("road", "length")
@@ -122,7 +122,7 @@ func (f *detectorsFlags) readRoad(cmd *cobra.Command) error {
 }
 
 func (f *detectorsFlags) readCounts(cmd *cobra.Command, path string) error {
-	options := table.Options{CodePage: f.codePage, DecimalHint: ", or give --decimal-mark"}
+	options := table.Options{CodePage: f.codePage, DecimalHint: "give --decimal-mark"}
 	if len(f.decimalMark) == 1 && strings.Contains(".,", f.decimalMark) {
 		options.Decimal = f.decimalMark[0]
 	} else if f.decimalMark != "" {

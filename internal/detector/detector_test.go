@@ -98,10 +98,10 @@ func TestAgreesWithGodunovOnANonConcaveDiagram(t *testing.T) {
 		return most
 	}
 	coarse, fine := godunov(dented, 400, 100, 0.8, closed, 400), godunov(dented, 400, 1600, 0.8, closed, 400)
-	t.Log(errorOf(dented, coarse), errorOf(dented, fine), errorOf(hull, fine))
-	// The grid smears waves, with an error that falls as the root of its cell size.
-	atMost(t, "the error on the fine grid", errorOf(dented, fine), min(0.5, errorOf(dented, coarse)/3))
-	atMost(t, "ten times that error", 10*errorOf(dented, fine), errorOf(hull, fine))
+	// The grid smears waves, with an error that falls at least as the root of its cell size.
+	remaining := errorOf(dented, fine)
+	atMost(t, "the error on the fine grid", remaining, min(0.5, errorOf(dented, coarse)/3))
+	atMost(t, "ten times that error", 10*remaining, errorOf(hull, fine))
 }
 
 func TestSectionsInSeriesAgreeWithALoading(t *testing.T) {

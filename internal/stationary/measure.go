@@ -165,6 +165,8 @@ func (r *record) judge() Stability {
 		return s // it left the network rather than fading
 	case s.Verdict != Undecided:
 		windows-- // the last is lost in rounding, or bent by limits
+	case windows > 2 && r.peaks[windows-1] < 1e-3*slices.Max(r.peaks):
+		s.Verdict = Dies
 	case windows < fewestWindows:
 		return s
 	default:

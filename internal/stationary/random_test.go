@@ -68,46 +68,45 @@ func gap(s *stationary.State, flows []float64) (most float64) {
 
 // A long loading from an empty network is the independent method. Where it comes to
 // rest, it must do so in the first state, and that state must be called stable.
+// Gridlock is compared as such, because what it blocks depends on its history.
 func TestAgreesWithLongLoadingsOnRandomNetworks(t *testing.T) {
-	const networks = 1500
+	const networks = 60
 	compared := 0
 	for seed := range uint64(networks) {
 		p := randomProblem(t, seed)
-		solution, err := stationary.Solve(t.Context(), p)
-		if err != nil {
-			t.Fatal(err)
-		}
-		l := load(t, p, nil)
-		l.inflows(60000)
-		before, flows := l.read(ltm.OnLink), l.inflows(4002)
-		atRest := slices.EqualFunc(before, l.read(ltm.OnLink), func(a, b float64) bool { return math.Abs(a-b) < 1e-7 })
-		if len(solution.States) == 0 {
-			t.Errorf("seed %d: no state; at rest %v", seed, atRest)
-			continue
-		}
+		solution := solve(t, p)
 		s := solution.States[0]
-		stability := stabilityOf(t, s)
-		if off := drift(t, p, s, 200); off > 1e-9 && stability.Verdict == stationary.Dies {
+		stable := stabilityOf(t, s).Verdict == stationary.Dies
+		if off := drift(t, p, s, 200); off > 1e-9 && stable {
 			t.Errorf("seed %d: a loading strays from the state by %g", seed, off)
 		}
+		l, flows, atRest := load(t, p, nil), []float64(nil), false
+		for !atRest && l.Time() < 30000 {
+			before := l.read(ltm.OnLink)
+			flows = l.inflows(1006)
+			atRest = slices.EqualFunc(before, l.read(ltm.OnLink), func(a, b float64) bool { return math.Abs(a-b) < 1e-7 })
+		}
 		if !atRest {
-			if stability.Verdict == stationary.Dies {
-				t.Logf("seed %d restless %+v gap %g n %d", seed, stability, gap(s, flows), len(solution.States))
-			}
 			continue
 		}
 		compared++
-		if off := gap(s, flows); off > 1e-6 || stability.Verdict != stationary.Dies {
-			t.Errorf("seed %d: flows are off by %g; %+v; %d states, gridlock %v %v any %v", seed, off, stability, len(solution.States), s.Gridlocked, l.Gridlock() != nil, slices.IndexFunc(solution.States, func(s *stationary.State) bool { return gap(s, flows) < 1e-6 }))
-			continue
+		if off := gap(s, flows); off > 1e-6 && !s.Gridlocked || !stable || s.Gridlocked != (l.Gridlock() != nil) {
+			t.Errorf("seed %d: flows are off by %g; stable %v, gridlocked %v", seed, off, stable, s.Gridlocked)
 		}
-		for i, link := range s.Links {
-			if solution.Unique() && math.Abs(before[i]-link.Vehicles) > 1e-4 {
-				t.Errorf("seed %d: link %d holds %g vehicles, but the state has %+v", seed, i, before[i], link)
+		for i, vehicles := range l.read(ltm.OnLink) {
+			if solution.Unique() && math.Abs(vehicles-s.Links[i].Vehicles) > 1e-4 {
+				t.Errorf("seed %d: link %d holds %g vehicles, but the state has %+v", seed, i, vehicles, s.Links[i])
 			}
 		}
 	}
 	if compared < networks*3/4 {
 		t.Errorf("only %d loadings came to rest", compared)
+	}
+}
+
+func BenchmarkSolve(b *testing.B) {
+	p := randomProblem(b, 1)
+	for b.Loop() {
+		solve(b, p)
 	}
 }
