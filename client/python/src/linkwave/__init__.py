@@ -7,6 +7,7 @@ for each time. The messages of the gRPC API are in `linkwave.v1`.
 """
 
 from linkwave import v1
+from linkwave._analysis import TransformedScenario
 from linkwave._client import Client, connect, start
 from linkwave._errors import Fault, InvalidInputError, LimitError, LinkwaveError, NotFoundError, UnavailableError
 from linkwave._outputs import Outputs
@@ -39,6 +40,7 @@ __all__ = [
     "ShortestRoutes",
     "Step",
     "Trajectory",
+    "TransformedScenario",
     "UnavailableError",
     "connect",
     "start",

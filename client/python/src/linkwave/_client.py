@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from linkwave import _credentials, _export, _import, _upload, _wire, v1
+from linkwave import _analysis, _credentials, _export, _import, _upload, _wire, v1
+from linkwave._analysis import CountsLike, TransformedScenario
 from linkwave._connection import DEFAULT_ATTEMPTS, Connection
 from linkwave._errors import invalid
 from linkwave._files import PathLike
@@ -24,6 +25,7 @@ from linkwave._session import Session
 from linkwave._upload import Upload
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
 
@@ -137,6 +139,66 @@ class Client:
         upload = Upload(self._connection, scenario)
         Path(folder).mkdir(parents=True, exist_ok=True)
         return _export.export(self._connection, upload, paths, None, selection)
+
+    def find_stationary_state(
+        self,
+        scenario: ScenarioLike,
+        *,
+        time_s: float = 0,
+        state_index: int = 0,
+        include_initial_state: bool = False,
+        measure_stability: bool = False,
+        congested_shares: Mapping[str, float] | None = None,
+    ) -> v1.StationaryState:
+        """Finds a state in which no density changes under the demand and controls of `time_s`, and its stability.
+
+        Finding none is no error: see the state's `found`. The keywords are the
+        fields of `v1.FindStationaryStateRequest`.
+        """
+        options = {
+            "time_s": time_s,
+            "state_index": state_index,
+            "include_initial_state": include_initial_state,
+            "measure_stability": measure_stability,
+        }
+        upload = Upload(self._connection, scenario)
+        return _analysis.find_stationary_state(self._connection, upload, options, congested_shares or {})
+
+    def predict_counts(
+        self,
+        sections: Iterable[Mapping[str, Any] | v1.RoadSection],
+        positions_m: ArrayLike,
+        *,
+        upstream: CountsLike | None = None,
+        downstream: CountsLike | None = None,
+        **options: float,
+    ) -> v1.CountPrediction:
+        """Predicts cumulative counts along a road from those at one or both ends, each a tuple of times and counts.
+
+        The options are the other fields of `v1.PredictCountsRequest`, such as `tolerance_veh`.
+        """
+        fields = {"sections": sections, "positions_m": positions_m, "upstream": upstream, "downstream": downstream}
+        return _analysis.predict_counts(self._connection, {**fields, **options})
+
+    def transform_scenario(self, scenario: ScenarioLike, shape: str | float = "isosceles") -> TransformedScenario:
+        """Gives a corridor's diagrams another triangular shape, keeping flows, distance and delay.
+
+        The shape is "isosceles", "isosceles_offset", "newell", "newell_mirror", or
+        the critical density over the jam density.
+        """
+        return _analysis.transform_scenario(self._connection, Upload(self._connection, scenario), shape)
+
+    def map_traffic(
+        self,
+        frame: Mapping[str, Any] | v1.LinkFrame,
+        *,
+        states: Iterable[Mapping[str, float] | v1.TrafficState] = (),
+        measures: Iterable[Mapping[str, float] | v1.TrafficMeasures] = (),
+        to_transformed: bool = False,
+    ) -> v1.MapTrafficResponse:
+        """Maps states and measures from a transformed link back to the original, or the other way."""
+        fields = {"frame": frame, "states": states, "measures": measures, "to_transformed": to_transformed}
+        return _analysis.map_traffic(self._connection, fields)
 
     def close(self) -> None:
         """Ends all calls, and stops the server if `start` began it."""
