@@ -58,13 +58,12 @@ func TestTransformationsKeepFlowDistanceAndDelay(t *testing.T) {
 				t.Fatal(err)
 			}
 			// Only a limiting shape puts corners between time steps, and must say that it was eased.
-			within := 1e-7
+			within := 1e-9
 			if strings.Contains(strings.Join(twin.GetNotices(), " "), "nearby shape") {
-				within = 2e-3
+				within = 1e-3
 			}
 			got := load(twin.GetScenario())
 			delay := want.GetSummary().GetTotalDelayVehS()
-			t.Log(got.GetSummary().GetTotalDelayVehS()/delay - 1)
 			closeTo(t, "delay", got.GetSummary().GetTotalDelayVehS(), delay, within*delay)
 			for i, frame := range twin.GetFrames() {
 				frame.DensityOffsetVpm = 0

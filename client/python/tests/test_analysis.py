@@ -19,7 +19,8 @@ def test_a_loading_stays_in_the_merges_state(client):
     assert state.stable
     assert [link.congested_share for link in state.links] == [1, 0, 0]
     result = client.load(merge().replace(initial_state=state.initial_state))
-    np.testing.assert_allclose(result.cumulative_in_veh, np.outer([0.75, 0.25, 1], [0, 500, 1000]), atol=1e-9)
+    counts = result.links["cumulative_in_veh"]
+    np.testing.assert_allclose(counts, np.outer([0.75, 0.25, 1], [0, 500, 1000]), atol=1e-9)
 
 
 def test_a_free_share_can_be_chosen(client):
