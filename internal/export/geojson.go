@@ -1,7 +1,6 @@
 package export
 
 import (
-	"bufio"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -43,20 +42,22 @@ type properties struct {
 // the whole loading. A link without coordinates has a null geometry.
 func WriteGeoJSON(w io.Writer, l *outcome.Loading) error {
 	positions := outcome.Positions(l.Network)
-	out := bufio.NewWriter(w) // keeps its first error for Flush
-	out.WriteString(`{"type":"FeatureCollection","features":[`)
-	separator := "\n"
+	if _, err := io.WriteString(w, `{"type":"FeatureCollection","features":[`); err != nil {
+		return err
+	}
+	separator := ""
 	for i, link := range l.Network.Links {
 		text, err := json.Marshal(feature{"Feature", geometry(outcome.Line(link, positions)), totals(l.Link(i), l.Last())})
 		if err != nil {
 			return fmt.Errorf("link %q: %w", link.Id, err)
 		}
-		out.WriteString(separator)
-		out.Write(text)
-		separator = ",\n"
+		if _, err := fmt.Fprintf(w, "%s\n%s", separator, text); err != nil {
+			return err
+		}
+		separator = ","
 	}
-	out.WriteString("\n]}\n")
-	return out.Flush()
+	_, err := io.WriteString(w, "\n]}\n")
+	return err
 }
 
 func geometry(line []*pb.Point) *lineString {
