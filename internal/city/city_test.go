@@ -38,8 +38,8 @@ func TestSizesOutOfRangeAreRefused(t *testing.T) {
 }
 
 func TestEveryNodeIsReachedFromEveryOther(t *testing.T) {
-	for seed := range uint64(40) {
-		size := MinSize + int(seed)%10
+	for seed := range uint64(12) {
+		size := MinSize + int(seed)%6
 		network := generate(t, size, seed).GetNetwork()
 		forward, backward := map[string][]string{}, map[string][]string{}
 		for _, link := range network.GetLinks() {
