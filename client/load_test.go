@@ -156,8 +156,10 @@ func TestLoadStreamsAndCanBeLeft(t *testing.T) {
 	if parts[0].GetHeader() == nil || parts[len(parts)-1].GetSummary() == nil {
 		t.Errorf("got %v", parts)
 	}
-	for range c.Load(t.Context(), request) {
-		break // An iterator that went on would panic.
+	for part, err := range c.Load(t.Context(), request) {
+		if must(part, err)(t).GetStep() != nil {
+			break // An iterator that went on would panic.
+		}
 	}
 }
 

@@ -43,10 +43,9 @@ type serverProcess struct {
 	stdin   io.Closer
 }
 
-func startProcess(t *testing.T, flags ...string) *serverProcess {
+func startProcess(t *testing.T) *serverProcess {
 	t.Helper()
-	args := append([]string{"serve", "--listen", "127.0.0.1:0", "--stop-on-eof"}, flags...)
-	p := &serverProcess{Cmd: exec.CommandContext(t.Context(), os.Args[0], args...)}
+	p := &serverProcess{Cmd: exec.CommandContext(t.Context(), os.Args[0], "serve", "--listen", "127.0.0.1:0", "--stop-on-eof")}
 	p.Env = append(os.Environ(), asCommand+"=1")
 	p.stdin, _ = p.StdinPipe()
 	stdout, _ := p.StdoutPipe()

@@ -52,7 +52,7 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 	if os.Getenv("GOGC") == "" {
 		// Reading, sending and loading each leave much garbage in turn. Collecting it
 		// sooner than Go's default cuts peak memory by a quarter, for little time.
-		defer debug.SetGCPercent(debug.SetGCPercent(50))
+		defer debug.SetGCPercent(debug.SetGCPercent(35))
 	}
 	outputs, err := f.selection.outputs(cmd, f.json || f.output != "")
 	if err != nil {

@@ -22,11 +22,10 @@ func WriteJSON(w io.Writer, message proto.Message) error {
 	if err := writer.object(message.ProtoReflect(), "\n"); err != nil {
 		return err
 	}
-	writer.out.WriteByte('\n')
+	writer.put("\n")
 	return writer.out.Flush()
 }
 
-// jsonWriter leaves write errors to out, which keeps the first for Flush.
 type jsonWriter struct {
 	out     *bufio.Writer
 	options protojson.MarshalOptions
@@ -35,6 +34,9 @@ type jsonWriter struct {
 
 const indent = "  "
 
+// put leaves an error to out, which keeps the first for Flush.
+func (w *jsonWriter) put(text string) { _, _ = w.out.WriteString(text) }
+
 // object writes one field a line. newline ends a line and indents the next to
 // the depth of the object's braces.
 func (w *jsonWriter) object(message protoreflect.Message, newline string) error {
@@ -42,7 +44,7 @@ func (w *jsonWriter) object(message protoreflect.Message, newline string) error 
 	if err != nil {
 		return err
 	}
-	w.out.WriteByte('{')
+	w.put("{")
 	separator := ""
 	fields := message.Descriptor().Fields()
 	for i := range fields.Len() {
@@ -56,7 +58,7 @@ func (w *jsonWriter) object(message protoreflect.Message, newline string) error 
 		separator = ","
 		switch {
 		case !nested:
-			w.out.Write(text)
+			w.put(string(text))
 		case field.IsList():
 			err = w.list(message.Get(field).List(), newline+indent)
 		default:
@@ -66,7 +68,7 @@ func (w *jsonWriter) object(message protoreflect.Message, newline string) error 
 			return err
 		}
 	}
-	w.out.WriteString(newline + "}")
+	w.put(newline + "}")
 	return nil
 }
 
@@ -88,7 +90,7 @@ func (w *jsonWriter) plainFields(message protoreflect.Message) (map[string]json.
 }
 
 func (w *jsonWriter) list(list protoreflect.List, newline string) (err error) {
-	w.out.WriteByte('[')
+	w.put("[")
 	for i := range list.Len() {
 		w.line = w.line[:0]
 		if i > 0 {
@@ -102,6 +104,6 @@ func (w *jsonWriter) list(list protoreflect.List, newline string) (err error) {
 			return err
 		}
 	}
-	w.out.WriteString(newline + "]")
+	w.put(newline + "]")
 	return nil
 }

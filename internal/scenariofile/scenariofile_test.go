@@ -65,7 +65,7 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 func TestWriteJSONSaysWhatProtojsonSays(t *testing.T) {
 	result := read(t, "testdata/result.binpb", &linkwavev1.Result{})
 	result.Summary.RelativeGap = proto.Float64(0)
-	for _, message := range []proto.Message{result, &linkwavev1.Result{}, &linkwavev1.Checkpoint{StateHash: 1 << 63, Scenario: awkwardScenario()}} {
+	for _, message := range []proto.Message{result, &linkwavev1.Result{}, &linkwavev1.Checkpoint{StateHash: proto.Uint64(1 << 63), Scenario: awkwardScenario()}} {
 		var text strings.Builder
 		if err := WriteJSON(&text, message); err != nil {
 			t.Fatal(err)
@@ -95,7 +95,7 @@ func TestBadFilesAreExplained(t *testing.T) {
 	newer.Network.Links[1].ProtoReflect().SetUnknown(protowire.AppendVarint(protowire.AppendTag(nil, 999, protowire.VarintType), 1))
 	encoded, _ := proto.Marshal(newer)
 	for _, row := range [][3]string{
-		{"s.json", "{\"network\": {\"links\": [\n  {\"lenght_m\": 5}]}}", `s.json:2:4: unknown field "lenght_m"`},
+		{"s.json", "{\"network\": {\"links\": [\n  {\"length_km\": 5}]}}", `s.json:2:4: unknown field "length_km"`},
 		{"s.json", "{\n\"settings\": {\"horizon_s\": \"long\"}}", "s.json:2:27: invalid value"},
 		{"s.json", "{\"name\": \"a\",\n}", "s.json:2:1: "},
 		{"s.json", `{"network": {`, "ends too early"},
