@@ -44,7 +44,7 @@ func (s *Server) decodeRequest(ctx context.Context, wire []byte, request proto.M
 // decode reserves the memory that a message will take, decodes it, and returns its
 // size. It takes wire for its own.
 func (s *Server) decode(field string, wire []byte, message proto.Message, reserve func(string, float64) error) (int64, error) {
-	decoded := shapeOf(message.ProtoReflect()).decodedSize(wire, s.limits.MemoryBytes)
+	decoded := shapeOf(message.ProtoReflect()).decodedSize(wire, s.limits.MemoryBytes, &packedLists{})
 	if err := reserve("decoding the "+field, float64(decoded)); err != nil {
 		return 0, err
 	}
@@ -116,6 +116,21 @@ type fieldShape struct {
 	message *shape
 	entry   int64 // for each time that the field occurs
 	perByte int64 // of a string, or of packed numbers
+	list    bool
+	numbers bool // whether it is a list of them
+}
+
+// packedLists follows the lists of numbers in one message and those merged into it.
+type packedLists struct{ pieces, bytes int64 }
+
+// add returns the extra cost of one more piece. A list may come in many, and the
+// decoder copies all of it for each.
+func (p *packedLists) add(bytes int64) int64 {
+	const usual = 8
+	if p.pieces, p.bytes = p.pieces+1, p.bytes+bytes; p.pieces <= usual {
+		return 0
+	}
+	return p.bytes
 }
 
 var shapes sync.Map // of *shape by protoreflect.FullName
@@ -139,14 +154,16 @@ func newShape(message protoreflect.Message, made map[protoreflect.FullName]*shap
 		field := fields.Get(i)
 		s.fields = append(s.fields, make([]fieldShape, max(0, int(field.Number())+1-len(s.fields)))...)
 		f := &s.fields[field.Number()]
-		switch kind := field.Kind(); {
+		kind := field.Kind()
+		f.list, f.numbers = field.IsList(), field.IsPacked()
+		switch {
 		case field.IsMap():
 			f.entry, f.perByte = 128, 1
-		case kind == protoreflect.MessageKind && field.IsList():
+		case kind == protoreflect.MessageKind && f.list:
 			f.message = newShape(message.NewField(field).List().NewElement().Message(), made)
 		case kind == protoreflect.MessageKind:
 			f.message = newShape(message.NewField(field).Message(), made)
-		case !field.IsList():
+		case !f.list:
 			f.perByte = 1
 		case kind == protoreflect.StringKind || kind == protoreflect.BytesKind || kind == protoreflect.DoubleKind:
 			f.entry, f.perByte = 28, 1
@@ -161,7 +178,7 @@ func newShape(message protoreflect.Message, made map[protoreflect.FullName]*shap
 
 // decodedSize estimates a message's memory from its bytes. It stops at the first
 // that are malformed, as decoding will, and once it has passed enough.
-func (s *shape) decodedSize(wire []byte, enough int64) int64 {
+func (s *shape) decodedSize(wire []byte, enough int64, lists *packedLists) int64 {
 	total := s.size
 	for len(wire) > 0 && total <= enough {
 		number, kind, tagLength := protowire.ConsumeTag(wire)
@@ -181,10 +198,19 @@ func (s *shape) decodedSize(wire []byte, enough int64) int64 {
 		if wire = wire[length:]; int(number) >= len(s.fields) {
 			continue
 		}
-		if f := &s.fields[number]; f.message != nil {
-			total += f.message.decodedSize(content, enough-total)
-		} else {
-			total += f.entry + f.perByte*int64(len(content))
+		f := &s.fields[number]
+		switch bytes := f.perByte * int64(len(content)); {
+		case f.message != nil && f.list:
+			outer := *lists
+			*lists = packedLists{}
+			total += f.message.decodedSize(content, enough-total, lists)
+			*lists = outer
+		case f.message != nil:
+			total += f.message.decodedSize(content, enough-total, lists)
+		case f.numbers && kind == protowire.BytesType:
+			total += bytes + lists.add(bytes)
+		default:
+			total += f.entry + bytes
 		}
 	}
 	return total

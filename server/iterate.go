@@ -196,7 +196,7 @@ func (it *iterator) list(j *job) error {
 		return nil
 	}
 	r := j.newRun()
-	err := r.list(true)
+	err := r.list(0)
 	if err == nil {
 		it.run = r
 	}

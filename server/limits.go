@@ -40,7 +40,7 @@ func (l Limits) withDefaults() Limits {
 		// The other half is for garbage that the collector has yet to free.
 		l.MemoryBytes = machineMemory() / 2 / mebibyte * mebibyte
 	}
-	l.RequestBytes = cmp.Or(l.RequestBytes, min(l.MemoryBytes/4, 1536*mebibyte))
+	l.RequestBytes = cmp.Or(l.RequestBytes, min(l.MemoryBytes/8, 1536*mebibyte))
 	l.StoredBytes = cmp.Or(l.StoredBytes, l.MemoryBytes/2)
 	l.HistoryBytes = cmp.Or(l.HistoryBytes, min(l.MemoryBytes/16, 64*mebibyte))
 	l.OutputBytes = cmp.Or(l.OutputBytes, 64<<30)

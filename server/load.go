@@ -90,11 +90,11 @@ func (j *job) runFor(l *loading, keep bool) (*run, error) {
 	if keep {
 		return j.hold(l)
 	}
-	// The queue bounds such runs already.
+	// Only stalled readers can make more such runs than the queue has room for.
 	r := j.newRun()
 	r.loading = l
 	r.feed.begin(l)
-	return r, r.list(false)
+	return r, r.list(j.server.limits.Queued + j.server.limits.Running)
 }
 
 func (s loadingService) CreateRun(ctx context.Context, request *pb.CreateRunRequest) (*pb.CreateRunResponse, error) {

@@ -144,6 +144,12 @@ func TestOversizedRequestsAreRefusedUnderA2GBCap(t *testing.T) {
 			_, err := r.ResumeRun(ctx, &pb.ResumeRunRequest{Checkpoint: must(proto.Marshal(&pb.Checkpoint{Scenario: s}))})
 			return err
 		}},
+		{"a list in a million pieces", "--max-memory", func() error {
+			request, piece := &pb.PutRoutesRequest{}, &pb.PutRoutesRequest{PackedRoutes: &pb.PackedRoutes{LinkIndices: []uint32{1}}}
+			request.ProtoReflect().SetUnknown(bytes.Repeat(must(proto.Marshal(piece)), 1e6))
+			_, err := r.PutRoutes(ctx, request)
+			return err
+		}},
 		{"endless watchers", "--max-watchers", untilRefused(func() error {
 			_, err := must(r.WatchRun(ctx, &pb.WatchRunRequest{RunId: small})).Recv()
 			return err

@@ -45,20 +45,20 @@ type registry struct {
 func (g *registry) checkRoom(tenant string) error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	return g.full(tenant)
+	return g.full(tenant, 0)
 }
 
-func (g *registry) full(tenant string) error {
-	if len(g.tenants[tenant]) < g.limit {
+func (g *registry) full(tenant string, extra int) error {
+	if len(g.tenants[tenant])-extra < g.limit {
 		return nil
 	}
 	return exhausted(flagRuns, g.limit, "the caller has too many runs; DeleteRun frees one")
 }
 
-func (g *registry) add(r *run, limited bool) error {
+func (g *registry) add(r *run, extra int) error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if err := g.full(r.tenant); limited && err != nil {
+	if err := g.full(r.tenant, extra); err != nil {
 		return err
 	}
 	if g.tenants[r.tenant] == nil {
@@ -126,8 +126,9 @@ func (r *run) tie(j *job) (untie func() bool) {
 	return context.AfterFunc(r.alive, func() { j.cancel(context.Cause(r.alive)) })
 }
 
-func (r *run) list(limited bool) error {
-	if err := r.server.runs.add(r, limited); err != nil {
+// list makes the run known, unless its tenant has more than extra over the limit.
+func (r *run) list(extra int) error {
+	if err := r.server.runs.add(r, extra); err != nil {
 		return err
 	}
 	r.server.log.Debug("run begun", zap.String("run_id", r.id), zap.String("tenant", r.tenant))
@@ -154,7 +155,7 @@ func (j *job) holdOn(l *loading, needs []*item) (*run, error) {
 	}
 	l.grow = r.grow
 	r.feed.begin(l)
-	if err := r.list(true); err != nil {
+	if err := r.list(0); err != nil {
 		j.server.store.remove(r.item)
 		return nil, err
 	}
