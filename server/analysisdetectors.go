@@ -190,6 +190,8 @@ func describeCounts(s *detector.Solution, p detector.Problem) *pb.CountPredictio
 		"only the time from %g s to %g s, which both detectors cover, is used", s.Start, s.End)
 	note(s.Capped, "some counts rise faster than capacity and were held back; in all, counts moved by up to %.4g vehicles", s.Adjustment)
 	note(s.Stepped, "a diagram is not concave, so the back of a queue is followed in steps; their small error is not in the bound")
+	note(p.DensityError > 0 && len(p.Sections) > 1 && slices.ContainsFunc(p.Sections, func(s detector.Section) bool { return len(s.Limits) > 0 }),
+		"the bound counts the density error once; it can add up each time that a queue from one bottleneck blocks another")
 	note(len(s.Inconsistencies) > 0, "the counts contradict each other or the road, so predictions follow the lower of them and the error bound does not hold")
 	return answer
 }

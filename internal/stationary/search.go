@@ -75,8 +75,9 @@ func (m *model) setDrops(broken []bool) {
 func (s *State) dropsInForce() []bool {
 	broken := make([]bool, len(s.broken))
 	for i, r := range s.model.roads {
-		queue := s.Links[r.link].Queue
-		broken[i] = r.drop != nil && (queue > r.drop.Onset || s.broken[i] && queue > r.drop.Recovery)
+		// On a curved diagram, free traffic has a queue size too.
+		link := s.Links[r.link]
+		broken[i] = r.drop != nil && link.Share > 0 && (link.Queue > r.drop.Onset || s.broken[i] && link.Queue > r.drop.Recovery)
 	}
 	return broken
 }

@@ -373,7 +373,8 @@ type PredictedCurve struct {
 	// distance that queues may have travelled.
 	ErrorBoundVeh float64 `protobuf:"fixed64,4,opt,name=error_bound_veh,json=errorBoundVeh,proto3" json:"error_bound_veh,omitempty"`
 	// Before this time the curve also depends on traffic before the first counts.
-	// It is then an upper bound, and exact if the road started empty.
+	// It is then an upper bound, and exact if the road started empty. A queue that
+	// already stood at a section's end without a detector can matter for longer.
 	DeterminedFromS float64 `protobuf:"fixed64,5,opt,name=determined_from_s,json=determinedFromS,proto3" json:"determined_from_s,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
