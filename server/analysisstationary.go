@@ -80,7 +80,8 @@ func (j *job) findState(s *scenario.Scenario, request *pb.FindStationaryStateReq
 	stability, err := judge(j.ctx)
 	if j.ctx.Err() != nil {
 		return nil, contextError(j.ctx)
-	} else if err != nil {
+	}
+	if err != nil {
 		answer.Notices = append(answer.Notices, fmt.Sprintf("no disturbance could be loaded, so the state is not called stable: %.300v", err))
 	} else if stability.Verdict == stationary.Undecided {
 		answer.Notices = append(answer.Notices, "a disturbance could not be followed for long enough, so the state is not called stable; a longer time step takes less work")

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -123,7 +122,7 @@ func (f *detectorsFlags) readRoad(cmd *cobra.Command) error {
 
 func (f *detectorsFlags) readCounts(cmd *cobra.Command, path string) error {
 	options := table.Options{CodePage: f.codePage, DecimalHint: "give --decimal-mark"}
-	if len(f.decimalMark) == 1 && strings.Contains(".,", f.decimalMark) {
+	if f.decimalMark == "." || f.decimalMark == "," {
 		options.Decimal = f.decimalMark[0]
 	} else if f.decimalMark != "" {
 		return fmt.Errorf("--decimal-mark: want . or , not %q", f.decimalMark)

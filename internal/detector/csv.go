@@ -85,7 +85,7 @@ func (s series) read(row table.Row, now float64) {
 	case max(count, -count, now, -now) > largest:
 		row.Fail("times and counts must be within %g of zero", largest)
 	case len(c) == 0 || now > c.Last().X && count >= c.Last().Y:
-		*s.curve = append(c, wave.Point{X: now, Y: count})
+		*s.curve = append(*s.curve, wave.Point{X: now, Y: count})
 	case now < c.Last().X:
 		row.Fail("times must not fall, but %g s follows %g s", now, c.Last().X)
 	case count < c.Last().Y:
