@@ -2,8 +2,12 @@ package importer_test
 
 import (
 	"errors"
+	"fmt"
 	"maps"
+	"math/rand/v2"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"google.golang.org/grpc/codes"
@@ -17,14 +21,39 @@ func fuzzFiles(f *testing.F, folder files, names ...string) {
 		f.Add(uint8(i), folder[name])
 	}
 	f.Fuzz(func(t *testing.T, which uint8, text string) {
-		got, err := try(t, folder.with(files{names[int(which)%len(names)]: text}), nil)
-		switch {
-		case err == nil:
-			got.checkValid(t)
-		case status.Code(err) != codes.InvalidArgument && !errors.Is(err, errBudget):
-			t.Fatal(err)
-		}
+		checkValidOrRefused(t, folder.with(files{names[int(which)%len(names)]: text}))
 	})
+}
+
+func checkValidOrRefused(t *testing.T, folder files) {
+	switch got, err := try(t, folder, nil); {
+	case err == nil:
+		got.checkValid(t)
+	case status.Code(err) != codes.InvalidArgument && !errors.Is(err, errBudget):
+		t.Fatal(err)
+	}
+}
+
+// Whole values changed at random reach further than changed bytes, which seldom parse.
+func TestOddValuesGiveAValidScenarioOrAFault(t *testing.T) {
+	odd := []string{"", "0", "0", "1", "1", "2", "3", "4", "10", "-1", "1e-300", "1e-13", "1e12", "0.5", "west", "north", "NaN"}
+	value := regexp.MustCompile(`[\w.]+`)
+	withoutDemand := everyTable(t).with(files{"demand.csv": "", "route.csv": ""})
+	for seed := range uint64(600) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		folder := []files{everyTable(t), withoutDemand.with(nil), sample(t, "village")}[seed%3]
+		names := slices.Sorted(maps.Keys(folder))
+		for range 1 + random.IntN(8) {
+			name := names[random.IntN(len(names))]
+			text := folder[name]
+			body := strings.Index(text, "\n")
+			if all := value.FindAllStringIndex(text[body:], -1); all != nil {
+				at := all[random.IntN(len(all))]
+				folder[name] = text[:body+at[0]] + odd[random.IntN(len(odd))] + text[body+at[1]:]
+			}
+		}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkValidOrRefused(t, folder) })
+	}
 }
 
 func FuzzTNTPNetwork(f *testing.F) { fuzzFiles(f, sample(f, "village"), villageNet) }
@@ -39,7 +68,7 @@ func FuzzGeoJSONNodes(f *testing.F) {
 }
 
 // everyTable is the crossing with each table that it lacks.
-func everyTable(f *testing.F) files {
+func everyTable(f testing.TB) files {
 	return sample(f, "crossing").with(files{
 		"settings.csv":             "demand_period_starting_hours,demand_period_ending_hours\n7,8.5\n",
 		"geometry.csv":             "geometry_id,geometry\n1,\"LINESTRING (0 0, 1 1)\"\n",

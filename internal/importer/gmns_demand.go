@@ -1,7 +1,6 @@
 package importer
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/linkwave/linkwave/internal/table"
@@ -71,8 +70,11 @@ func (g *gmns) readModes() (files folder, err error) {
 			}
 			f := g.folder.named(row.Text(demand))
 			if typeOf(row.Text(id)) != footpath && f != nil && !slices.Contains(files, f) {
-				files = append(files, f)
-				g.classes = append(g.classes, &pb.VehicleClass{Id: ids.claim(shortID(row, id)), Pce: cmp.Or(or(amount(row, t, pce), 1), 1)})
+				class := &pb.VehicleClass{Id: ids.claim(shortID(row, id)), Pce: or(amount(row, t, pce), 1)}
+				if class.Pce < 0.01 {
+					row.Fail("pce must be at least 0.01, not %g", class.Pce)
+				}
+				files, g.classes = append(files, f), append(g.classes, class)
 			}
 		}
 	})

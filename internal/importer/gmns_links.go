@@ -14,6 +14,11 @@ import (
 var (
 	fromNames = []string{"from_node_id", "from_node", "a_node"}
 	toNames   = []string{"to_node_id", "to_node", "b_node"}
+
+	capacityNames = []string{
+		"capacity", "lane_capacity", "lane_cap", "capacity_per_lane", "capacity_vph", "capacity_vphpl", "capacity_veh_h", "capacity_veh_h_lane",
+		"lane_capacity_in_vhc_per_hour", "capacity_in_vhc_per_hour_per_lane",
+	}
 )
 
 // A linkRow is what link.csv says of a link besides its numbers.
@@ -89,7 +94,7 @@ func (g *gmns) readLinkRows(t *table.Table, length, speed measure, rows map[*lin
 	id, name := t.Column("link_id", "road_link_id", "id"), t.Column("name")
 	from, to := t.Column(fromNames...), t.Column(toNames...)
 	directed, dirFlag, allowed := t.Column("directed"), t.Column("dir_flag"), t.Column("allowed_uses", "allowed_use")
-	capacity, lanes := t.Column("capacity", "lane_capacity", "lane_cap"), t.Column("lanes", "number_of_lanes", "num_lanes")
+	capacity, lanes := t.Column(capacityNames...), t.Column("lanes", "number_of_lanes", "num_lanes")
 	time := t.Column("vdf_fftt", "vdf_fftt1")
 	geometry, geometryID := t.Column("geometry", "wkt"), t.Column("geometry_id", "link_geometry_id")
 	labels := []table.Column{t.Column("facility_type"), t.Column("link_type_name"), t.Column("link_type"), t.Column("highway")}

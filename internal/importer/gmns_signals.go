@@ -14,7 +14,7 @@ type timing struct {
 }
 
 func (t *timing) add(green span) {
-	all := append(t.greens, green)
+	all := slices.Concat(t.greens, []span{green})
 	slices.SortFunc(all, func(a, b span) int { return cmp.Compare(a.start, b.start) })
 	t.greens = all[:1]
 	for _, s := range all[1:] {

@@ -204,7 +204,7 @@ func TestGeneratedDemand(t *testing.T) {
 		load := 0.0
 		for pair, volume := range got.trips() {
 			var from, to int
-			if fmt.Sscanf(pair, "%d>%d", &from, &to); from <= link && link < to {
+			if _, err := fmt.Sscanf(pair, "%d>%d", &from, &to); err == nil && from <= link && link < to {
 				load += volume
 			}
 		}
