@@ -148,6 +148,10 @@ func (h gateHistory) nextOpen(t float64) float64 {
 			if capacity > 0 {
 				return t
 			}
+			// A green too short to tell from rounding would be stepped over for ever.
+			if limit, limitEnd := era.gate.limitAt(t + instant(t)); limit > 0 && until < min(limitEnd, era.until) {
+				return until
+			}
 			t = min(until, era.until)
 		}
 	}
