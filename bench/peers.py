@@ -10,6 +10,8 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -116,7 +118,7 @@ def unsim_world(work: Workload) -> Any:
         start, end = links[route[0]]["start"], links[route[-1]]["end"]
         departures[start] += rates
         way = [f"from {start}", *map(str, route), f"to {end}"]
-        for a, b in zip(way, way[1:], strict=False):
+        for a, b in pairwise(way):
             turns[a][b] += rates.sum()
 
     # Origins and destinations must be nodes of their own, one step away.
@@ -174,8 +176,7 @@ def run_unsim(work: Workload, _threads: int) -> dict[str, Any]:
 
 def main() -> None:
     file, peer, threads = sys.argv[1:]
-    with open(file) as source:
-        work = json.load(source)
+    work = json.loads(Path(file).read_text(encoding="utf-8"))
     print(json.dumps({"uxsim": run_uxsim, "unsim": run_unsim}[peer](work, int(threads))))
 
 
