@@ -18,7 +18,7 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-var fuzzLimits = Limits{MemoryBytes: 64 << 20, Steps: 2000, Work: 50 * time.Millisecond, OutputBytes: 4 << 20}
+var fuzzLimits = Limits{MemoryBytes: 64 << 20, Steps: 2000, Work: 300 * time.Millisecond, OutputBytes: 4 << 20}
 
 // everyFeature returns a request that uses most fields, for the fuzzer to change.
 func everyFeature() *pb.LoadRequest {
@@ -26,7 +26,7 @@ func everyFeature() *pb.LoadRequest {
 	curved := &pb.Link{Id: "d", FromNode: "C", ToNode: "D", LengthM: 300, MergePriority: 2, Diagram: []*pb.DiagramCorner{
 		{}, {DensityVpm: 0.02, FlowVps: 0.4}, {DensityVpm: 0.06, FlowVps: 0.6}, {DensityVpm: 0.2},
 	}}
-	s.Network.Links = append(s.Network.Links, curved, testLink("p", "D", "A", 0, 1), testLink("short", "B", "C", 7, 0.3))
+	s.Network.Links = append(s.Network.Links, curved, testLink("p", "D", "A", 0, 1), testLink("short", "B", "C", 25, 0.3))
 	s.Network.Nodes = []*pb.Node{{Id: "A", Position: &pb.Point{X: 1, Y: 2}}}
 	s.Network.Zones = []*pb.Zone{{Id: "Z", Nodes: []string{"C", "D"}}}
 	s.Network.BannedTurns = []*pb.Turn{{FromLink: "p", ToLink: "c"}}
@@ -53,6 +53,9 @@ func everyFeature() *pb.LoadRequest {
 	return &pb.LoadRequest{Scenario: s, Outputs: &pb.Outputs{
 		Steps: everyField(), RouteTimes: pb.RouteTimesForm_ROUTE_TIMES_FORM_BY_ID, RelativeGap: true,
 		ShortestRoutes: &pb.ShortestRoutesQuery{}, LinkTimes: &pb.LinkTimesQuery{IntervalS: 70},
+		Profiles:     []*pb.ProfileQuery{{Link: "a", TimesS: []float64{35}, PositionsM: []float64{900}}},
+		Trajectories: []*pb.TrajectoriesQuery{{Route: "loop", DeparturesS: []float64{5}, IntervalS: 50}},
+		Regions:      []*pb.RegionQuery{{StartS: 10, EndS: 250, IntervalS: 120}},
 	}}
 }
 
@@ -127,13 +130,14 @@ func FuzzLoad(f *testing.F) {
 // FuzzLoadNumbers keeps a request's structure, so that most inputs reach the engine.
 func FuzzLoadNumbers(f *testing.F) {
 	r := newRig(f, fuzzLimits)
+	f.Add(true, uint8(20), 0.3, uint8(50), 17.0, uint8(80), 0.05)
 	f.Add(false, uint8(0), 3.0, uint8(9), 1e-12, uint8(40), 1e14)
 	f.Fuzz(func(t *testing.T, trucks bool, i uint8, x float64, j uint8, y float64, k uint8, z float64) {
 		request := everyFeature()
 		if trucks {
 			withTrucks(request)
 		}
-		output, err := readAll(r.Load(fuzzContext(t), withNumbers(request, map[int]float64{int(i % 100): x, int(j % 100): y, int(k % 100): z})))
+		output, err := readAll(r.Load(fuzzContext(t), withNumbers(request, map[int]float64{int(i % 128): x, int(j % 128): y, int(k % 128): z})))
 		wantSound(t, output, err)
 	})
 }
