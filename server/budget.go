@@ -109,7 +109,7 @@ func (b *budget) check(what string, bytes float64) error {
 func (l *lease) await(ctx context.Context, what string, bytes int64, others ...*lease) error {
 	b, timeout := l.budget, time.NewTimer(patience)
 	defer timeout.Stop()
-	own := append(others, l)
+	own := append([]*lease{l}, others...)
 	b.mark(own, true)
 	defer b.mark(own, false)
 	for {

@@ -120,49 +120,56 @@ func (it *iterator) answer(number uint64, request *pb.IterateRequest) error {
 }
 
 func (it *iterator) apply(j *job, request *pb.IterateRequest, send func(*pb.LoadResponse) error) error {
-	elapsed, c := j.stopwatch(), j.compiler()
-	next, err := it.changed(j, c, request)
+	next, q, err := it.prepare(j, request)
 	if err != nil {
 		return err
 	}
-	load, read := request.GetLoad(), request.GetRead()
-	q := newQuery(c, next.scenario, "load", load)
+	if err := it.list(j); err != nil {
+		return err
+	}
+	if q != nil {
+		if err := it.act(j, q, next.last, send); err != nil {
+			return err
+		}
+	}
+	it.adopt(next)
+	return nil
+}
+
+// prepare checks a request and charges for it. It returns the state to come, and
+// the outputs to send of its last loading, or nil if the request has no action.
+func (it *iterator) prepare(j *job, request *pb.IterateRequest) (next iteration, q *query, err error) {
+	elapsed, c, load, read := j.stopwatch(), j.compiler(), request.GetLoad(), request.GetRead()
+	if next, err = it.changed(j, c, request); err != nil {
+		return next, nil, err
+	}
+	q = newQuery(c, next.scenario, "load", load)
 	if read != nil && next.last != nil {
 		q = newQuery(c, next.last.scenario, "read", read)
 	}
 	if err := c.Err(); err != nil {
-		return err
+		return next, nil, err
 	}
-	request.Reset()
+	request.Reset() // frees its large parts
 	if next.last != nil {
-		q.generated = q.generated[min(len(next.last.scenario.Generated), len(q.generated)):] // the others went with earlier loadings
+		sent := len(next.last.scenario.Generated)
+		q.generated = q.generated[min(sent, len(q.generated)):]
 	}
-	until := toTheEnd
 	switch {
 	case load != nil:
 		// The stream's own lease covers what has not changed.
 		j.request.set(0)
 		j.memory.set(next.bytesBeyond(it.iteration))
 		if next.last, err = j.plan(next.scenario, q); err == nil {
-			next.last.loadTime = c.DemandTime.Seconds()
-			next.last.prepareTime = max(elapsed()-next.last.loadTime, 0)
+			next.last.splitTime(elapsed(), c)
 		}
-	case read != nil && next.last == nil:
-		err = status.Error(codes.FailedPrecondition, "read: the scenario has not been loaded yet")
-	case read != nil:
-		until = next.last.steps()
-		err = q.charge(j, next.last, until)
+		return next, q, err
+	case read == nil:
+		return next, nil, nil
+	case next.last == nil:
+		return next, nil, status.Error(codes.FailedPrecondition, "read: the scenario has not been loaded yet")
 	}
-	if err == nil {
-		err = it.list(j)
-	}
-	if err == nil && (load != nil || read != nil) {
-		err = it.act(j, q, next.last, until, send)
-	}
-	if err == nil {
-		it.adopt(next)
-	}
-	return err
+	return next, q, q.charge(j, next.last, next.last.steps())
 }
 
 // changed returns the state with the request's changes, and leaves their faults in c.
@@ -203,14 +210,14 @@ func (it *iterator) list(j *job) error {
 	return err
 }
 
-func (it *iterator) act(j *job, q *query, l *loading, until int, send func(*pb.LoadResponse) error) error {
+func (it *iterator) act(j *job, q *query, l *loading, send func(*pb.LoadResponse) error) error {
 	feed := it.run.feed
 	if l.engine == nil {
 		feed.begin(l)
 		defer feed.end(nil) // in case it fails
 	}
 	defer feed.setState(pb.RunState_RUN_STATE_PAUSED)
-	return q.answer(j, it.run, l, until, send)
+	return q.answer(j, it.run, l, toTheEnd, send)
 }
 
 func (it *iterator) adopt(next iteration) {

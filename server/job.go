@@ -163,21 +163,6 @@ func (j *job) afford(what string, work float64) error {
 	return j.compute()
 }
 
-// admit waits for the caller's turn to compute, and reserves memory for it. What
-// names the work in errors, as in "the import". Work is about nanoseconds of
-// processor time, or 0 if small. The caller must call release when it is done.
-func (s *Server) admit(ctx context.Context, what string, bytes int64, work float64) (release func(), err error) {
-	j := s.begin(ctx)
-	if err = j.charge(what, cost{bytes: float64(bytes), work: work}); err == nil {
-		err = j.compute()
-	}
-	if err != nil {
-		j.end()
-		return nil, err
-	}
-	return j.end, nil
-}
-
 // serve runs a job beside the encoding and sending of its messages, which must not
 // change once they are handed over. While the reader stalls, the job has no slot.
 func serve[M any](ctx context.Context, s *Server, send func(*M) error, work func(j *job, send func(*M) error) error) error {

@@ -68,9 +68,14 @@ func (j *job) prepare(source **pb.Scenario, outputs *pb.Outputs, additions ...qu
 	if err != nil {
 		return nil, nil, err
 	}
-	l.loadTime = c.DemandTime.Seconds()
-	l.prepareTime = max(elapsed()-l.loadTime, 0)
+	l.splitTime(elapsed(), c)
 	return l, q, nil
+}
+
+// splitTime books the seconds spent before a loading starts. Demand counts as loading.
+func (l *loading) splitTime(seconds float64, c *scenario.Compiler) {
+	l.loadTime = c.DemandTime.Seconds()
+	l.prepareTime = max(seconds-l.loadTime, 0)
 }
 
 // plan makes a loading that has yet to start, and charges for it and its outputs.
