@@ -50,6 +50,8 @@ class Scenario:
         rates_vps: ArrayLike | None = None,
         **fields: Any,
     ) -> None:
+        if isinstance(source, str | os.PathLike):
+            raise TypeError("Scenario takes a dict or a message; Scenario.read opens a file")
         self.message = build(v1.Scenario, {} if source is None else source, "")
         """The protobuf message. It and its parts can be changed in place."""
         self._stored: Stored | None = None
@@ -132,7 +134,7 @@ class Scenario:
 
     @property
     def routes(self) -> Routes:
-        """The routes as they are now, without those that a loading makes for trips."""
+        """A copy of the routes as they are now, without those that a loading makes for trips."""
         return self._catalog().routes
 
     @property
