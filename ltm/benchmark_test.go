@@ -7,14 +7,15 @@ import (
 	"testing"
 	"time"
 
+	"github.com/linkwave/linkwave/internal/routing"
 	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/internal/scenariofile"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-// benchmarkCase is the scenario file that LINKWAVE_BENCH_SCENARIO names, which must
-// suit the textbook loader, or else a random grid.
+// benchmarkCase is the scenario file that LINKWAVE_BENCH_SCENARIO names, or else a
+// random grid. The textbook loader takes only plain scenarios with long links.
 func benchmarkCase(b *testing.B) (c *testCase, horizon float64) {
 	file := os.Getenv("LINKWAVE_BENCH_SCENARIO")
 	if file == "" {
@@ -26,7 +27,10 @@ func benchmarkCase(b *testing.B) (c *testCase, horizon float64) {
 	if _, err := scenariofile.Read(file, &source); err != nil {
 		b.Fatal(err)
 	}
-	s := must(scenario.Compile(&source))
+	compiler := scenario.Compiler{Router: func(n *scenario.Network, pairs []scenario.Pair) ([][]int32, error) {
+		return routing.FreeFlow(b.Context(), n, pairs, routing.Budget{})
+	}}
+	s := must(compiler.Scenario("", &source, nil), compiler.Err())
 	settings := s.Settings(0)
 	c = &testCase{Input: s.Input(settings)}
 	c.Demand, c.Options.Threads = s.Demand(), 0

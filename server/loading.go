@@ -11,7 +11,8 @@ import (
 )
 
 // checkEvery is the most steps between looks at a run's memory and at the queue.
-const checkEvery = 256
+// Most of the engine's block lengths divide it.
+const checkEvery = 240
 
 // A script is all that a loading depends on. Playing it again gives the same bits.
 type script struct {
@@ -40,6 +41,7 @@ type loading struct {
 }
 
 // A listener hears of a loading's progress. Report is true at a report time.
+// It may use the engine only as a visitor of ltm.Run.AdvanceEach may.
 type listener func(l *loading, report bool) error
 
 // newLoading checks a script against the limits. It allocates little.
@@ -113,24 +115,44 @@ func (l *loading) advance(j *job, until int, hear listener) error {
 		return err
 	}
 	for now := l.steps(); l.stop == 0 && now < until; now = l.steps() {
-		next := min(until, l.lastStep, (now/l.reportSteps+1)*l.reportSteps, (now/checkEvery+1)*checkEvery)
+		next := min(until, l.lastStep, (now/checkEvery+1)*checkEvery)
 		if now < l.horizonSteps {
 			next = min(next, l.horizonSteps)
+		}
+		if now >= l.horizonSteps || l.settings.StopOnGridlock {
+			next = min(next, (now/l.reportSteps+1)*l.reportSteps) // any report may be the last
 		}
 		if err := l.checkGrowth(j, next); err != nil {
 			return err
 		}
-		elapsed := j.stopwatch()
-		err := l.engine.Advance(j.ctx, next-now)
-		if l.loadTime += elapsed(); err != nil {
-			return j.explain(err)
-		}
-		l.stop = l.reasonToStop()
-		if err := hear(l, l.stop != 0 || next%l.reportSteps == 0); err != nil {
+		if err := l.stride(j, next, hear); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// stride goes to a step before which the loading cannot end.
+func (l *loading) stride(j *job, next int, hear listener) error {
+	elapsed := j.stopwatch()
+	err := l.engine.AdvanceEach(j.ctx, next-l.steps(), l.reportSteps, func() error {
+		if l.steps() == next {
+			return nil
+		}
+		l.loadTime += elapsed()
+		defer func() { elapsed = j.stopwatch() }()
+		if err := hear(l, true); err != nil {
+			return err
+		}
+		return j.yield()
+	})
+	if l.loadTime += elapsed(); l.steps() == next {
+		l.stop = l.reasonToStop()
+	}
+	if err != nil {
+		return j.explain(err)
+	}
+	return hear(l, l.stop != 0 || next%l.reportSteps == 0)
 }
 
 // checkGrowth covers what no estimate can: long queues, and time past the horizon.
