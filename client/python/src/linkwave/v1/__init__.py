@@ -42,6 +42,7 @@ from linkwave.v1.exporting_pb2 import FileKind as FileKind
 from linkwave.v1.exporting_pb2 import FilePart as FilePart
 from linkwave.v1.exporting_pb2 import ReportOptions as ReportOptions
 from linkwave.v1.importing_pb2 import CapacityBasis as CapacityBasis
+from linkwave.v1.importing_pb2 import CentroidRule as CentroidRule
 from linkwave.v1.importing_pb2 import ImportAccount as ImportAccount
 from linkwave.v1.importing_pb2 import ImportFile as ImportFile
 from linkwave.v1.importing_pb2 import ImportNote as ImportNote

@@ -7,6 +7,12 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class CentroidRule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    CENTROID_RULE_UNSPECIFIED: _ClassVar[CentroidRule]
+    CENTROID_RULE_OPEN: _ClassVar[CentroidRule]
+    CENTROID_RULE_CLOSED: _ClassVar[CentroidRule]
+
 class CapacityBasis(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     CAPACITY_BASIS_UNSPECIFIED: _ClassVar[CapacityBasis]
@@ -28,6 +34,9 @@ class NoteKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     NOTE_KIND_REPAIRED: _ClassVar[NoteKind]
     NOTE_KIND_LEFT_OUT: _ClassVar[NoteKind]
     NOTE_KIND_WARNING: _ClassVar[NoteKind]
+CENTROID_RULE_UNSPECIFIED: CentroidRule
+CENTROID_RULE_OPEN: CentroidRule
+CENTROID_RULE_CLOSED: CentroidRule
 CAPACITY_BASIS_UNSPECIFIED: CapacityBasis
 CAPACITY_BASIS_LANE: CapacityBasis
 CAPACITY_BASIS_LINK: CapacityBasis
@@ -59,7 +68,7 @@ class ImportFile(_message.Message):
     def __init__(self, name: _Optional[str] = ..., data: _Optional[bytes] = ...) -> None: ...
 
 class ImportOptions(_message.Message):
-    __slots__ = ("name", "length_unit", "speed_unit", "time_unit", "capacity_basis", "capacity_scale", "lane_jam_density_vpm", "uses", "period_s", "profile", "scale", "start_time", "day", "network_file", "demand_files", "generate_pairs", "seed", "encoding", "decimal_mark")
+    __slots__ = ("name", "length_unit", "speed_unit", "time_unit", "capacity_basis", "capacity_scale", "lane_jam_density_vpm", "uses", "period_s", "profile", "scale", "start_time", "day", "network_file", "demand_files", "generate_pairs", "seed", "encoding", "decimal_mark", "centroids")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LENGTH_UNIT_FIELD_NUMBER: _ClassVar[int]
     SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -79,6 +88,7 @@ class ImportOptions(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     ENCODING_FIELD_NUMBER: _ClassVar[int]
     DECIMAL_MARK_FIELD_NUMBER: _ClassVar[int]
+    CENTROIDS_FIELD_NUMBER: _ClassVar[int]
     name: str
     length_unit: str
     speed_unit: str
@@ -98,7 +108,8 @@ class ImportOptions(_message.Message):
     seed: int
     encoding: str
     decimal_mark: str
-    def __init__(self, name: _Optional[str] = ..., length_unit: _Optional[str] = ..., speed_unit: _Optional[str] = ..., time_unit: _Optional[str] = ..., capacity_basis: _Optional[_Union[CapacityBasis, str]] = ..., capacity_scale: _Optional[float] = ..., lane_jam_density_vpm: _Optional[float] = ..., uses: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., profile: _Optional[_Iterable[float]] = ..., scale: _Optional[float] = ..., start_time: _Optional[str] = ..., day: _Optional[str] = ..., network_file: _Optional[str] = ..., demand_files: _Optional[_Iterable[str]] = ..., generate_pairs: _Optional[int] = ..., seed: _Optional[int] = ..., encoding: _Optional[str] = ..., decimal_mark: _Optional[str] = ...) -> None: ...
+    centroids: CentroidRule
+    def __init__(self, name: _Optional[str] = ..., length_unit: _Optional[str] = ..., speed_unit: _Optional[str] = ..., time_unit: _Optional[str] = ..., capacity_basis: _Optional[_Union[CapacityBasis, str]] = ..., capacity_scale: _Optional[float] = ..., lane_jam_density_vpm: _Optional[float] = ..., uses: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., profile: _Optional[_Iterable[float]] = ..., scale: _Optional[float] = ..., start_time: _Optional[str] = ..., day: _Optional[str] = ..., network_file: _Optional[str] = ..., demand_files: _Optional[_Iterable[str]] = ..., generate_pairs: _Optional[int] = ..., seed: _Optional[int] = ..., encoding: _Optional[str] = ..., decimal_mark: _Optional[str] = ..., centroids: _Optional[_Union[CentroidRule, str]] = ...) -> None: ...
 
 class ImportResponse(_message.Message):
     __slots__ = ("account", "scenario")
