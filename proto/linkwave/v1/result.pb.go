@@ -442,8 +442,11 @@ type Iteration struct {
 	RouteCount uint32 `protobuf:"varint,4,opt,name=route_count,json=routeCount,proto3" json:"route_count,omitempty"`
 	// As in `Summary`.
 	TotalTravelTimeVehS float64 `protobuf:"fixed64,5,opt,name=total_travel_time_veh_s,json=totalTravelTimeVehS,proto3" json:"total_travel_time_veh_s,omitempty"`
-	unknownFields       protoimpl.UnknownFields
-	sizeCache           protoimpl.SizeCache
+	// With logit choice, the part of all departures that would have to change route
+	// to match the logit shares. The search lowers this and not the relative gap.
+	LogitGap      *float64 `protobuf:"fixed64,6,opt,name=logit_gap,json=logitGap,proto3,oneof" json:"logit_gap,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Iteration) Reset() {
@@ -511,6 +514,13 @@ func (x *Iteration) GetTotalTravelTimeVehS() float64 {
 	return 0
 }
 
+func (x *Iteration) GetLogitGap() float64 {
+	if x != nil && x.LogitGap != nil {
+		return *x.LogitGap
+	}
+	return 0
+}
+
 var File_linkwave_v1_result_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_result_proto_rawDesc = "" +
@@ -564,14 +574,17 @@ const file_linkwave_v1_result_proto_rawDesc = "" +
 	"\x0ebest_iteration\x18\x03 \x01(\rR\rbestIteration\x12.\n" +
 	"\asummary\x18\x04 \x01(\v2\x14.linkwave.v1.SummaryR\asummary\x12 \n" +
 	"\vinterrupted\x18\x05 \x01(\bR\vinterrupted\x12\x18\n" +
-	"\anotices\x18\x06 \x03(\tR\anotices\"\xba\x01\n" +
+	"\anotices\x18\x06 \x03(\tR\anotices\"\xea\x01\n" +
 	"\tIteration\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\rR\x06number\x12!\n" +
 	"\frelative_gap\x18\x02 \x01(\x01R\vrelativeGap\x12\x1b\n" +
 	"\telapsed_s\x18\x03 \x01(\x01R\belapsedS\x12\x1f\n" +
 	"\vroute_count\x18\x04 \x01(\rR\n" +
 	"routeCount\x124\n" +
-	"\x17total_travel_time_veh_s\x18\x05 \x01(\x01R\x13totalTravelTimeVehSB;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3"
+	"\x17total_travel_time_veh_s\x18\x05 \x01(\x01R\x13totalTravelTimeVehS\x12 \n" +
+	"\tlogit_gap\x18\x06 \x01(\x01H\x00R\blogitGap\x88\x01\x01B\f\n" +
+	"\n" +
+	"_logit_gapB;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3"
 
 var (
 	file_linkwave_v1_result_proto_rawDescOnce sync.Once
@@ -633,6 +646,7 @@ func file_linkwave_v1_result_proto_init() {
 	}
 	file_linkwave_v1_outputs_proto_init()
 	file_linkwave_v1_scenario_proto_init()
+	file_linkwave_v1_result_proto_msgTypes[3].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
