@@ -13,9 +13,11 @@ func TestDemoWritesAReportAndAScenarioThatRuns(t *testing.T) {
 	if page, err := os.ReadFile("linkwave-demo.html"); err != nil || !strings.Contains(string(page), "Demo city") {
 		t.Errorf("the report is missing or has no title: %v", err)
 	}
+	// The city is saved as it was before the search, which moves no departure.
 	for line := range strings.Lines(succeed(t, "run", "city.binpb")) {
-		if !strings.HasPrefix(line, "Computed in") {
+		if strings.HasPrefix(line, "Departed") || strings.HasPrefix(line, "Arrived") {
 			checkContains(t, demo, line)
 		}
 	}
+	checkContains(t, demo, "the relative gap went from")
 }

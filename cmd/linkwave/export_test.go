@@ -45,7 +45,7 @@ func TestRunWritesFilesBesideItsJSON(t *testing.T) {
 
 func TestDemoWritesItsReport(t *testing.T) {
 	t.Chdir(t.TempDir())
-	checkContains(t, succeed(t, "demo", "--size", "4"), "Open linkwave-demo.html")
+	checkContains(t, succeed(t, "demo", "--size", "4", "--iterations", "3"), "Open linkwave-demo.html")
 	checkFolderHolds(t, ".", "linkwave-demo.html")
 }
 

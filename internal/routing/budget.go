@@ -36,7 +36,7 @@ const (
 func (a *account) searches(x *index, graphSize float64, intervals, samples int) error {
 	bytes, work := bytesPerElement*graphSize, workPerElement*graphSize
 	if samples > 1 {
-		bytes += MostRivals * graphSize * float64(8*samples+32)
+		bytes += mostRivals * graphSize * float64(8*samples+32)
 		work *= usualRivals * float64(samples)
 	}
 	return a.spend(bytes*float64(1+x.workers(a.Threads)), work*float64(x.bySource.len())*float64(intervals))

@@ -7,10 +7,10 @@ import (
 	"github.com/linkwave/linkwave/internal/scenario"
 )
 
-// MostRivals is how many routes to one vertex a search for the least mean time
+// mostRivals is how many routes to one vertex a search for the least mean time
 // follows. The search is exact unless more than this many are rivals there, none
 // of them as quick as another for every departure.
-const MostRivals = 16
+const mostRivals = 16
 
 // A frontier is the finder for the mean over several departures. The route with the
 // least mean need not have the least mean to each vertex on its way, so a vertex
@@ -87,7 +87,7 @@ func (f *frontier) extend(s step) {
 
 // beaten reports whether a vertex has no use for a route with these arrivals.
 func (f *frontier) beaten(vertex int32, arrivals []float64) bool {
-	return len(f.kept[vertex]) == MostRivals || slices.ContainsFunc(f.kept[vertex], func(rival int32) bool {
+	return len(f.kept[vertex]) == mostRivals || slices.ContainsFunc(f.kept[vertex], func(rival int32) bool {
 		for i, at := range f.arrivals(rival) {
 			if at > arrivals[i]*(1+1e-14) { // routes that differ by rounding alone are no rivals
 				return false

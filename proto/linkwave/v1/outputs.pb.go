@@ -979,6 +979,7 @@ func (x *OdPair) GetVehicleClass() string {
 
 // Asks for the quickest route of each pair in each demand interval, by the rule
 // of route times. Banned turns and `no_through` nodes are respected.
+// Under the mean rule, the search follows at most 16 rival routes through a node.
 type ShortestRoutesQuery struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Empty means the pairs of the route set, in order of first appearance.

@@ -86,15 +86,17 @@ class Assignment(_message.Message):
     def __init__(self, iterations: _Optional[_Iterable[_Union[Iteration, _Mapping]]] = ..., relative_gap: _Optional[float] = ..., best_iteration: _Optional[int] = ..., summary: _Optional[_Union[_outputs_pb2.Summary, _Mapping]] = ..., interrupted: bool = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Iteration(_message.Message):
-    __slots__ = ("number", "relative_gap", "elapsed_s", "route_count", "total_travel_time_veh_s")
+    __slots__ = ("number", "relative_gap", "elapsed_s", "route_count", "total_travel_time_veh_s", "logit_gap")
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     RELATIVE_GAP_FIELD_NUMBER: _ClassVar[int]
     ELAPSED_S_FIELD_NUMBER: _ClassVar[int]
     ROUTE_COUNT_FIELD_NUMBER: _ClassVar[int]
     TOTAL_TRAVEL_TIME_VEH_S_FIELD_NUMBER: _ClassVar[int]
+    LOGIT_GAP_FIELD_NUMBER: _ClassVar[int]
     number: int
     relative_gap: float
     elapsed_s: float
     route_count: int
     total_travel_time_veh_s: float
-    def __init__(self, number: _Optional[int] = ..., relative_gap: _Optional[float] = ..., elapsed_s: _Optional[float] = ..., route_count: _Optional[int] = ..., total_travel_time_veh_s: _Optional[float] = ...) -> None: ...
+    logit_gap: float
+    def __init__(self, number: _Optional[int] = ..., relative_gap: _Optional[float] = ..., elapsed_s: _Optional[float] = ..., route_count: _Optional[int] = ..., total_travel_time_veh_s: _Optional[float] = ..., logit_gap: _Optional[float] = ...) -> None: ...
