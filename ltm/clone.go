@@ -64,6 +64,9 @@ func (r *Run) detachCohorts(in *inlet, out *outlet) {
 		}
 		if out != nil && old == out.open {
 			out.last, out.open = previous, c
+			if out.partial != nil {
+				out.partial = append(w.newMix(len(out.partial))[:0], out.partial...)
+			}
 			return
 		}
 		// An origin's mixes never change, so clones share them.

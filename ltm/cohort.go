@@ -150,7 +150,7 @@ func (r *Run) closeCohorts(w *worker, j *node, steps int) {
 			out.nextClose += out.period
 		}
 		if due || isEdge && out.firstOriginFeeder < out.feeders.to {
-			r.closeCohort(w, out, r.liveFeeders(j, out))
+			r.closeCohort(w, out, r.liveFeeders(j, out), steps)
 		}
 		j.nextClose = min(j.nextClose, out.nextClose)
 	}
@@ -167,20 +167,41 @@ func (r *Run) liveFeeders(j *node, out *outlet) []int32 {
 	return within(r.lists, out.feeders)
 }
 
-func (r *Run) closeCohort(w *worker, out *outlet, feeders []int32) {
-	out.fresh = 0
-	if out.entered <= out.closedUpTo {
-		// Nothing entered, or too little to change the count.
-		for _, feeder := range feeders {
+func (r *Run) closeCohort(w *worker, out *outlet, feeders []int32, steps int) {
+	entries := out.fresh > 0 && out.entered > out.closedUpTo // some are too small to count
+	if out.fresh = 0; entries && out.partial == nil {
+		out.partial = w.newMix(int(out.width))
+	}
+	for _, feeder := range feeders {
+		if entries {
+			r.gather(w, out.partial, &r.turns[feeder])
+		} else {
 			r.skip(w, &r.turns[feeder])
 		}
-		return
 	}
-	mix := w.newMix(int(out.width))
-	for _, feeder := range feeders {
-		r.gather(w, mix, &r.turns[feeder])
+	if out.partial != nil && !r.mayStayOpen(out, steps) {
+		r.sealOpen(w, out, out.partial)
+		out.partial = nil
 	}
-	r.sealOpen(w, out, mix)
+}
+
+// sliverPart is the part of a link's storage, and sliver the vehicles, below both
+// of which a cohort at the back of a long queue stays open. A trickle into a jam
+// would otherwise fill memory with cohorts for as long as the run lasts.
+const (
+	sliverPart = 0.02
+	sliver     = 0.5
+)
+
+// mayStayOpen says whether a link's open cohort is a sliver that its exit cannot
+// reach before the next chance to close it.
+func (r *Run) mayStayOpen(out *outlet, steps int) bool {
+	if out.entered-out.closedUpTo >= lesser(sliver, sliverPart*out.storage) || out.quickest == 0 {
+		return false
+	}
+	recent := out.departures
+	recent.lag = out.knownLag
+	return recent.at(r.history, steps)+out.quickest < out.closedUpTo
 }
 
 // sealOpen closes a link's open cohort with a mix from the pool.

@@ -112,3 +112,16 @@ func TestBadInputIsRefusedByName(t *testing.T) {
 		}
 	}
 }
+
+func TestATrickleIntoAJamDoesNotFillMemory(t *testing.T) {
+	links := []ltm.Link{street(0, 1, 200, 0.5), street(1, 2, 200, 0.5), street(1, 3, 200, 0.5)}
+	c := steady(5, 100_000, links, [][]int32{{0, 1}, {0, 2}}, 0.001, 0.003)
+	c.Options.CohortSpan, c.Controls.Exits = 60, []ltm.Limit{{End: 100_000, Capacity: 0.0001}}
+	run := c.runTo(100_000)
+	// A cohort for each period would make 10,000; the queue's log needs 24 bytes a step.
+	if bytes := run.Bytes(); bytes > 1_500_000 {
+		t.Errorf("the run holds %d bytes", bytes)
+	}
+	expect(t, "left", fieldOf(c.advance(run, 102_000), ltm.CumulativeOut, 1), 100, 1e-7)
+	expect(t, "right", fieldOf(run, ltm.CumulativeOut, 2), 300, 1e-7)
+}

@@ -74,10 +74,13 @@ type outlet struct {
 	link       int32 // none for a destination
 	node       int32 // of a destination
 
-	last, open        *cohort // nil unless the outlet is a carrier
-	width             int32   // of its mixes
-	closedUpTo        float64 // the end of last
-	feeders           span    // in lists: the turns that lead here
+	last, open        *cohort   // nil unless the outlet is a carrier
+	width             int32     // of its mixes
+	partial           []float64 // the open cohort's mix so far, while it is a sliver
+	knownLag          uint64    // of a tap that reads the latest G that is sure to be known
+	quickest          float64   // the most that can leave between then and the next closing; 0 bars slivers
+	closedUpTo        float64   // the end of last
+	feeders           span      // in lists: the turns that lead here
 	firstOriginFeeder int32
 	turnEnds          span // in lists: where each turn of its mixes ends
 	period, nextClose int

@@ -68,6 +68,14 @@ func (r *Run) joinEnds(link int32) {
 	out.width = r.routes.layout.carriers[link].width
 	out.storage, out.room = n.roads[link].storage, 0
 	out.period = p.cohortPeriod(link, r.options.CohortSpan)
+	if r.options.CohortSpan > p.step && r.classLanes == 0 {
+		apart := math.Ldexp(1, -min(entry.level, exit.level)) // the most steps between the two ends
+		if entry.cluster != exit.cluster {
+			apart = float64(p.block)
+		}
+		out.knownLag = newTap(in.history, min(apart, backward), exit.level, entry.level).lag
+		out.quickest = in.capacity * p.step * (2*apart + math.Ldexp(float64(out.period), -entry.level))
+	}
 	out.last, out.open = in.head, r.crew.workers[0].newCohort()
 	in.head.next = out.open
 	if j := &r.nodes[p.exitAt[link]]; entry.cluster == exit.cluster {

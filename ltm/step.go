@@ -172,7 +172,7 @@ func (r *Run) doze(j *node, step, blockEnd int) bool {
 	}
 	if j.idleSteps < j.deepest {
 		for i := range outlets {
-			if out := &outlets[i]; out.open != nil && out.fresh > 0 {
+			if out := &outlets[i]; out.open != nil && out.fresh > 0 || out.partial != nil {
 				return false
 			}
 		}

@@ -15,9 +15,10 @@ func FreeFlow(ctx context.Context, n *scenario.Network, pairs []scenario.Pair, b
 	if err := funds.searches(x, graphSize(n), 1, 1); err != nil {
 		return nil, err
 	}
+	roads := newEmptyRoads(n.Engine)
 	g, routes := newGraph(n), make([][]int32, len(x.pairs))
 	err := x.forEachSource(ctx, budget.Threads, func() func(int32) error {
-		t := newTree(g, emptyRoads{n.Engine})
+		t := newTree(g, roads)
 		var links, targets, ends []int32
 		return func(source int32) error {
 			members := x.bySource.of(source)
@@ -49,12 +50,24 @@ func FreeFlow(ctx context.Context, n *scenario.Network, pairs []scenario.Pair, b
 	return asked, nil
 }
 
-type emptyRoads struct{ network *ltm.Network }
+// emptyRoads holds free-flow times by class and link.
+type emptyRoads [][]float64
+
+func newEmptyRoads(network *ltm.Network) emptyRoads {
+	roads := make(emptyRoads, network.Classes())
+	for class := range roads {
+		roads[class] = make([]float64, network.Len())
+		for link := range roads[class] {
+			roads[class][link] = network.FreeTime(link, class)
+		}
+	}
+	return roads
+}
 
 func (emptyRoads) Depart(_ int, at float64) float64 { return at }
 
 func (emptyRoads) Arrive(_ int, at float64) float64 { return at }
 
 func (r emptyRoads) Pass(link, class int, at float64) float64 {
-	return at + r.network.FreeTime(link, class)
+	return at + r[class][link]
 }
