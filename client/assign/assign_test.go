@@ -157,6 +157,18 @@ func TestEachClassTakesItsOwnQuickestRoute(t *testing.T) {
 	checkFreshGap(t, solution)
 }
 
+func TestPackedRoutesKeepTheirIds(t *testing.T) {
+	scenario := twoRoutes(2)
+	scenario.PackedRoutes = &pb.PackedRoutes{LinkCounts: []uint32{1, 1}, LinkIndices: []uint32{0, 1}, Ids: []string{"1", ""}}
+	scenario.Demand = &pb.Demand{IntervalS: 80, Routes: []*pb.RouteDemand{{Route: "1_2", RatesVps: []float64{0.3}}}}
+	solution := solve(t, scenario, assign.Options{})
+	if rows := solution.Scenario.GetDemand().GetRoutes(); len(rows) != 1 || rows[0].GetRoute() != "1" {
+		t.Errorf("want everyone on the short route: %v", rows)
+	}
+	checkRates(t, ratesOn(solution.Scenario, "short"), []float64{0.3}, 1e-12)
+	checkFreshGap(t, solution)
+}
+
 // grid is a congested town with classes, a zone, a signal, a closure, a banned turn,
 // a connector, initial traffic, and demand in all three forms.
 func grid(seed uint64) *pb.Scenario {

@@ -9,6 +9,7 @@ import (
 // one route worth taking. Shares, times and options lie group after group.
 type contest struct {
 	*model
+	minor   bool
 	groups  []group
 	options []option
 	visits  []visit
@@ -36,35 +37,70 @@ type option struct {
 // approach, and travel times jump where that flow ends. Traces keep them continuous.
 const trace = 1e-7
 
-// newContest takes in the routes with more than a trace, and those that the choice
-// considers if times may change by a fraction.
-func newContest(m *model, c choice, fraction float64) *contest {
-	p, x := m.problem, &contest{model: m}
+// newContests takes in the routes with more than a trace, and those that the choice
+// considers if times may change by a fraction. Groups with less than some demand go
+// to a minor contest, which reads the model but does not move it.
+func newContests(m *model, c choice, fraction, leastDemand float64) (major, minor *contest) {
+	p := m.problem
+	major, minor = &contest{model: m}, &contest{model: m, minor: true}
 	var routes []int32
 	for interval := range p.intervals {
 		for pair := range int32(len(p.pairs)) {
-			demand, all := p.demand[p.cell(pair, interval)], p.pairs[pair].routes
-			if demand == 0 || len(all) == 1 {
-				continue
-			}
-			least := math.Inf(1)
-			for _, r := range all {
-				least = min(least, p.times[p.cell(r, interval)])
-			}
-			routes = routes[:0]
-			contested := 0.0
-			for _, r := range all {
-				if at := p.cell(r, interval); p.rates[at] > 2*trace*demand || c.considers((p.times[at]-least)/(fraction*least+1)) {
-					routes, contested = append(routes, r), contested+p.rates[at]
-				}
-			}
-			if len(routes) > 1 {
-				x.addGroup(group{pair: pair, interval: interval, demand: contested}, routes)
+			g := group{pair: pair, interval: interval}
+			switch routes, g.demand = p.appendRivals(routes[:0], g, c, fraction); {
+			case len(routes) < 2:
+			case g.demand < leastDemand:
+				minor.addGroup(g, routes)
+			default:
+				major.addGroup(g, routes)
 			}
 		}
 	}
-	x.applied = append(x.applied, x.start...)
-	return x
+	major.applied = slices.Clone(major.start)
+	return major, minor
+}
+
+// appendRivals appends the routes that a group chooses among, and returns their flow.
+func (p *problem) appendRivals(routes []int32, g group, c choice, fraction float64) (_ []int32, flow float64) {
+	demand, all := p.demand[p.cell(g.pair, g.interval)], p.pairs[g.pair].routes
+	if demand == 0 || len(all) == 1 {
+		return routes, 0
+	}
+	least := math.Inf(1)
+	for _, r := range all {
+		least = min(least, p.times[p.cell(r, g.interval)])
+	}
+	for _, r := range all {
+		if at := p.cell(r, g.interval); p.rates[at] > 2*trace*demand || c.considers((p.times[at]-least)/(fraction*least+1)) {
+			routes, flow = append(routes, r), flow+p.rates[at]
+		}
+	}
+	return routes, flow
+}
+
+// In a large problem most groups are tiny. Those that make up minorPart of the demand
+// are minor, unless they are among the leastMajor largest.
+const (
+	minorPart  = 0.04
+	leastMajor = 50_000
+)
+
+// leastMajorDemand returns the demand below which a group is minor.
+func (p *problem) leastMajorDemand() float64 {
+	if len(p.demand) <= leastMajor {
+		return 0
+	}
+	sorted, left := slices.Clone(p.demand), 0.0
+	slices.Sort(sorted)
+	for _, demand := range sorted {
+		left += minorPart * demand
+	}
+	for _, demand := range sorted[:len(sorted)-leastMajor] {
+		if left -= demand; left < 0 {
+			return demand
+		}
+	}
+	return sorted[len(sorted)-leastMajor]
 }
 
 func (x *contest) addGroup(g group, routes []int32) {
@@ -80,7 +116,9 @@ func (x *contest) addGroup(g group, routes []int32) {
 	g.options = span{int32(len(x.options)), int32(len(x.options) + len(routes))}
 	for _, r := range routes {
 		at, first := x.problem.cell(r, g.interval), len(x.visits)
-		x.visits = x.appendVisits(x.visits, r, g.interval, len(shared))
+		if !x.minor {
+			x.visits = x.appendVisits(x.visits, r, g.interval, len(shared))
+		}
 		queues := slices.ContainsFunc(within(x.hops, x.paths[r]), func(h hop) bool { return x.inlets[h.inlet].queued })
 		x.options = append(x.options, option{
 			route: r, visits: span{int32(first), int32(len(x.visits))},
@@ -106,6 +144,11 @@ func (x *contest) forecast(times, shares []float64) {
 	if moved {
 		x.simulate(false)
 	}
+	x.read(times)
+}
+
+// read writes the options' times in the model's last forecast.
+func (x *contest) read(times []float64) {
 	for _, g := range x.groups {
 		for i := g.options.from; i < g.options.to; i++ {
 			times[i] = x.options[i].offset + x.waiting(x.options[i].route, g.interval)

@@ -12,9 +12,10 @@ import (
 // the route choice on it with a toll on changing route, which keeps the flows where
 // the model holds. An equilibrium pays no toll, so the toll does not move it.
 type newton struct {
-	problem *problem
-	layout  *layout
-	choice  choice
+	problem     *problem
+	layout      *layout
+	choice      choice
+	leastDemand float64 // of a major group
 
 	// toll is the seconds added to a route for gaining all of a group's flow.
 	toll float64
@@ -46,7 +47,7 @@ const (
 
 func newNewton(p *problem, c choice) *newton {
 	return &newton{
-		problem: p, layout: newLayout(p), choice: c,
+		problem: p, layout: newLayout(p), choice: c, leastDemand: p.leastMajorDemand(),
 		toll: firstToll * p.interval, stiffness: slices.Repeat([]float64{1}, len(p.demand)),
 	}
 }
@@ -56,16 +57,32 @@ func (n *newton) improve(ctx context.Context, result *linkwavev1.Result, gap flo
 	n.adjustToll(gap)
 	enough := n.enough(gap)
 	p := n.problem
-	x := newContest(newModel(p, n.layout, observe(p, n.layout, result)), n.choice, reach*gap)
+	x, minor := newContests(newModel(p, n.layout, observe(p, n.layout, result)), n.choice, reach*gap, n.leastDemand)
 	s := newSolving(n, x)
 	if err := s.run(ctx, enough); err != nil {
 		return err
 	}
 	x.adopt(s.best)
+	if len(minor.groups) > 0 {
+		x.forecast(s.times, s.best)
+		n.follow(minor)
+	}
 	n.learnStiffness(x.groups, s.swings)
 	n.last = s.outlook
 	n.last.gap = gap
 	return nil
+}
+
+// follow lets minor groups respond once to the forecast. Their toll also covers the
+// delay that they may cause together, which the model does not see.
+func (n *newton) follow(minor *contest) {
+	times, shares := make([]float64, len(minor.start)), make([]float64, len(minor.start))
+	minor.read(times)
+	for _, g := range minor.groups {
+		n.choice.respond(within(shares, g.options), within(minor.start, g.options), within(times, g.options), 1/(n.toll+minorPart*n.problem.interval))
+	}
+	minor.keepTraces(shares)
+	minor.adopt(shares)
 }
 
 // adjustToll raises the toll if the last model misled or was too hard to solve, and

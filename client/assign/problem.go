@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-	"strconv"
 
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
@@ -124,27 +123,25 @@ func (p *problem) firstClass() string {
 	return ""
 }
 
-// givenID returns the id of a route that the scenario lists.
-func (p *problem) givenID(r int) string {
-	if listed := p.source.GetRoutes(); len(listed) > 0 {
-		return listed[r].GetId()
+// givenIDs returns the ids of the routes that the scenario lists, and the route of each id.
+func (p *problem) givenIDs() (ids []string, routes map[string]int32) {
+	ids, routes = make([]string, p.given), make(map[string]int32, p.given)
+	for r := range ids {
+		if listed := p.source.GetRoutes(); len(listed) > 0 {
+			ids[r] = listed[r].GetId()
+		} else if ids[r] = entry(p.source.GetPackedRoutes().GetIds(), r); ids[r] == "" {
+			ids[r] = freeID(r, routes)
+		}
+		routes[ids[r]] = int32(r)
 	}
-	return cmp.Or(entry(p.source.GetPackedRoutes().GetIds(), r), strconv.Itoa(r))
-}
-
-func (p *problem) givenIDs() map[string]int32 {
-	ids := make(map[string]int32, p.given)
-	for r := range p.given {
-		ids[p.givenID(r)] = int32(r)
-	}
-	return ids
+	return ids, routes
 }
 
 func (p *problem) readDemand(demand *linkwavev1.Demand) {
 	if len(demand.GetRoutes()) > 0 {
-		ids := p.givenIDs()
+		_, routes := p.givenIDs()
 		for _, row := range demand.GetRoutes() {
-			addTo(p.row(p.rates, ids[row.GetRoute()]), row.GetRatesVps())
+			addTo(p.row(p.rates, routes[row.GetRoute()]), row.GetRatesVps())
 		}
 	}
 	packed := demand.GetPacked()

@@ -53,7 +53,7 @@ func (p *problem) scenario(rates []float64) *linkwavev1.Scenario {
 		Name: p.source.GetName(), Network: p.source.GetNetwork(), Controls: p.source.GetControls(),
 		InitialState: p.source.GetInitialState(), Demand: &linkwavev1.Demand{IntervalS: p.interval},
 	}
-	taken := p.givenIDs()
+	ids, taken := p.givenIDs()
 	for r, route := range p.routes {
 		var row []float64
 		if r*p.intervals < len(rates) {
@@ -63,9 +63,9 @@ func (p *problem) scenario(rates []float64) *linkwavev1.Scenario {
 		if !used && r >= p.given {
 			continue
 		}
-		id := ""
+		var id string
 		if r < p.given {
-			id = p.givenID(r)
+			id = ids[r]
 		} else {
 			id = freeID(len(s.Routes), taken)
 		}

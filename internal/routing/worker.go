@@ -83,7 +83,7 @@ func (w *worker) reset() {
 
 // readOff takes the members' times and routes from the last search.
 func (w *worker) readOff(interval int) {
-	clock := float64(interval+1)*w.Sampling.Interval
+	clock := float64(interval+1) * w.Sampling.Interval
 	for member, pair := range w.members {
 		time, end := w.finder.best(w.targets.of(int32(member)))
 		cell := member*w.intervals + interval
