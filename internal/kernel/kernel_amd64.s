@@ -26,17 +26,19 @@ TEXT ·spreadWide(SB), NOSPLIT, $0-56
 	VBROADCASTSD weightA+40(FP), Z4
 	VBROADCASTSD weightB+48(FP), Z5
 	XORQ         SI, SI             // values of a and b used
+	MOVL         $0xff, R10
 
 chunk:
 	MOVBLZX     (DX), AX
 	KMOVB       AX, K1
-	VEXPANDPD.Z (R8)(SI*8), K1, Z0
-	VEXPANDPD.Z (R9)(SI*8), K1, Z1
 	POPCNTL     AX, AX
+	BZHIL       AX, R10, BX
+	KMOVB       BX, K2
+	VMULPD.Z    (R8)(SI*8), Z4, K2, Z0
+	VMULPD.Z    (R9)(SI*8), Z5, K2, Z1
 	ADDQ        AX, SI
-	VMULPD      Z4, Z0, Z0
-	VMULPD      Z5, Z1, Z1
 	VADDPD      Z1, Z0, Z0
+	VEXPANDPD.Z Z0, K1, Z0
 	VADDPD      (DI), Z0, Z0
 	VMOVUPD     Z0, (DI)
 	ADDQ        $64, DI
