@@ -67,9 +67,12 @@ func (r *Run) waitsFor(link int32) func(yield func(int32) bool) {
 // cycle. It peels off those that wait for nobody until no more can go.
 func (r *Run) trappedLinks() []int {
 	var full, free []int32
-	for i := range r.inlets {
-		if in := &r.inlets[i]; in.origin == nil && r.isFull(in.carrier) {
-			full = append(full, in.carrier)
+	for i := range r.nodes {
+		j := &r.nodes[i]
+		for at := j.inlets.from; j.hindered && at < j.firstOrigin; at++ {
+			if in := &r.inlets[at]; in.queue > noise && r.isFull(in.carrier) {
+				full = append(full, in.carrier)
+			}
 		}
 	}
 	if len(full) == 0 {

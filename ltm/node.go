@@ -17,6 +17,7 @@ type node struct {
 	nextClose   int     // no cohort is due before this many steps
 
 	idle      bool // nothing moved or waited in the last step
+	hindered  bool // some inlet may have had a queue after it
 	foresight int  // steps for which its own cluster's arrivals are known ahead
 	wake      int  // the steps before this one are known to be idle
 	idleSteps int  // slots of its rings filled since it fell idle

@@ -3,6 +3,7 @@ package ltm
 import (
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"github.com/linkwave/linkwave/internal/kernel"
 )
@@ -60,7 +61,7 @@ func (o *origin) total() float64 {
 	return o.current.to
 }
 
-func (d *Demand) check(routes int) error {
+func (d *Demand) check(routes, threads int) error {
 	var faults faultList
 	if d.Intervals < 0 || len(d.Rates) != routes*d.Intervals {
 		return fmt.Errorf("ltm: demand has %d rates for %d routes and %d intervals", len(d.Rates), routes, d.Intervals)
@@ -68,9 +69,18 @@ func (d *Demand) check(routes int) error {
 	if d.Intervals > 0 {
 		faults.about("demand", 0).positive("interval_s", d.Interval)
 	}
-	for i, rate := range d.Rates {
-		if !ValidRate(rate) {
-			CheckRate(rate, "rates_vps", faults.about("route", i/d.Intervals))
+	const part = 1 << 14
+	var invalid atomic.Bool
+	forEach(threads, (len(d.Rates)+part-1)/part, len(d.Rates), func(i int) {
+		for _, rate := range d.Rates[i*part : min((i+1)*part, len(d.Rates))] {
+			if !ValidRate(rate) {
+				invalid.Store(true)
+			}
+		}
+	})
+	for i := 0; i < len(d.Rates) && invalid.Load(); i++ {
+		if !ValidRate(d.Rates[i]) {
+			CheckRate(d.Rates[i], "rates_vps", faults.about("route", i/d.Intervals))
 		}
 	}
 	return faults.err()
@@ -79,7 +89,7 @@ func (d *Demand) check(routes int) error {
 // SetDemand replaces the departures from now on. Its intervals count from time 0,
 // and what it says of the past is ignored. On error nothing changes.
 func (r *Run) SetDemand(d Demand) error {
-	if err := d.check(r.routes.Len()); err != nil {
+	if err := d.check(r.routes.Len(), r.options.Threads); err != nil {
 		return err
 	}
 	r.interval, r.intervals, r.demandEnd = d.Interval, d.Intervals, d.Interval*float64(d.Intervals)

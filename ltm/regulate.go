@@ -9,7 +9,7 @@ import (
 func (r *Run) regulatedStep(w *worker, j *node, step int) {
 	inlets, outlets := within(r.inlets, j.live), within(r.outlets, j.outlets)
 	first, last := float64(step)*j.step, float64(step+1)*j.step
-	j.idle, j.idleSteps = true, 0
+	j.idle, j.idleSteps, j.hindered = true, 0, true
 	for start := first; start < last; {
 		if start+instant(start) >= j.nextSwitch {
 			r.readGates(j, start)

@@ -55,7 +55,7 @@ func (r *Run) sprint(w *worker, j *node, step, count int) bool {
 	if r.taping != nil {
 		r.tapeSprint(j, passed, entered, step, count)
 	}
-	j.idle, j.idleSteps = idle, 0
+	j.idle, j.idleSteps, j.hindered = idle, 0, false
 	return true
 }
 

@@ -104,7 +104,7 @@ func (r *Run) plainStep(w *worker, j *node, step int) {
 		}
 		unusual = unusual || out.flow > out.limit || out.flow > out.room-out.entered
 	}
-	if unusual {
+	if j.hindered = unusual; unusual {
 		for i := range outlets {
 			outlets[i].findRoom(history, step+1)
 		}
