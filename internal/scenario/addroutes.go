@@ -67,29 +67,57 @@ func (c *Compiler) AddRoutes(base *Routes, path string, routes []*pb.Route) *Rou
 	if !ok {
 		return nil
 	}
+	found, ready := base.Network.lookUpLinks(routes, links)
 	for i, route := range routes {
+		if i%lookUpPart == 0 {
+			<-ready
+		}
+		indices := found[:len(route.GetLinks())]
+		found = found[len(indices):]
 		it := c.Item(path, i).About("route", route.GetId())
 		if route.GetId() == "" {
 			it.Fault("id", "must not be empty")
 		}
 		a.add(it, &routeFields, routeLabels{route.GetId(), route.GetOrigin(), route.GetDestination(), route.GetVehicleClass()},
-			a.appendLinks(it, route.GetLinks()))
+			a.appendLinks(it, route.GetLinks(), indices))
 	}
 	return c.endRoutes(a)
 }
 
+const lookUpPart = 4096
+
+// lookUpLinks finds the routes' links, or -1 for unknown ones, while the caller checks
+// the routes before. It signals after each lookUpPart routes, and after the last.
+func (n *Network) lookUpLinks(routes []*pb.Route, links int) (found []int32, ready <-chan struct{}) {
+	all, done := make([]int32, links), make(chan struct{}, len(routes)/lookUpPart+1)
+	go func(rest []int32) {
+		for part := range slices.Chunk(routes, lookUpPart) {
+			for _, route := range part {
+				for k, id := range route.GetLinks() {
+					link, known := n.linkIndex[id]
+					if rest[k] = link; !known {
+						rest[k] = -1
+					}
+				}
+				rest = rest[len(route.GetLinks()):]
+			}
+			done <- struct{}{}
+		}
+	}(all)
+	return all, done
+}
+
 // appendLinks returns the route's links, or nil if they have a fault.
-func (a routeAdder) appendLinks(it Item, ids []string) []int32 {
+func (a routeAdder) appendLinks(it Item, ids []string, indices []int32) []int32 {
 	n, links := a.Network, a.batch.links
 	start, previous, sound := len(links), int32(-1), true
 	if len(ids) == 0 {
 		it.Fault("links", "needs at least one link")
 	}
-	for k, id := range ids {
-		link, known := n.linkIndex[id]
-		if !known {
-			it.Fault(indexed("links", k), "unknown link %s", faults.Quote(id))
-			link, sound = -1, false
+	for k, link := range indices {
+		if link < 0 {
+			it.Fault(indexed("links", k), "unknown link %s", faults.Quote(ids[k]))
+			sound = false
 		} else if previous >= 0 && !n.TurnAllowed(previous, link) {
 			it.Fault(indexed("links", k), "%s", n.describeBadTurn(previous, link))
 			sound = false
