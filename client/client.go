@@ -25,6 +25,7 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/keepalive"
 
+	"github.com/linkwave/linkwave/internal/wire"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -73,7 +74,7 @@ func Connect(address string, config Config) (*Client, error) {
 		grpc.WithStaticConnWindowSize(connectionWindowBytes),
 		grpc.WithReadBufferSize(bufferBytes),
 		grpc.WithWriteBufferSize(bufferBytes),
-		grpc.WithDefaultCallOptions(grpc.MaxCallSendMsgSize(math.MaxInt32)),
+		grpc.WithDefaultCallOptions(grpc.MaxCallSendMsgSize(math.MaxInt32), grpc.ForceCodecV2(wire.Codec())),
 		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: 30 * time.Second, Timeout: 20 * time.Second}),
 		grpc.WithConnectParams(grpc.ConnectParams{
 			Backoff:           backoff.Config{BaseDelay: firstRetryDelay / 2, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second},

@@ -61,6 +61,10 @@ func (r *Run) Read(dst []float64, f Field, links []int) {
 
 // ReadClass is Read for one class, of the fields that count vehicles.
 func (r *Run) ReadClass(dst []float64, f Field, class int, links []int) {
+	if r.shown != nil && (f == CumulativeIn || f == CumulativeOut) {
+		r.readTapedCounts(dst, f, links)
+		return
+	}
 	pce := r.routes.network.classes[class].PCE
 	readEach(dst, links, func(link int) float64 { return r.classField(f, class, link) / pce })
 }

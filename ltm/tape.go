@@ -1,5 +1,7 @@
 package ltm
 
+import "github.com/linkwave/linkwave/internal/kernel"
+
 // A tape holds the state after each step of a block. With it a caller can see
 // every step, while junctions still take whole blocks at once.
 type tape struct {
@@ -85,12 +87,51 @@ func (r *Run) entered(at int32) float64 {
 	return r.outlets[at].entered
 }
 
+// readTapedCounts is a tight form of ReadClass for the fields that are streamed most.
+func (r *Run) readTapedCounts(dst []float64, f Field, links []int) {
+	exits, entered, outletOf, inletOf, initial := r.shown.exits, r.shown.entered, r.outletOf, r.inletOf, r.initial
+	for i := range dst {
+		link := i
+		if links != nil {
+			link = links[i]
+		}
+		switch outlet, inlet := outletOf[link], inletOf[link]; {
+		case outlet == none:
+			dst[i] = 0
+		case f == CumulativeIn || inlet == none:
+			dst[i] = entered[outlet] - initial[link]
+		default:
+			dst[i] = exits[inlet].passed
+		}
+	}
+}
+
+// tapedCensus is a tight form of classCensus.
+func (r *Run) tapedCensus() Census {
+	exits, entered := r.shown.exits, r.shown.entered
+	var initial, departed, waiting, enRoute, arrived, queued float64
+	for _, at := range r.origins {
+		departed, waiting = departed+(exits[at].passed+exits[at].queue), waiting+exits[at].queue
+	}
+	for _, ends := range r.links {
+		start, exit := r.initial[ends.link], &exits[ends.inlet]
+		initial, queued = initial+start, queued+exit.queue
+		enRoute += greater(0, start+(entered[ends.outlet]-start)-exit.passed)
+	}
+	for _, at := range r.destinations {
+		arrived += entered[at]
+	}
+	return Census{initial, departed, waiting, enRoute, arrived, queued}
+}
+
 // play visits the taped steps that are multiples of every.
 func (r *Run) play(every int, visit func() error) error {
 	end := r.steps
 	defer func() { r.steps, r.shown = end, nil }()
 	for steps := (r.taping.start/every + 1) * every; steps <= end; steps += every {
 		r.steps, r.shown = steps, r.taping.frameAfter(steps)
+		kernel.Prefetch(r.shown.exits) // other threads wrote much of it
+		kernel.Prefetch(r.shown.entered)
 		if err := visit(); err != nil {
 			return err
 		}

@@ -23,6 +23,9 @@ type Totals struct {
 
 // Census counts the vehicles now. It is quicker than Totals.
 func (r *Run) Census() (all Census) {
+	if r.shown != nil {
+		return r.tapedCensus()
+	}
 	for class := range r.routes.network.classes {
 		c := r.classCensus(class)
 		all = Census{

@@ -16,9 +16,8 @@ import (
 
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/encoding"
-	"google.golang.org/grpc/encoding/proto"
 
+	"github.com/linkwave/linkwave/internal/wire"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -92,7 +91,7 @@ func (s *Server) Options() []grpc.ServerOption {
 	most := s.limits.RequestBytes + min(s.limits.MemoryBytes/8, 256*mebibyte)
 	return []grpc.ServerOption{
 		grpc.MaxRecvMsgSize(int(min(most, math.MaxInt32))),
-		grpc.ForceServerCodecV2(codec{encoding.GetCodecV2(proto.Name)}),
+		grpc.ForceServerCodecV2(codec{wire.Codec()}),
 		grpc.RPCDecompressor(lazyGzip{}), //nolint:staticcheck // its successor is global to the process
 	}
 }
