@@ -63,6 +63,7 @@ func (b *bench) streaming(w *workload) error {
 	if err != nil {
 		return err
 	}
+	b.client.Forget(routes) // this server will not lose them
 	call := func(everyStep bool, outputs *pb.Outputs) func() (sample, error) {
 		s := w.with(func(s *pb.Scenario) {
 			if s.Network, s.PackedRoutes, s.RouteSetId = nil, nil, routes; everyStep {

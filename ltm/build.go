@@ -24,7 +24,7 @@ func (r *Run) build(in *Input) error {
 		if p.sites[i].level > finestLevel {
 			return fmt.Errorf("ltm: a time step of %g s is over a million times the time to cross some link", p.step)
 		}
-		r.addNode(&r.nodes[i], &p.sites[i])
+		r.addNode(i)
 		r.nodes[i].alone = p.sites[i].level == 0 && p.clusters[p.sites[i].cluster].len() == 1
 	}
 	for link := range p.usedLinks {
@@ -43,9 +43,9 @@ func (r *Run) build(in *Input) error {
 	return nil
 }
 
-func (r *Run) addNode(j *node, s *site) {
-	n := r.routes.network
-	*j = node{level: int32(s.level), step: math.Ldexp(r.options.Step, -s.level), foresight: math.MaxInt32}
+func (r *Run) addNode(index int) {
+	n, j, s := r.routes.network, &r.nodes[index], &r.plan.sites[index]
+	*j = node{index: int32(index), level: int32(s.level), step: math.Ldexp(r.options.Step, -s.level), foresight: math.MaxInt32}
 	j.outlets.from, j.inlets.from = int32(len(r.outlets)), int32(len(r.inlets))
 	for _, link := range s.outlets {
 		r.outletOf[link] = int32(len(r.outlets))

@@ -11,6 +11,7 @@ type node struct {
 	live        span // the inlets that can still send
 	outlets     span
 	firstOrigin int32
+	index       int32
 	level       int32
 	step        float64 // s
 	alone       bool    // in its cluster, with the run's own step

@@ -133,27 +133,35 @@ func (r *Run) schedule(in *inlet, d *Demand) {
 	*in.origin = origin{present, stretches}
 }
 
-// departingCohorts returns an origin's mix in each interval from first on. It holds
-// rates and not vehicles, which is all one to a mix.
+// departingCohorts returns an origin's mix in each interval from first on, or none
+// where nobody departs. A mix holds rates and not vehicles, which is all one to it.
 func (r *Run) departingCohorts(carrier int32, d *Demand, first int) []cohort {
-	shape, classes := &r.routes.layout.carriers[carrier], r.routes.network.classes
-	cohorts, size := make([]cohort, d.Intervals-first), int(shape.width)
-	memory := make([]float64, len(cohorts)*size)
-	for i := range cohorts {
-		cohorts[i].mix = memory[i*size:][:size]
-	}
-	for _, departure := range within(r.routes.layout.departures, shape.departures) {
-		pce := 1.0
-		if r.routes.network.mixed {
-			tree := &r.routes.suffixes
-			pce = classes[tree.turns[tree.commodities[tree.starts[departure.route].commodity].turn].class].PCE
-		}
-		at := int(departure.slot)
-		for _, rate := range d.Rates[int(departure.route)*d.Intervals:][first:d.Intervals] {
-			if rate > faintRate {
-				memory[at] += rate * pce
+	shape, count := &r.routes.layout.carriers[carrier], d.Intervals-first
+	departures, size := within(r.routes.layout.departures, shape.departures), int(shape.width)
+	ratesOf := func(route int32) []float64 { return d.Rates[int(route)*d.Intervals+first:][:count] }
+	starts, used := make([]int, count), 0 // by interval: 1 + where its mix starts
+	for k := 0; k < len(departures) && used < count*size; k++ {
+		for i, rate := range ratesOf(departures[k].route) {
+			if rate > faintRate && starts[i] == 0 {
+				starts[i], used = 1+used, used+size
 			}
-			at += size
+		}
+	}
+	cohorts, memory := make([]cohort, count), make([]float64, used)
+	for i, start := range starts {
+		if start > 0 {
+			cohorts[i].mix = memory[start-1:][:size]
+		}
+	}
+	for _, departure := range departures {
+		pce := 1.0
+		if network, tree := r.routes.network, &r.routes.suffixes; network.mixed {
+			pce = network.classes[tree.turns[tree.commodities[tree.starts[departure.route].commodity].turn].class].PCE
+		}
+		for i, rate := range ratesOf(departure.route) {
+			if rate > faintRate {
+				memory[starts[i]-1+int(departure.slot)] += rate * pce
+			}
 		}
 	}
 	return cohorts

@@ -143,6 +143,7 @@ func (r *Run) AdvanceEach(ctx context.Context, steps, every int, visit func() er
 			r.tape = r.newTape()
 		}
 		r.taping = r.tape
+		clear(r.tape.calm)
 		defer func() { r.taping = nil }()
 	}
 	defer r.crew.hire(steps)()
@@ -152,18 +153,16 @@ func (r *Run) AdvanceEach(ctx context.Context, steps, every int, visit func() er
 			return err
 		}
 		// Blocks end at multiples of their length, which the cohort periods rely on.
-		next := min(end, (r.steps/block+1)*block)
-		if r.taping != nil {
-			r.taping.start = r.steps
-		} else {
+		start, next := r.steps, min(end, (r.steps/block+1)*block)
+		if r.taping == nil {
 			next = min(next, (r.steps/every+1)*every)
 		}
-		r.crew.run(r.steps, next)
+		r.crew.run(start, next)
 		if r.steps = next; next%checkEvery == 0 {
 			r.findGridlock()
 		}
 		if r.taping != nil {
-			err = r.play(every, visit)
+			err = r.play(start, every, visit)
 		} else if next%every == 0 {
 			err = visit()
 		}

@@ -21,7 +21,7 @@ const (
 	// stall is how long a job keeps its slot while its reader takes nothing.
 	stall = 20 * time.Millisecond
 	// sendAhead is how many messages a job may be ahead of its reader.
-	sendAhead = 8
+	sendAhead = 16
 )
 
 var (
