@@ -37,3 +37,9 @@ def test_the_manual_runs(tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
     printed = subprocess.check_output([sys.executable, "-c", "".join(blocks)], cwd=tmp_path, text=True, timeout=120)
     assert printed.startswith("[[240. 420.]]")
+
+
+def test_the_readme_shows_the_route_choice_example():
+    assert (EXAMPLES / "route_choice.py").read_text(encoding="utf-8") in (ROOT / "README.md").read_text(
+        encoding="utf-8"
+    )
