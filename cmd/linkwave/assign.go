@@ -16,14 +16,9 @@ import (
 )
 
 type assignFlags struct {
-	json       bool
-	output     string
-	method     string
-	options    assign.Options
-	settings   *settingsFlags
-	export     *exportFlags
-	folder     *importFlags
-	connection *connectionFlags
+	loadingFlags
+	method  string
+	options assign.Options
 }
 
 var assignMethods = map[string]assign.Method{"newton": assign.Newton, "msa": assign.MSA, "logit": assign.Logit}
@@ -81,24 +76,11 @@ func (f *assignFlags) check(cmd *cobra.Command) error {
 }
 
 func (f *assignFlags) run(cmd *cobra.Command, path string) error {
-	if f.output != "" {
-		if err := checkOutput(f.output, path); err != nil {
-			return err
-		}
-	}
-	if err := f.export.check(cmd, path); err != nil {
-		return err
-	}
-	c, stop, err := f.connection.connect(cmd)
+	c, scenario, stop, err := f.begin(cmd, path)
 	if err != nil {
 		return err
 	}
 	defer stop()
-	scenario, err := f.folder.open(cmd, c, path)
-	if err != nil {
-		return err
-	}
-	f.settings.apply(scenario)
 
 	f.options.OnIteration = followSearch(cmd.ErrOrStderr())
 	solution, searchErr := assign.Solve(cmd.Context(), c, scenario, f.options)

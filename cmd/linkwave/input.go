@@ -11,6 +11,38 @@ import (
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
+// loadingFlags are those that run and assign share.
+type loadingFlags struct {
+	json       bool
+	output     string
+	settings   *settingsFlags
+	export     *exportFlags
+	folder     *importFlags
+	connection *connectionFlags
+}
+
+// begin checks that the outputs can be written, connects, and opens the scenario
+// with the flags' settings.
+func (f *loadingFlags) begin(cmd *cobra.Command, path string) (c *client.Client, scenario *linkwavev1.Scenario, stop func(), err error) {
+	if f.output != "" {
+		if err := checkOutput(f.output, path); err != nil {
+			return nil, nil, nil, err
+		}
+	}
+	if err := f.export.check(cmd, path); err != nil {
+		return nil, nil, nil, err
+	}
+	if c, stop, err = f.connection.connect(cmd); err != nil {
+		return nil, nil, nil, err
+	}
+	if scenario, err = f.folder.open(cmd, c, path); err != nil {
+		stop()
+		return nil, nil, nil, err
+	}
+	f.settings.apply(scenario)
+	return c, scenario, stop, nil
+}
+
 // openScenario reads the scenario that a command's argument names: a file, or a
 // folder to import without options.
 func openScenario(cmd *cobra.Command, c *client.Client, path string) (*linkwavev1.Scenario, error) {

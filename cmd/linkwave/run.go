@@ -10,13 +10,8 @@ import (
 )
 
 type runFlags struct {
-	json       bool
-	output     string
-	selection  *selectionFlags
-	settings   *settingsFlags
-	export     *exportFlags
-	folder     *importFlags
-	connection *connectionFlags
+	loadingFlags
+	selection *selectionFlags
 }
 
 func runCommand() *cobra.Command {
@@ -58,24 +53,11 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if f.output != "" {
-		if err := checkOutput(f.output, path); err != nil {
-			return err
-		}
-	}
-	if err := f.export.check(cmd, path); err != nil {
-		return err
-	}
-	c, stop, err := f.connection.connect(cmd)
+	c, scenario, stop, err := f.begin(cmd, path)
 	if err != nil {
 		return err
 	}
 	defer stop()
-	scenario, err := f.folder.open(cmd, c, path)
-	if err != nil {
-		return err
-	}
-	f.settings.apply(scenario)
 
 	// Nothing below uses the scenario, so its memory is free once it has been sent.
 	result, err := f.export.load(cmd, c, scenario, outputs, nil)
