@@ -50,14 +50,13 @@ func sumsPlain(dst, values []float64, ends []int32) {
 // Sum adds in eight strands, as a vector register does.
 func Sum(values []float64) float64 {
 	var a, b, c, d, e, f, g, h float64
-	for v := values; len(v) > 0; v = v[Chunk:] {
-		if len(v) < Chunk {
-			var padded [Chunk]float64
-			copy(padded[:], v)
-			v = padded[:]
-		}
+	v := values
+	for ; len(v) >= Chunk; v = v[Chunk:] {
 		a, b, c, d, e, f, g, h = a+v[0], b+v[1], c+v[2], d+v[3], e+v[4], f+v[5], g+v[6], h+v[7]
 	}
+	var rest [Chunk]float64
+	copy(rest[:], v)
+	a, b, c, d, e, f, g = a+rest[0], b+rest[1], c+rest[2], d+rest[3], e+rest[4], f+rest[5], g+rest[6]
 	return ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
