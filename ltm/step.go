@@ -34,7 +34,10 @@ func (r *Run) runCluster(w *worker, cluster, task span, from, to int) {
 
 // runAlone is runCluster for a junction that needs no news within a block.
 func (r *Run) runAlone(w *worker, j *node, from, to int) {
-	for step := from; step < to && !(j.idle && r.doze(j, step, to)); {
+	for step := from; step < to; {
+		if j.idle && r.doze(j, step, to) {
+			return
+		}
 		end := min(to, max(j.nextClose, step+1))
 		if j.regulated || end == step+1 || !r.sprint(w, j, step, end-step) {
 			for ; step < end; step++ {
