@@ -193,6 +193,12 @@ func TestThreadsDoNotChangeTheBits(t *testing.T) {
 			c.Options.Threads = threads
 			sameBits(t, fmt.Sprint("case ", seed, " on ", threads, " threads"), c, alone, c.runTo(800))
 		}
+		visited, arrived := c.start(), 0.0
+		must(0, visited.AdvanceEach(context.Background(), alone.Steps(), 1, func() error {
+			arrived = visited.Census().Arrived
+			return nil
+		}))
+		expect(t, "arrived at the last visit", arrived, alone.Census().Arrived, 0)
 	}
 }
 
