@@ -2,7 +2,6 @@ package wave
 
 import (
 	"math"
-	"sort"
 )
 
 // A Point is a corner of a Curve.
@@ -50,19 +49,6 @@ func (c Curve) slopeBefore(i int) float64 {
 
 // Slope returns the slope just after x.
 func (c Curve) Slope(x float64) float64 { return c.slopeBefore(c.After(x)) }
-
-// Reaches returns the first x at which a curve that never falls is at least y, or
-// +Inf if there is none.
-func (c Curve) Reaches(y float64) float64 {
-	i := sort.Search(len(c), func(i int) bool { return c[i].Y >= y })
-	switch i {
-	case 0:
-		return c[0].X
-	case len(c):
-		return math.Inf(1)
-	}
-	return c[i].X - (c[i].Y-y)/c.slopeBefore(i)
-}
 
 // Integral returns the area under the curve over [from, to].
 func (c Curve) Integral(from, to float64) float64 {

@@ -28,8 +28,8 @@ func TestCurve(t *testing.T) {
 		t.Fatalf("curve %v, want %v", c, want)
 	}
 	lowest, where := c.Lowest(1, 5, 1, 0)
-	got := []float64{c.At(-1), c.At(4.5), c.At(9), c.Slope(2), c.Slope(4), c.Integral(1, 6), c.Reaches(4), c.Reaches(8), lowest, where}
-	if want := []float64{0, 5.5, 7, 0, 3, 3 + 8 + 5.5 + 7, 2, math.Inf(1), 0, 4}; !slices.Equal(got, want) {
+	got := []float64{c.At(-1), c.At(4.5), c.At(9), c.Slope(2), c.Slope(4), c.Integral(1, 6), lowest, where}
+	if want := []float64{0, 5.5, 7, 0, 3, 3 + 8 + 5.5 + 7, 0, 4}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
