@@ -14,7 +14,7 @@ test: test-go test-python
 
 test-go:
 	go test ./...
-	go test -tags purego ./internal/kernel ./ltm
+	go test -tags purego ./ltm/internal/kernel ./ltm
 
 test-python: build $(VENV)/.installed
 	cd client/python && LINKWAVE_BIN=$(CURDIR)/linkwave $(VENV)/bin/pytest -q

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"os"
@@ -13,8 +14,8 @@ import (
 
 	"github.com/linkwave/linkwave/client"
 	"github.com/linkwave/linkwave/internal/city"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	"github.com/linkwave/linkwave/internal/host"
-	"github.com/linkwave/linkwave/internal/scenariofile"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )
@@ -110,12 +111,13 @@ func (b *bench) measure(file string, wanted []string) error {
 	if err != nil {
 		return err
 	}
-	w, err := newWorkload(source)
+	loaded, err := b.client.Run(context.Background(), source, client.RunOptions{Outputs: &pb.Outputs{}})
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	fmt.Printf("\n## %s: %d links, %d routes, %d commodities, %g s in steps of %g s\n", name, len(w.GetNetwork().GetLinks()),
-		w.routeCount(), w.commodities, w.GetSettings().GetHorizonS(), w.GetSettings().GetTimeStepS())
+	w := newWorkload(source, loaded)
+	fmt.Printf("\n## %s: %d links, %d routes, %g s in steps of %g s\n", name, len(w.GetNetwork().GetLinks()),
+		w.routeCount(), w.GetSettings().GetHorizonS(), w.GetSettings().GetTimeStepS())
 	for _, s := range sections {
 		if slices.Contains(wanted, s.name) {
 			if err := s.run(b, w); err != nil {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/linkwave/linkwave/internal/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

@@ -1,36 +1,29 @@
 package main
 
 import (
-	"context"
 	"fmt"
-	"runtime"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/routing"
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
 // A workload is a scenario with packed routes and rates, and a fixed horizon.
 type workload struct {
 	*pb.Scenario
-	commodities int
-	rates       []float64
+	rates []float64 // route by interval
 }
 
-func newWorkload(source *pb.Scenario) (*workload, error) {
-	c := scenario.Compiler{Router: func(n *scenario.Network, pairs []scenario.Pair) ([][]int32, error) {
-		return routing.FreeFlow(context.Background(), n, pairs, routing.Budget{Threads: runtime.NumCPU()})
-	}}
-	s := c.Scenario("", source, nil)
-	if err := c.Err(); err != nil {
-		return nil, err
-	}
-	settings := s.Settings(0).Proto()
-	settings.UntilEmpty, settings.MaxHorizonS, settings.Threads = false, 0, 0
-	return &workload{s.Source(settings), s.Routes.Engine.Commodities(), s.Demand().Rates}, nil
+// newWorkload packs a scenario. A loading of it gives the settings in force and
+// the routes of its trips.
+func newWorkload(source *pb.Scenario, loaded *pb.Result) *workload {
+	w := &workload{Scenario: proto.CloneOf(source)}
+	w.Settings = proto.CloneOf(loaded.GetSettings())
+	w.Settings.UntilEmpty, w.Settings.MaxHorizonS, w.Settings.Threads = false, 0, 0
+	w.packRoutes(slices.Concat(source.GetRoutes(), loaded.GetGeneratedRoutes()))
+	w.packRates(loaded.GetGeneratedRoutes())
+	return w
 }
 
 func (w *workload) routeCount() int { return len(w.GetPackedRoutes().GetLinkCounts()) }
@@ -99,7 +92,7 @@ func (w *workload) repeated(times int) *pb.Scenario {
 		for i := range w.routeCount() * times {
 			copy(rates[i*period:], w.rates[i/times*w.intervals():][:w.intervals()])
 		}
-		s.Demand.Packed = &pb.PackedRates{Intervals: uint32(period * times), RatesVps: scenario.PackFloats(rates)}
+		s.Demand.Packed = &pb.PackedRates{Intervals: uint32(period * times), RatesVps: packFloats(rates)}
 		s.Settings.HorizonS *= float64(times)
 	})
 }

@@ -12,7 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

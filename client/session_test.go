@@ -10,7 +10,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

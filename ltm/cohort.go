@@ -1,6 +1,6 @@
 package ltm
 
-import "github.com/linkwave/linkwave/internal/kernel"
+import "github.com/linkwave/linkwave/ltm/internal/kernel"
 
 // A cohort is consecutive vehicles on a carrier that share one mix of commodities.
 // Vehicles are labelled by the carrier's cumulative inflow as they enter.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/kernel"
+	"github.com/linkwave/linkwave/ltm/internal/kernel"
 )
 
 // Gridlock is a cycle of full links whose first vehicles each wait for the next.

@@ -1,7 +1,7 @@
 package ltm
 
 import (
-	"github.com/linkwave/linkwave/internal/kernel"
+	"github.com/linkwave/linkwave/ltm/internal/kernel"
 )
 
 // A node is one junction of a run. It owns the exits of its inlets and the entries

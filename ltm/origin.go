@@ -5,7 +5,7 @@ import (
 	"math"
 	"sync/atomic"
 
-	"github.com/linkwave/linkwave/internal/kernel"
+	"github.com/linkwave/linkwave/ltm/internal/kernel"
 )
 
 // An origin is the wanted departures of the routes that start on one link. Its

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"sync"
 
-	"github.com/linkwave/linkwave/internal/kernel"
+	"github.com/linkwave/linkwave/ltm/internal/kernel"
 )
 
 // Cohorts and their mixes are recycled last in, first out, across links. The memory

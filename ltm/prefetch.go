@@ -1,6 +1,6 @@
 package ltm
 
-import "github.com/linkwave/linkwave/internal/kernel"
+import "github.com/linkwave/linkwave/ltm/internal/kernel"
 
 // A large run spends most of its time waiting for memory, unless it asks for each
 // junction's data before it needs it. That takes three stages, since each needs

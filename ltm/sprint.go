@@ -3,7 +3,7 @@ package ltm
 import (
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/kernel"
+	"github.com/linkwave/linkwave/ltm/internal/kernel"
 )
 
 // longestBlock is the most steps in a block, and so in a sprint.

@@ -1,6 +1,6 @@
 package ltm
 
-import "github.com/linkwave/linkwave/internal/kernel"
+import "github.com/linkwave/linkwave/ltm/internal/kernel"
 
 // A tape holds the state after each step of a block. With it a caller can see
 // every step, while junctions still take whole blocks at once.

@@ -10,11 +10,11 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/linkwave/linkwave/internal/detector"
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/internal/wave"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/analysis/detector"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 func (s analysisService) PredictCounts(request *pb.PredictCountsRequest, stream grpc.ServerStreamingServer[pb.PredictCountsResponse]) error {

@@ -7,10 +7,10 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/scenario"
-	"github.com/linkwave/linkwave/internal/symmetry"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/analysis/symmetry"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // A twin writes out a scenario on a corridor's new diagrams and clocks.

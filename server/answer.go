@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 const (

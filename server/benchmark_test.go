@@ -3,8 +3,8 @@ package server
 import (
 	"testing"
 
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // largeTown has 2178 links and 100,000 routes, with its routes and demand packed.

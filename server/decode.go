@@ -13,7 +13,7 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/linkwave/linkwave/internal/faults"
+	"github.com/linkwave/linkwave/server/internal/faults"
 )
 
 // decodeRequest decodes a request under the limits, and adds its memory to the call's lease.

@@ -7,10 +7,10 @@ import (
 
 	"google.golang.org/grpc"
 
-	"github.com/linkwave/linkwave/internal/outcome"
-	"github.com/linkwave/linkwave/internal/report"
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/outcome"
+	"github.com/linkwave/linkwave/server/internal/report"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 type exportService struct {

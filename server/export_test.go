@@ -17,8 +17,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/fixture"
 	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )

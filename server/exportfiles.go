@@ -6,10 +6,10 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/export"
-	"github.com/linkwave/linkwave/internal/outcome"
-	"github.com/linkwave/linkwave/internal/report"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/format/export"
+	"github.com/linkwave/linkwave/server/internal/outcome"
+	"github.com/linkwave/linkwave/server/internal/report"
 )
 
 // exportNeeds is a set of things to keep from a loading.

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/report"
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/report"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 const mostDiagrams = 20

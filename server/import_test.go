@@ -13,9 +13,9 @@ import (
 
 	"github.com/linkwave/linkwave/client"
 	"github.com/linkwave/linkwave/internal/host"
-	"github.com/linkwave/linkwave/internal/importer"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
+	"github.com/linkwave/linkwave/server/internal/format/importer"
 )
 
 // ringFiles is a GMNS ring road with a signal, a ban, zones, a route and a timed capacity.

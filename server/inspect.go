@@ -5,10 +5,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/faults"
-	"github.com/linkwave/linkwave/internal/inspect"
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/ltm"
+	"github.com/linkwave/linkwave/server/internal/analysis/inspect"
+	"github.com/linkwave/linkwave/server/internal/faults"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // An inspection is an answer that looks inside links.

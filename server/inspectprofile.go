@@ -3,10 +3,10 @@ package server
 import (
 	"fmt"
 
-	"github.com/linkwave/linkwave/internal/faults"
-	"github.com/linkwave/linkwave/internal/inspect"
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/analysis/inspect"
+	"github.com/linkwave/linkwave/server/internal/faults"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // mostPositions keeps a profile's four columns within one message.

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/linkwave/linkwave/internal/faults"
-	"github.com/linkwave/linkwave/internal/inspect"
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/analysis/inspect"
+	"github.com/linkwave/linkwave/server/internal/faults"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // periodBytes is the size of one period's measures in a message.

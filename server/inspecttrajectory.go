@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/linkwave/linkwave/internal/faults"
-	"github.com/linkwave/linkwave/internal/inspect"
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/analysis/inspect"
+	"github.com/linkwave/linkwave/server/internal/faults"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 const (

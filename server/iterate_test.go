@@ -8,9 +8,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/fixture"
-	"github.com/linkwave/linkwave/internal/scenario"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 type iterateStream = grpc.BidiStreamingClient[pb.IterateRequest, pb.IterateResponse]

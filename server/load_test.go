@@ -12,9 +12,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/faults"
-	"github.com/linkwave/linkwave/internal/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/faults"
 )
 
 func TestLoadMatchesTheBottleneckClosedForm(t *testing.T) {

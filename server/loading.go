@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/faults"
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/faults"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // checkEvery is the most steps between looks at a run's memory and at the queue.

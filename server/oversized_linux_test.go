@@ -19,7 +19,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

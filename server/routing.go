@@ -7,9 +7,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/linkwave/linkwave/internal/routing"
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/routing"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // routingBudget charges a search to the job.

@@ -7,9 +7,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/internal/tenant"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 func (s loadingService) AdvanceRun(request *pb.AdvanceRunRequest, stream grpc.ServerStreamingServer[pb.AdvanceRunResponse]) error {

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // linkFields ties each field of the API to the engine's, and to its place in a message.

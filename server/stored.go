@@ -10,9 +10,9 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/faults"
-	"github.com/linkwave/linkwave/internal/scenario"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/faults"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // PutNetwork stores a network as its empty route set.

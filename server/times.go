@@ -6,9 +6,9 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // A routeTable is every route's travel time in every demand interval.

@@ -12,9 +12,9 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/scenario"
 	"github.com/linkwave/linkwave/internal/tenant"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // quickReplay is the most work, in ns, to spend on the latest step of a moving

@@ -16,8 +16,8 @@ import (
 	"strings"
 
 	"github.com/linkwave/linkwave/client/assign"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	"github.com/linkwave/linkwave/internal/host"
-	"github.com/linkwave/linkwave/internal/scenariofile"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )

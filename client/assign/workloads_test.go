@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/linkwave/linkwave/client/assign"
-	"github.com/linkwave/linkwave/internal/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/linkwave/linkwave/internal/fixture"
-	"github.com/linkwave/linkwave/internal/shareddata"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/shareddata"
 )
 
 // Pointers tell a zero that was printed from one that was left out.

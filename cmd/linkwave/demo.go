@@ -8,7 +8,7 @@ import (
 
 	"github.com/linkwave/linkwave/client/assign"
 	"github.com/linkwave/linkwave/internal/city"
-	"github.com/linkwave/linkwave/internal/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

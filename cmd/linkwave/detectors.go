@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/linkwave/linkwave/internal/detector"
-	"github.com/linkwave/linkwave/internal/scenariofile"
-	"github.com/linkwave/linkwave/internal/table"
+	"github.com/linkwave/linkwave/internal/files/counts"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/table"
 	"github.com/linkwave/linkwave/internal/wave"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
@@ -131,9 +131,9 @@ func (f *detectorsFlags) readCounts(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	counts, err := detector.ReadCounts(path, data, options, f.perInterval)
-	printNotices(cmd, counts.Notes...)
-	f.request.Upstream, f.request.Downstream = countCurve(counts.Upstream), countCurve(counts.Downstream)
+	read, err := counts.ReadDetectors(path, data, options, f.perInterval)
+	printNotices(cmd, read.Notes...)
+	f.request.Upstream, f.request.Downstream = countCurve(read.Upstream), countCurve(read.Downstream)
 	return err
 }
 

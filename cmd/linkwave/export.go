@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/atomicfile"
+	"github.com/linkwave/linkwave/internal/files/atomicfile"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-const village = "../../internal/importer/testdata/village"
+const village = "../../server/internal/format/importer/testdata/village"
 
 func TestImportThenRunEqualsRunningTheFolder(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "village.json")

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

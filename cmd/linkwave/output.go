@@ -17,7 +17,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 )
 
 // printJSON writes a result to standard output, with the .proto files' field names

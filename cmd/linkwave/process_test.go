@@ -15,8 +15,8 @@ import (
 
 	"google.golang.org/protobuf/encoding/protojson"
 
-	"github.com/linkwave/linkwave/internal/fixture"
-	"github.com/linkwave/linkwave/internal/shareddata"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/shareddata"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/linkwave/linkwave/internal/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
 )
 
 type runFlags struct {

@@ -10,8 +10,8 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/internal/fixture"
-	"github.com/linkwave/linkwave/internal/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/scenariofile"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/linkwave/linkwave/internal/fixture"
+	"github.com/linkwave/linkwave/internal/testkit/fixture"
 )
 
 // startServe runs `linkwave serve` for the rest of the test, and returns its address.

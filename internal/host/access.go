@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/linkwave/linkwave/internal/textfile"
+	"github.com/linkwave/linkwave/internal/files/textfile"
 )
 
 // Access says who may call. The zero value lets anyone, in plain text.

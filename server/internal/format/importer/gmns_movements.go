@@ -1,0 +1,117 @@
+package importer
+
+import (
+	"slices"
+
+	"github.com/linkwave/linkwave/internal/files/table"
+)
+
+// A movement is a turn that movement.csv allows.
+type movement struct {
+	at       where
+	node     string
+	in, out  *link // nil where either is not in the scenario
+	kind     string
+	lanes    []int   // of the approach
+	capacity float64 // vehicles a second, or NaN
+	signal   *timing
+}
+
+// mostLinksOfAnID bounds the search among links that share an id.
+const mostLinksOfAnID = 16
+
+// meeting returns the links of two ids that meet, if possible at the named node.
+func (g *gmns) meeting(inID, outID, node string) (in, out *link) {
+	ins, outs := g.byID[inID], g.byID[outID]
+	for _, a := range ins[:min(len(ins), mostLinksOfAnID)] {
+		for _, b := range outs[:min(len(outs), mostLinksOfAnID)] {
+			if a.to == b.from && (in == nil || g.nodes[a.to].id == node) {
+				in, out = a, b
+			}
+		}
+	}
+	return in, out
+}
+
+// readMovements limits each approach that has movements to those.
+func (g *gmns) readMovements() error {
+	err := g.optionalTable("movement", [][]string{{"ib_link_id"}, {"ob_link_id"}}, func(t *table.Table) {
+		id, node, in, out := t.Column("mvmt_id", "movement_id"), t.Column("node_id"), t.Column("ib_link_id"), t.Column("ob_link_id")
+		kind, allowed, capacity, penalty := t.Column("type"), t.Column("allowed_uses"), t.Column("capacity"), t.Column("penalty")
+		firstLane, lastLane := t.Column("start_ib_lane", "ib_lane"), t.Column("end_ib_lane")
+		for row := range t.Rows() {
+			m := &movement{
+				at: where{t.Name, row.Line}, node: row.OptionalID(node), kind: table.Key(clip(row.Text(kind))),
+				lanes: laneRange(row, firstLane, lastLane), capacity: amount(row, t, capacity) * g.options.capacityScale / hour,
+			}
+			g.movements[row.OptionalID(id)] = m
+			g.addMovement(m, row.ID(in), row.ID(out), g.uses.admit(row.Text(allowed)))
+			if delay, _ := row.OptionalNumber(penalty); delay > 0 {
+				g.count(leftOut, "turn_penalties", "turn penalties", m.at)
+			}
+		}
+	})
+	governed := make([]bool, len(g.nodes))
+	for _, l := range g.links {
+		slices.Sort(l.exits)
+		governed[l.to] = governed[l.to] || l.exits != nil
+	}
+	for _, l := range g.links {
+		if governed[l.to] && l.exits == nil {
+			g.count(assumed, "free_approaches", "approaches with no movement at a node that has some, left free to turn", g.at(l))
+		}
+	}
+	return err
+}
+
+func (g *gmns) addMovement(m *movement, inID, outID string, admitted bool) {
+	ins, inListed := g.byID[inID]
+	outs, outListed := g.byID[outID]
+	in, out := g.meeting(inID, outID, m.node)
+	switch {
+	case !inListed || !outListed:
+		g.count(warning, "unknown_movements", "movements that name an unknown link and were passed over", m.at)
+		return
+	case len(ins) == 0 || len(outs) == 0:
+		return
+	case in == nil:
+		g.count(warning, "broken_movements", "movements whose links do not meet, passed over", m.at)
+		return
+	case m.node != "" && m.node != g.nodes[in.to].id:
+		g.count(repaired, "movement_nodes", "movements that name the wrong node, put where their links meet", m.at)
+	}
+	m.node = g.nodes[in.to].id
+	if in.exits == nil {
+		in.exits = []int{}
+	}
+	if admitted {
+		m.in, m.out = in, out
+		in.exits = append(in.exits, out.road)
+		g.turns[in] = append(g.turns[in], m)
+	}
+}
+
+// laneRange returns the lanes from first to last. Left pockets count down from -1,
+// and no lane is 0.
+func laneRange(row table.Row, firstColumn, lastColumn table.Column) []int {
+	first, ok := row.OptionalNumber(firstColumn)
+	if !ok {
+		return nil
+	}
+	last, ok := row.OptionalNumber(lastColumn)
+	if !ok {
+		last = first
+	}
+	const most = 20
+	if min(first, last) < -most || max(first, last) > most {
+		row.Fail("lane numbers must be from %d to %d", -most, most)
+		return nil
+	}
+	var lanes []int
+	for lane := int(min(first, last)); lane <= int(max(first, last)); lane++ {
+		if lane != 0 {
+			lanes = append(lanes, lane)
+		}
+	}
+	return lanes
+}
