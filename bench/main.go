@@ -15,7 +15,7 @@ import (
 	"github.com/linkwave/linkwave/client"
 	"github.com/linkwave/linkwave/internal/city"
 	"github.com/linkwave/linkwave/internal/files/scenariofile"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )
@@ -80,11 +80,12 @@ func (b *bench) run(only string, generated bool, files []string) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.scratch)
-	var stop func()
-	if b.client, stop, err = host.InProcess(server.Config{}); err != nil {
+	pipe := inprocess.Serve(server.New(server.Config{}))
+	defer pipe.Close()
+	if b.client, err = client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions}); err != nil {
 		return err
 	}
-	defer stop()
+	defer b.client.Close()
 	fmt.Printf("%s, %s/%s, %d CPUs; medians of %d\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), b.repeats)
 	if generated {
 		files = append([]string{""}, files...)

@@ -13,18 +13,20 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )
 
 func startServer(t testing.TB) *client.Client {
 	t.Helper()
-	c, stop, err := host.InProcess(server.Config{})
+	pipe := inprocess.Serve(server.New(server.Config{}))
+	t.Cleanup(pipe.Close)
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(stop)
+	t.Cleanup(func() { c.Close() })
 	return c
 }
 

@@ -17,7 +17,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
@@ -25,11 +25,13 @@ import (
 
 func exportClient(t *testing.T, limits server.Limits) *client.Client {
 	t.Helper()
-	c, stop, err := host.InProcess(server.Config{Limits: limits})
+	pipe := inprocess.Serve(server.New(server.Config{Limits: limits}))
+	t.Cleanup(pipe.Close)
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(stop)
+	t.Cleanup(func() { c.Close() })
 	return c
 }
 

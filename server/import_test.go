@@ -12,7 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 	"github.com/linkwave/linkwave/server/internal/format/importer"
@@ -46,11 +46,13 @@ func (noImportLimit) Reserve(int64) error { return nil }
 func (noImportLimit) Spend(float64) error { return nil }
 
 func importClient(t *testing.T, limits server.Limits) *client.Client {
-	c, stop, err := host.InProcess(server.Config{Limits: limits})
+	pipe := inprocess.Serve(server.New(server.Config{Limits: limits}))
+	t.Cleanup(pipe.Close)
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(stop)
+	t.Cleanup(func() { c.Close() })
 	return c
 }
 

@@ -84,6 +84,14 @@ func (s *Server) expireIdle() {
 // Limits returns the limits in force, defaults filled in.
 func (s *Server) Limits() Limits { return s.limits }
 
+// Flow-control windows start large, so that a first big request does not wait
+// for them to grow.
+const (
+	streamWindowBytes     = 4 << 20
+	connectionWindowBytes = 16 << 20
+	bufferBytes           = 256 << 10
+)
+
 // Options returns what a grpc.Server needs to hold requests, compressed or not,
 // to Limits.RequestBytes, and to decode them with few copies.
 func (s *Server) Options() []grpc.ServerOption {
@@ -91,6 +99,10 @@ func (s *Server) Options() []grpc.ServerOption {
 	most := s.limits.RequestBytes + min(s.limits.MemoryBytes/8, 256*mebibyte)
 	return []grpc.ServerOption{
 		grpc.MaxRecvMsgSize(int(min(most, math.MaxInt32))),
+		grpc.StaticStreamWindowSize(streamWindowBytes),
+		grpc.StaticConnWindowSize(connectionWindowBytes),
+		grpc.ReadBufferSize(bufferBytes),
+		grpc.WriteBufferSize(bufferBytes),
 		grpc.ForceServerCodecV2(codec{wire.Codec()}),
 		grpc.RPCDecompressor(lazyGzip{}), //nolint:staticcheck // its successor is global to the process
 	}

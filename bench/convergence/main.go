@@ -15,9 +15,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/linkwave/linkwave/client"
 	"github.com/linkwave/linkwave/client/assign"
 	"github.com/linkwave/linkwave/internal/files/scenariofile"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )
@@ -47,11 +48,13 @@ func printRows(path string, loadings []int) error {
 	if _, err := scenariofile.Read(path, scenario); err != nil {
 		return err
 	}
-	c, stop, err := host.InProcess(server.Config{})
+	pipe := inprocess.Serve(server.New(server.Config{}))
+	defer pipe.Close()
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		return err
 	}
-	defer stop()
+	defer c.Close()
 	cells := make([]string, len(loadings))
 	for _, method := range []assign.Method{assign.Newton, assign.MSA} {
 		solution, err := assign.Solve(context.Background(), c, scenario, assign.Options{Method: method, Iterations: slices.Max(loadings), Gap: -1})

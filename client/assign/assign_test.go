@@ -15,17 +15,19 @@ import (
 
 	"github.com/linkwave/linkwave/client"
 	"github.com/linkwave/linkwave/client/assign"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )
 
 func connect(t testing.TB) *client.Client {
-	c, stop, err := host.InProcess(server.Config{})
+	pipe := inprocess.Serve(server.New(server.Config{}))
+	t.Cleanup(pipe.Close)
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(stop)
+	t.Cleanup(func() { c.Close() })
 	return c
 }
 

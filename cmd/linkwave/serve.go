@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/pflag"
 	"go.uber.org/zap"
 
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/cmd/internal/host"
 )
 
 type serveFlags struct {

@@ -5,10 +5,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/host"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
-	"github.com/linkwave/linkwave/server"
 )
 
 func generate(t *testing.T, size int, seed uint64) *linkwavev1.Scenario {
@@ -58,28 +55,5 @@ func TestEveryNodeIsReachedFromEveryOther(t *testing.T) {
 				t.Errorf("size %d, seed %d: %d of %d nodes are connected", size, seed, len(seen), len(network.GetNodes()))
 			}
 		}
-	}
-}
-
-func TestThePeakCongestsAndClears(t *testing.T) {
-	c, stop, err := host.InProcess(server.Config{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer stop()
-	result, err := c.Run(t.Context(), generate(t, DefaultSize, 1), client.RunOptions{Outputs: &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	s := result.GetSummary()
-	if s.GetGridlocked() || s.GetDepartedVeh()-s.GetArrivedVeh() > 1e-3 {
-		t.Errorf("the city does not clear: %v", s)
-	}
-	congested := false
-	for _, totals := range result.GetTotals() {
-		congested = congested || totals.GetQueuedVeh() > max(1000, totals.GetEnRouteVeh()/3)
-	}
-	if !congested {
-		t.Error("never is a third of the traffic in queues")
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 	"github.com/linkwave/linkwave/server/internal/report"
@@ -16,11 +16,13 @@ import (
 // vehicles held clear in 200 s, for a delay of 50 x 400 / 2 = 10,000 veh s.
 func TestALoadedRoadInChromium(t *testing.T) {
 	b := report.StartBrowser(t)
-	c, stop, err := host.InProcess(server.Config{})
+	pipe := inprocess.Serve(server.New(server.Config{}))
+	t.Cleanup(pipe.Close)
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer stop()
+	defer c.Close()
 	scenario := &pb.Scenario{
 		Network: &pb.Network{Links: []*pb.Link{
 			{Id: "road", FromNode: "a", ToNode: "b", LengthM: 1000, FreeSpeedMps: 20, CapacityVps: 0.5, JamDensityVpm: 0.125},

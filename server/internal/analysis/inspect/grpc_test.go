@@ -12,7 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 )
@@ -36,11 +36,13 @@ func busRoute() *pb.Scenario {
 }
 
 func connect(t *testing.T) *client.Client {
-	c, stop, err := host.InProcess(server.Config{})
+	pipe := inprocess.Serve(server.New(server.Config{}))
+	t.Cleanup(pipe.Close)
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(stop)
+	t.Cleanup(func() { c.Close() })
 	return c
 }
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/host"
+	"github.com/linkwave/linkwave/internal/inprocess"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server"
 	"github.com/linkwave/linkwave/server/internal/format/importer"
@@ -110,11 +110,13 @@ func sample(t testing.TB, name string) files {
 
 func connect(t *testing.T) *client.Client {
 	t.Helper()
-	c, stop, err := host.InProcess(server.Config{})
+	pipe := inprocess.Serve(server.New(server.Config{}))
+	t.Cleanup(pipe.Close)
+	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(stop)
+	t.Cleanup(func() { c.Close() })
 	return c
 }
 

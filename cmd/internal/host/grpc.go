@@ -24,13 +24,8 @@ import (
 )
 
 const (
-	// Flow-control windows start large, so that a first big request does not wait
-	// for them to grow.
-	streamWindowBytes     = 4 << 20
-	connectionWindowBytes = 16 << 20
-	bufferBytes           = 256 << 10
-	streamsPerConnection  = 4096
-	handshakeTimeout      = 20 * time.Second
+	streamsPerConnection = 4096
+	handshakeTimeout     = 20 * time.Second
 )
 
 // A client that vanishes is noticed within Time + Timeout, and its runs are freed.
@@ -48,10 +43,6 @@ func newGRPCServer(s *server.Server, access Access, log *zap.Logger, m *metrics)
 		return status.Error(codes.Internal, "internal error; the server's log has the details")
 	})
 	options := append(s.Options(),
-		grpc.StaticStreamWindowSize(streamWindowBytes),
-		grpc.StaticConnWindowSize(connectionWindowBytes),
-		grpc.ReadBufferSize(bufferBytes),
-		grpc.WriteBufferSize(bufferBytes),
 		grpc.MaxConcurrentStreams(streamsPerConnection),
 		grpc.ConnectionTimeout(handshakeTimeout),
 		grpc.KeepaliveParams(serverPings),
