@@ -182,7 +182,13 @@ type ReportOptions struct {
 	// The search that gave the scenario, for a chart of the gap by iteration.
 	Assignment *Assignment `protobuf:"bytes,2,opt,name=assignment,proto3" json:"assignment,omitempty"`
 	// The page's heading. Empty means the scenario's name.
-	Title         string `protobuf:"bytes,3,opt,name=title,proto3" json:"title,omitempty"`
+	Title string `protobuf:"bytes,3,opt,name=title,proto3" json:"title,omitempty"`
+	// A scenario to compare with. It is loaded as it stands, with its own settings,
+	// and the page shows the request's scenario less this one. Links are matched by id.
+	Baseline *Scenario `protobuf:"bytes,4,opt,name=baseline,proto3" json:"baseline,omitempty"`
+	// Observed counts, which the page sets against the loading's. A period that ends
+	// after the loading is left out, with a notice, unless the network is empty by then.
+	Counts        []*LinkCount `protobuf:"bytes,5,rep,name=counts,proto3" json:"counts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -236,6 +242,20 @@ func (x *ReportOptions) GetTitle() string {
 		return x.Title
 	}
 	return ""
+}
+
+func (x *ReportOptions) GetBaseline() *Scenario {
+	if x != nil {
+		return x.Baseline
+	}
+	return nil
+}
+
+func (x *ReportOptions) GetCounts() []*LinkCount {
+	if x != nil {
+		return x.Counts
+	}
+	return nil
 }
 
 // A part of the answer: first the loading's output, then the files, one after
@@ -412,18 +432,20 @@ var File_linkwave_v1_exporting_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_exporting_proto_rawDesc = "" +
 	"\n" +
-	"\x1blinkwave/v1/exporting.proto\x12\vlinkwave.v1\x1a\x19linkwave/v1/loading.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x18linkwave/v1/result.proto\x1a\x1alinkwave/v1/scenario.proto\"\xd3\x01\n" +
+	"\x1blinkwave/v1/exporting.proto\x12\vlinkwave.v1\x1a\x18linkwave/v1/counts.proto\x1a\x19linkwave/v1/loading.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x18linkwave/v1/result.proto\x1a\x1alinkwave/v1/scenario.proto\"\xd3\x01\n" +
 	"\rExportRequest\x121\n" +
 	"\bscenario\x18\x01 \x01(\v2\x15.linkwave.v1.ScenarioR\bscenario\x12+\n" +
 	"\x05files\x18\x02 \x03(\x0e2\x15.linkwave.v1.FileKindR\x05files\x122\n" +
 	"\x06report\x18\x03 \x01(\v2\x1a.linkwave.v1.ReportOptionsR\x06report\x12.\n" +
-	"\aoutputs\x18\x04 \x01(\v2\x14.linkwave.v1.OutputsR\aoutputs\"v\n" +
+	"\aoutputs\x18\x04 \x01(\v2\x14.linkwave.v1.OutputsR\aoutputs\"\xd9\x01\n" +
 	"\rReportOptions\x12\x16\n" +
 	"\x06routes\x18\x01 \x03(\tR\x06routes\x127\n" +
 	"\n" +
 	"assignment\x18\x02 \x01(\v2\x17.linkwave.v1.AssignmentR\n" +
 	"assignment\x12\x14\n" +
-	"\x05title\x18\x03 \x01(\tR\x05title\"z\n" +
+	"\x05title\x18\x03 \x01(\tR\x05title\x121\n" +
+	"\bbaseline\x18\x04 \x01(\v2\x15.linkwave.v1.ScenarioR\bbaseline\x12.\n" +
+	"\x06counts\x18\x05 \x03(\v2\x16.linkwave.v1.LinkCountR\x06counts\"z\n" +
 	"\x0eExportResponse\x123\n" +
 	"\x06output\x18\x01 \x01(\v2\x19.linkwave.v1.LoadResponseH\x00R\x06output\x12+\n" +
 	"\x04file\x18\x02 \x01(\v2\x15.linkwave.v1.FilePartH\x00R\x04fileB\x06\n" +
@@ -470,24 +492,27 @@ var file_linkwave_v1_exporting_proto_goTypes = []any{
 	(*Scenario)(nil),       // 5: linkwave.v1.Scenario
 	(*Outputs)(nil),        // 6: linkwave.v1.Outputs
 	(*Assignment)(nil),     // 7: linkwave.v1.Assignment
-	(*LoadResponse)(nil),   // 8: linkwave.v1.LoadResponse
+	(*LinkCount)(nil),      // 8: linkwave.v1.LinkCount
+	(*LoadResponse)(nil),   // 9: linkwave.v1.LoadResponse
 }
 var file_linkwave_v1_exporting_proto_depIdxs = []int32{
-	5, // 0: linkwave.v1.ExportRequest.scenario:type_name -> linkwave.v1.Scenario
-	0, // 1: linkwave.v1.ExportRequest.files:type_name -> linkwave.v1.FileKind
-	2, // 2: linkwave.v1.ExportRequest.report:type_name -> linkwave.v1.ReportOptions
-	6, // 3: linkwave.v1.ExportRequest.outputs:type_name -> linkwave.v1.Outputs
-	7, // 4: linkwave.v1.ReportOptions.assignment:type_name -> linkwave.v1.Assignment
-	8, // 5: linkwave.v1.ExportResponse.output:type_name -> linkwave.v1.LoadResponse
-	4, // 6: linkwave.v1.ExportResponse.file:type_name -> linkwave.v1.FilePart
-	0, // 7: linkwave.v1.FilePart.kind:type_name -> linkwave.v1.FileKind
-	1, // 8: linkwave.v1.ExportService.Export:input_type -> linkwave.v1.ExportRequest
-	3, // 9: linkwave.v1.ExportService.Export:output_type -> linkwave.v1.ExportResponse
-	9, // [9:10] is the sub-list for method output_type
-	8, // [8:9] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	5,  // 0: linkwave.v1.ExportRequest.scenario:type_name -> linkwave.v1.Scenario
+	0,  // 1: linkwave.v1.ExportRequest.files:type_name -> linkwave.v1.FileKind
+	2,  // 2: linkwave.v1.ExportRequest.report:type_name -> linkwave.v1.ReportOptions
+	6,  // 3: linkwave.v1.ExportRequest.outputs:type_name -> linkwave.v1.Outputs
+	7,  // 4: linkwave.v1.ReportOptions.assignment:type_name -> linkwave.v1.Assignment
+	5,  // 5: linkwave.v1.ReportOptions.baseline:type_name -> linkwave.v1.Scenario
+	8,  // 6: linkwave.v1.ReportOptions.counts:type_name -> linkwave.v1.LinkCount
+	9,  // 7: linkwave.v1.ExportResponse.output:type_name -> linkwave.v1.LoadResponse
+	4,  // 8: linkwave.v1.ExportResponse.file:type_name -> linkwave.v1.FilePart
+	0,  // 9: linkwave.v1.FilePart.kind:type_name -> linkwave.v1.FileKind
+	1,  // 10: linkwave.v1.ExportService.Export:input_type -> linkwave.v1.ExportRequest
+	3,  // 11: linkwave.v1.ExportService.Export:output_type -> linkwave.v1.ExportResponse
+	11, // [11:12] is the sub-list for method output_type
+	10, // [10:11] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_exporting_proto_init() }
@@ -495,6 +520,7 @@ func file_linkwave_v1_exporting_proto_init() {
 	if File_linkwave_v1_exporting_proto != nil {
 		return
 	}
+	file_linkwave_v1_counts_proto_init()
 	file_linkwave_v1_loading_proto_init()
 	file_linkwave_v1_outputs_proto_init()
 	file_linkwave_v1_result_proto_init()

@@ -440,12 +440,15 @@ func (x *PutNetworkResponse) GetNetworkId() string {
 // Carries routes to store.
 type PutRoutesRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The stored network that they run on.
+	// The stored network that they run on. Give this, `network`, or both.
 	NetworkId string `protobuf:"bytes,1,opt,name=network_id,json=networkId,proto3" json:"network_id,omitempty"`
 	// The routes. Give this or `packed_routes`.
 	Routes []*Route `protobuf:"bytes,2,rep,name=routes,proto3" json:"routes,omitempty"`
 	// The routes, as link indices.
-	PackedRoutes  *PackedRoutes `protobuf:"bytes,3,opt,name=packed_routes,json=packedRoutes,proto3" json:"packed_routes,omitempty"`
+	PackedRoutes *PackedRoutes `protobuf:"bytes,3,opt,name=packed_routes,json=packedRoutes,proto3" json:"packed_routes,omitempty"`
+	// The network itself, which is then stored as by PutNetwork. Behind a balancer
+	// this brings network and routes to one replica.
+	Network       *Network `protobuf:"bytes,4,opt,name=network,proto3" json:"network,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -497,6 +500,13 @@ func (x *PutRoutesRequest) GetRoutes() []*Route {
 func (x *PutRoutesRequest) GetPackedRoutes() *PackedRoutes {
 	if x != nil {
 		return x.PackedRoutes
+	}
+	return nil
+}
+
+func (x *PutRoutesRequest) GetNetwork() *Network {
+	if x != nil {
+		return x.Network
 	}
 	return nil
 }
@@ -2088,12 +2098,13 @@ const file_linkwave_v1_loading_proto_rawDesc = "" +
 	"\anetwork\x18\x01 \x01(\v2\x14.linkwave.v1.NetworkR\anetwork\"3\n" +
 	"\x12PutNetworkResponse\x12\x1d\n" +
 	"\n" +
-	"network_id\x18\x01 \x01(\tR\tnetworkId\"\x9d\x01\n" +
+	"network_id\x18\x01 \x01(\tR\tnetworkId\"\xcd\x01\n" +
 	"\x10PutRoutesRequest\x12\x1d\n" +
 	"\n" +
 	"network_id\x18\x01 \x01(\tR\tnetworkId\x12*\n" +
 	"\x06routes\x18\x02 \x03(\v2\x12.linkwave.v1.RouteR\x06routes\x12>\n" +
-	"\rpacked_routes\x18\x03 \x01(\v2\x19.linkwave.v1.PackedRoutesR\fpackedRoutes\"5\n" +
+	"\rpacked_routes\x18\x03 \x01(\v2\x19.linkwave.v1.PackedRoutesR\fpackedRoutes\x12.\n" +
+	"\anetwork\x18\x04 \x01(\v2\x14.linkwave.v1.NetworkR\anetwork\"5\n" +
 	"\x11PutRoutesResponse\x12 \n" +
 	"\froute_set_id\x18\x01 \x01(\tR\n" +
 	"routeSetId\"\xb8\x03\n" +
@@ -2287,68 +2298,69 @@ var file_linkwave_v1_loading_proto_depIdxs = []int32{
 	44, // 14: linkwave.v1.PutNetworkRequest.network:type_name -> linkwave.v1.Network
 	45, // 15: linkwave.v1.PutRoutesRequest.routes:type_name -> linkwave.v1.Route
 	34, // 16: linkwave.v1.PutRoutesRequest.packed_routes:type_name -> linkwave.v1.PackedRoutes
-	31, // 17: linkwave.v1.IterateRequest.scenario:type_name -> linkwave.v1.Scenario
-	45, // 18: linkwave.v1.IterateRequest.add_routes:type_name -> linkwave.v1.Route
-	34, // 19: linkwave.v1.IterateRequest.add_packed_routes:type_name -> linkwave.v1.PackedRoutes
-	46, // 20: linkwave.v1.IterateRequest.demand:type_name -> linkwave.v1.DemandUpdate
-	47, // 21: linkwave.v1.IterateRequest.controls:type_name -> linkwave.v1.Controls
-	48, // 22: linkwave.v1.IterateRequest.settings:type_name -> linkwave.v1.Settings
-	32, // 23: linkwave.v1.IterateRequest.load:type_name -> linkwave.v1.Outputs
-	32, // 24: linkwave.v1.IterateRequest.read:type_name -> linkwave.v1.Outputs
-	1,  // 25: linkwave.v1.IterateResponse.output:type_name -> linkwave.v1.LoadResponse
-	8,  // 26: linkwave.v1.IterateResponse.done:type_name -> linkwave.v1.IterateDone
-	9,  // 27: linkwave.v1.IterateResponse.error:type_name -> linkwave.v1.IterateError
-	10, // 28: linkwave.v1.IterateError.faults:type_name -> linkwave.v1.Fault
-	31, // 29: linkwave.v1.CreateRunRequest.scenario:type_name -> linkwave.v1.Scenario
-	49, // 30: linkwave.v1.CreateRunResponse.run:type_name -> linkwave.v1.RunInfo
-	32, // 31: linkwave.v1.AdvanceRunRequest.outputs:type_name -> linkwave.v1.Outputs
-	1,  // 32: linkwave.v1.AdvanceRunResponse.output:type_name -> linkwave.v1.LoadResponse
-	32, // 33: linkwave.v1.ReadRunRequest.outputs:type_name -> linkwave.v1.Outputs
-	1,  // 34: linkwave.v1.ReadRunResponse.output:type_name -> linkwave.v1.LoadResponse
-	46, // 35: linkwave.v1.UpdateRunRequest.demand:type_name -> linkwave.v1.DemandUpdate
-	47, // 36: linkwave.v1.UpdateRunRequest.controls:type_name -> linkwave.v1.Controls
-	49, // 37: linkwave.v1.UpdateRunResponse.run:type_name -> linkwave.v1.RunInfo
-	49, // 38: linkwave.v1.ForkRunResponse.run:type_name -> linkwave.v1.RunInfo
-	49, // 39: linkwave.v1.ResumeRunResponse.run:type_name -> linkwave.v1.RunInfo
-	49, // 40: linkwave.v1.ListRunsResponse.runs:type_name -> linkwave.v1.RunInfo
-	50, // 41: linkwave.v1.WatchRunRequest.steps:type_name -> linkwave.v1.StepSelection
-	49, // 42: linkwave.v1.WatchRunResponse.run:type_name -> linkwave.v1.RunInfo
-	35, // 43: linkwave.v1.WatchRunResponse.step:type_name -> linkwave.v1.Step
-	51, // 44: linkwave.v1.WatchRunResponse.missed:type_name -> linkwave.v1.Missed
-	52, // 45: linkwave.v1.WatchRunResponse.end:type_name -> linkwave.v1.LoadingEnd
-	0,  // 46: linkwave.v1.LoadingService.Load:input_type -> linkwave.v1.LoadRequest
-	2,  // 47: linkwave.v1.LoadingService.PutNetwork:input_type -> linkwave.v1.PutNetworkRequest
-	4,  // 48: linkwave.v1.LoadingService.PutRoutes:input_type -> linkwave.v1.PutRoutesRequest
-	6,  // 49: linkwave.v1.LoadingService.Iterate:input_type -> linkwave.v1.IterateRequest
-	11, // 50: linkwave.v1.LoadingService.CreateRun:input_type -> linkwave.v1.CreateRunRequest
-	13, // 51: linkwave.v1.LoadingService.AdvanceRun:input_type -> linkwave.v1.AdvanceRunRequest
-	15, // 52: linkwave.v1.LoadingService.ReadRun:input_type -> linkwave.v1.ReadRunRequest
-	17, // 53: linkwave.v1.LoadingService.UpdateRun:input_type -> linkwave.v1.UpdateRunRequest
-	19, // 54: linkwave.v1.LoadingService.ForkRun:input_type -> linkwave.v1.ForkRunRequest
-	21, // 55: linkwave.v1.LoadingService.SaveRun:input_type -> linkwave.v1.SaveRunRequest
-	23, // 56: linkwave.v1.LoadingService.ResumeRun:input_type -> linkwave.v1.ResumeRunRequest
-	25, // 57: linkwave.v1.LoadingService.DeleteRun:input_type -> linkwave.v1.DeleteRunRequest
-	27, // 58: linkwave.v1.LoadingService.ListRuns:input_type -> linkwave.v1.ListRunsRequest
-	29, // 59: linkwave.v1.LoadingService.WatchRun:input_type -> linkwave.v1.WatchRunRequest
-	1,  // 60: linkwave.v1.LoadingService.Load:output_type -> linkwave.v1.LoadResponse
-	3,  // 61: linkwave.v1.LoadingService.PutNetwork:output_type -> linkwave.v1.PutNetworkResponse
-	5,  // 62: linkwave.v1.LoadingService.PutRoutes:output_type -> linkwave.v1.PutRoutesResponse
-	7,  // 63: linkwave.v1.LoadingService.Iterate:output_type -> linkwave.v1.IterateResponse
-	12, // 64: linkwave.v1.LoadingService.CreateRun:output_type -> linkwave.v1.CreateRunResponse
-	14, // 65: linkwave.v1.LoadingService.AdvanceRun:output_type -> linkwave.v1.AdvanceRunResponse
-	16, // 66: linkwave.v1.LoadingService.ReadRun:output_type -> linkwave.v1.ReadRunResponse
-	18, // 67: linkwave.v1.LoadingService.UpdateRun:output_type -> linkwave.v1.UpdateRunResponse
-	20, // 68: linkwave.v1.LoadingService.ForkRun:output_type -> linkwave.v1.ForkRunResponse
-	22, // 69: linkwave.v1.LoadingService.SaveRun:output_type -> linkwave.v1.SaveRunResponse
-	24, // 70: linkwave.v1.LoadingService.ResumeRun:output_type -> linkwave.v1.ResumeRunResponse
-	26, // 71: linkwave.v1.LoadingService.DeleteRun:output_type -> linkwave.v1.DeleteRunResponse
-	28, // 72: linkwave.v1.LoadingService.ListRuns:output_type -> linkwave.v1.ListRunsResponse
-	30, // 73: linkwave.v1.LoadingService.WatchRun:output_type -> linkwave.v1.WatchRunResponse
-	60, // [60:74] is the sub-list for method output_type
-	46, // [46:60] is the sub-list for method input_type
-	46, // [46:46] is the sub-list for extension type_name
-	46, // [46:46] is the sub-list for extension extendee
-	0,  // [0:46] is the sub-list for field type_name
+	44, // 17: linkwave.v1.PutRoutesRequest.network:type_name -> linkwave.v1.Network
+	31, // 18: linkwave.v1.IterateRequest.scenario:type_name -> linkwave.v1.Scenario
+	45, // 19: linkwave.v1.IterateRequest.add_routes:type_name -> linkwave.v1.Route
+	34, // 20: linkwave.v1.IterateRequest.add_packed_routes:type_name -> linkwave.v1.PackedRoutes
+	46, // 21: linkwave.v1.IterateRequest.demand:type_name -> linkwave.v1.DemandUpdate
+	47, // 22: linkwave.v1.IterateRequest.controls:type_name -> linkwave.v1.Controls
+	48, // 23: linkwave.v1.IterateRequest.settings:type_name -> linkwave.v1.Settings
+	32, // 24: linkwave.v1.IterateRequest.load:type_name -> linkwave.v1.Outputs
+	32, // 25: linkwave.v1.IterateRequest.read:type_name -> linkwave.v1.Outputs
+	1,  // 26: linkwave.v1.IterateResponse.output:type_name -> linkwave.v1.LoadResponse
+	8,  // 27: linkwave.v1.IterateResponse.done:type_name -> linkwave.v1.IterateDone
+	9,  // 28: linkwave.v1.IterateResponse.error:type_name -> linkwave.v1.IterateError
+	10, // 29: linkwave.v1.IterateError.faults:type_name -> linkwave.v1.Fault
+	31, // 30: linkwave.v1.CreateRunRequest.scenario:type_name -> linkwave.v1.Scenario
+	49, // 31: linkwave.v1.CreateRunResponse.run:type_name -> linkwave.v1.RunInfo
+	32, // 32: linkwave.v1.AdvanceRunRequest.outputs:type_name -> linkwave.v1.Outputs
+	1,  // 33: linkwave.v1.AdvanceRunResponse.output:type_name -> linkwave.v1.LoadResponse
+	32, // 34: linkwave.v1.ReadRunRequest.outputs:type_name -> linkwave.v1.Outputs
+	1,  // 35: linkwave.v1.ReadRunResponse.output:type_name -> linkwave.v1.LoadResponse
+	46, // 36: linkwave.v1.UpdateRunRequest.demand:type_name -> linkwave.v1.DemandUpdate
+	47, // 37: linkwave.v1.UpdateRunRequest.controls:type_name -> linkwave.v1.Controls
+	49, // 38: linkwave.v1.UpdateRunResponse.run:type_name -> linkwave.v1.RunInfo
+	49, // 39: linkwave.v1.ForkRunResponse.run:type_name -> linkwave.v1.RunInfo
+	49, // 40: linkwave.v1.ResumeRunResponse.run:type_name -> linkwave.v1.RunInfo
+	49, // 41: linkwave.v1.ListRunsResponse.runs:type_name -> linkwave.v1.RunInfo
+	50, // 42: linkwave.v1.WatchRunRequest.steps:type_name -> linkwave.v1.StepSelection
+	49, // 43: linkwave.v1.WatchRunResponse.run:type_name -> linkwave.v1.RunInfo
+	35, // 44: linkwave.v1.WatchRunResponse.step:type_name -> linkwave.v1.Step
+	51, // 45: linkwave.v1.WatchRunResponse.missed:type_name -> linkwave.v1.Missed
+	52, // 46: linkwave.v1.WatchRunResponse.end:type_name -> linkwave.v1.LoadingEnd
+	0,  // 47: linkwave.v1.LoadingService.Load:input_type -> linkwave.v1.LoadRequest
+	2,  // 48: linkwave.v1.LoadingService.PutNetwork:input_type -> linkwave.v1.PutNetworkRequest
+	4,  // 49: linkwave.v1.LoadingService.PutRoutes:input_type -> linkwave.v1.PutRoutesRequest
+	6,  // 50: linkwave.v1.LoadingService.Iterate:input_type -> linkwave.v1.IterateRequest
+	11, // 51: linkwave.v1.LoadingService.CreateRun:input_type -> linkwave.v1.CreateRunRequest
+	13, // 52: linkwave.v1.LoadingService.AdvanceRun:input_type -> linkwave.v1.AdvanceRunRequest
+	15, // 53: linkwave.v1.LoadingService.ReadRun:input_type -> linkwave.v1.ReadRunRequest
+	17, // 54: linkwave.v1.LoadingService.UpdateRun:input_type -> linkwave.v1.UpdateRunRequest
+	19, // 55: linkwave.v1.LoadingService.ForkRun:input_type -> linkwave.v1.ForkRunRequest
+	21, // 56: linkwave.v1.LoadingService.SaveRun:input_type -> linkwave.v1.SaveRunRequest
+	23, // 57: linkwave.v1.LoadingService.ResumeRun:input_type -> linkwave.v1.ResumeRunRequest
+	25, // 58: linkwave.v1.LoadingService.DeleteRun:input_type -> linkwave.v1.DeleteRunRequest
+	27, // 59: linkwave.v1.LoadingService.ListRuns:input_type -> linkwave.v1.ListRunsRequest
+	29, // 60: linkwave.v1.LoadingService.WatchRun:input_type -> linkwave.v1.WatchRunRequest
+	1,  // 61: linkwave.v1.LoadingService.Load:output_type -> linkwave.v1.LoadResponse
+	3,  // 62: linkwave.v1.LoadingService.PutNetwork:output_type -> linkwave.v1.PutNetworkResponse
+	5,  // 63: linkwave.v1.LoadingService.PutRoutes:output_type -> linkwave.v1.PutRoutesResponse
+	7,  // 64: linkwave.v1.LoadingService.Iterate:output_type -> linkwave.v1.IterateResponse
+	12, // 65: linkwave.v1.LoadingService.CreateRun:output_type -> linkwave.v1.CreateRunResponse
+	14, // 66: linkwave.v1.LoadingService.AdvanceRun:output_type -> linkwave.v1.AdvanceRunResponse
+	16, // 67: linkwave.v1.LoadingService.ReadRun:output_type -> linkwave.v1.ReadRunResponse
+	18, // 68: linkwave.v1.LoadingService.UpdateRun:output_type -> linkwave.v1.UpdateRunResponse
+	20, // 69: linkwave.v1.LoadingService.ForkRun:output_type -> linkwave.v1.ForkRunResponse
+	22, // 70: linkwave.v1.LoadingService.SaveRun:output_type -> linkwave.v1.SaveRunResponse
+	24, // 71: linkwave.v1.LoadingService.ResumeRun:output_type -> linkwave.v1.ResumeRunResponse
+	26, // 72: linkwave.v1.LoadingService.DeleteRun:output_type -> linkwave.v1.DeleteRunResponse
+	28, // 73: linkwave.v1.LoadingService.ListRuns:output_type -> linkwave.v1.ListRunsResponse
+	30, // 74: linkwave.v1.LoadingService.WatchRun:output_type -> linkwave.v1.WatchRunResponse
+	61, // [61:75] is the sub-list for method output_type
+	47, // [47:61] is the sub-list for method input_type
+	47, // [47:47] is the sub-list for extension type_name
+	47, // [47:47] is the sub-list for extension extendee
+	0,  // [0:47] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_loading_proto_init() }

@@ -36,6 +36,7 @@ from linkwave.v1.controls_pb2 import LinkCapacity as LinkCapacity
 from linkwave.v1.controls_pb2 import MovingBottleneck as MovingBottleneck
 from linkwave.v1.controls_pb2 import Signal as Signal
 from linkwave.v1.controls_pb2 import Waypoint as Waypoint
+from linkwave.v1.counts_pb2 import LinkCount as LinkCount
 from linkwave.v1.exporting_pb2 import ExportRequest as ExportRequest
 from linkwave.v1.exporting_pb2 import ExportResponse as ExportResponse
 from linkwave.v1.exporting_pb2 import FileKind as FileKind

@@ -12,13 +12,14 @@ from google.protobuf.internal import builder as _builder
 _sym_db = _symbol_database.Default()
 
 
+from linkwave.v1 import counts_pb2 as linkwave_dot_v1_dot_counts__pb2
 from linkwave.v1 import loading_pb2 as linkwave_dot_v1_dot_loading__pb2
 from linkwave.v1 import outputs_pb2 as linkwave_dot_v1_dot_outputs__pb2
 from linkwave.v1 import result_pb2 as linkwave_dot_v1_dot_result__pb2
 from linkwave.v1 import scenario_pb2 as linkwave_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinkwave/v1/exporting.proto\x12\x0blinkwave.v1\x1a\x19linkwave/v1/loading.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x18linkwave/v1/result.proto\x1a\x1alinkwave/v1/scenario.proto\"\xb1\x01\n\rExportRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12$\n\x05\x66iles\x18\x02 \x03(\x0e\x32\x15.linkwave.v1.FileKind\x12*\n\x06report\x18\x03 \x01(\x0b\x32\x1a.linkwave.v1.ReportOptions\x12%\n\x07outputs\x18\x04 \x01(\x0b\x32\x14.linkwave.v1.Outputs\"[\n\rReportOptions\x12\x0e\n\x06routes\x18\x01 \x03(\t\x12+\n\nassignment\x18\x02 \x01(\x0b\x32\x17.linkwave.v1.Assignment\x12\r\n\x05title\x18\x03 \x01(\t\"l\n\x0e\x45xportResponse\x12+\n\x06output\x18\x01 \x01(\x0b\x32\x19.linkwave.v1.LoadResponseH\x00\x12%\n\x04\x66ile\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.FilePartH\x00\x42\x06\n\x04part\"j\n\x08\x46ilePart\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.linkwave.v1.FileKind\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\x12\x0f\n\x07notices\x18\x04 \x03(\t\x12\x0c\n\x04more\x18\x05 \x01(\x08*\x8a\x02\n\x08\x46ileKind\x12\x19\n\x15\x46ILE_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10\x46ILE_KIND_REPORT\x10\x01\x12\x17\n\x13\x46ILE_KIND_LINKS_CSV\x10\x02\x12\x1b\n\x17\x46ILE_KIND_LINKS_PARQUET\x10\x03\x12\x18\n\x14\x46ILE_KIND_ROUTES_CSV\x10\x04\x12\x1c\n\x18\x46ILE_KIND_ROUTES_PARQUET\x10\x05\x12\x1e\n\x1a\x46ILE_KIND_LINK_CLASSES_CSV\x10\x06\x12\"\n\x1e\x46ILE_KIND_LINK_CLASSES_PARQUET\x10\x07\x12\x1b\n\x17\x46ILE_KIND_LINKS_GEOJSON\x10\x08\x32T\n\rExportService\x12\x43\n\x06\x45xport\x12\x1a.linkwave.v1.ExportRequest\x1a\x1b.linkwave.v1.ExportResponse0\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinkwave/v1/exporting.proto\x12\x0blinkwave.v1\x1a\x18linkwave/v1/counts.proto\x1a\x19linkwave/v1/loading.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x18linkwave/v1/result.proto\x1a\x1alinkwave/v1/scenario.proto\"\xb1\x01\n\rExportRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12$\n\x05\x66iles\x18\x02 \x03(\x0e\x32\x15.linkwave.v1.FileKind\x12*\n\x06report\x18\x03 \x01(\x0b\x32\x1a.linkwave.v1.ReportOptions\x12%\n\x07outputs\x18\x04 \x01(\x0b\x32\x14.linkwave.v1.Outputs\"\xac\x01\n\rReportOptions\x12\x0e\n\x06routes\x18\x01 \x03(\t\x12+\n\nassignment\x18\x02 \x01(\x0b\x32\x17.linkwave.v1.Assignment\x12\r\n\x05title\x18\x03 \x01(\t\x12\'\n\x08\x62\x61seline\x18\x04 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12&\n\x06\x63ounts\x18\x05 \x03(\x0b\x32\x16.linkwave.v1.LinkCount\"l\n\x0e\x45xportResponse\x12+\n\x06output\x18\x01 \x01(\x0b\x32\x19.linkwave.v1.LoadResponseH\x00\x12%\n\x04\x66ile\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.FilePartH\x00\x42\x06\n\x04part\"j\n\x08\x46ilePart\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.linkwave.v1.FileKind\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\x12\x0f\n\x07notices\x18\x04 \x03(\t\x12\x0c\n\x04more\x18\x05 \x01(\x08*\x8a\x02\n\x08\x46ileKind\x12\x19\n\x15\x46ILE_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10\x46ILE_KIND_REPORT\x10\x01\x12\x17\n\x13\x46ILE_KIND_LINKS_CSV\x10\x02\x12\x1b\n\x17\x46ILE_KIND_LINKS_PARQUET\x10\x03\x12\x18\n\x14\x46ILE_KIND_ROUTES_CSV\x10\x04\x12\x1c\n\x18\x46ILE_KIND_ROUTES_PARQUET\x10\x05\x12\x1e\n\x1a\x46ILE_KIND_LINK_CLASSES_CSV\x10\x06\x12\"\n\x1e\x46ILE_KIND_LINK_CLASSES_PARQUET\x10\x07\x12\x1b\n\x17\x46ILE_KIND_LINKS_GEOJSON\x10\x08\x32T\n\rExportService\x12\x43\n\x06\x45xport\x12\x1a.linkwave.v1.ExportRequest\x1a\x1b.linkwave.v1.ExportResponse0\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -26,16 +27,16 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.exporting_pb2',
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_FILEKIND']._serialized_start=644
-  _globals['_FILEKIND']._serialized_end=910
-  _globals['_EXPORTREQUEST']._serialized_start=153
-  _globals['_EXPORTREQUEST']._serialized_end=330
-  _globals['_REPORTOPTIONS']._serialized_start=332
-  _globals['_REPORTOPTIONS']._serialized_end=423
-  _globals['_EXPORTRESPONSE']._serialized_start=425
-  _globals['_EXPORTRESPONSE']._serialized_end=533
-  _globals['_FILEPART']._serialized_start=535
-  _globals['_FILEPART']._serialized_end=641
-  _globals['_EXPORTSERVICE']._serialized_start=912
-  _globals['_EXPORTSERVICE']._serialized_end=996
+  _globals['_FILEKIND']._serialized_start=752
+  _globals['_FILEKIND']._serialized_end=1018
+  _globals['_EXPORTREQUEST']._serialized_start=179
+  _globals['_EXPORTREQUEST']._serialized_end=356
+  _globals['_REPORTOPTIONS']._serialized_start=359
+  _globals['_REPORTOPTIONS']._serialized_end=531
+  _globals['_EXPORTRESPONSE']._serialized_start=533
+  _globals['_EXPORTRESPONSE']._serialized_end=641
+  _globals['_FILEPART']._serialized_start=643
+  _globals['_FILEPART']._serialized_end=749
+  _globals['_EXPORTSERVICE']._serialized_start=1020
+  _globals['_EXPORTSERVICE']._serialized_end=1104
 # @@protoc_insertion_point(module_scope)

@@ -1,3 +1,4 @@
+from linkwave.v1 import counts_pb2 as _counts_pb2
 from linkwave.v1 import loading_pb2 as _loading_pb2
 from linkwave.v1 import outputs_pb2 as _outputs_pb2
 from linkwave.v1 import result_pb2 as _result_pb2
@@ -44,14 +45,18 @@ class ExportRequest(_message.Message):
     def __init__(self, scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., files: _Optional[_Iterable[_Union[FileKind, str]]] = ..., report: _Optional[_Union[ReportOptions, _Mapping]] = ..., outputs: _Optional[_Union[_outputs_pb2.Outputs, _Mapping]] = ...) -> None: ...
 
 class ReportOptions(_message.Message):
-    __slots__ = ("routes", "assignment", "title")
+    __slots__ = ("routes", "assignment", "title", "baseline", "counts")
     ROUTES_FIELD_NUMBER: _ClassVar[int]
     ASSIGNMENT_FIELD_NUMBER: _ClassVar[int]
     TITLE_FIELD_NUMBER: _ClassVar[int]
+    BASELINE_FIELD_NUMBER: _ClassVar[int]
+    COUNTS_FIELD_NUMBER: _ClassVar[int]
     routes: _containers.RepeatedScalarFieldContainer[str]
     assignment: _result_pb2.Assignment
     title: str
-    def __init__(self, routes: _Optional[_Iterable[str]] = ..., assignment: _Optional[_Union[_result_pb2.Assignment, _Mapping]] = ..., title: _Optional[str] = ...) -> None: ...
+    baseline: _scenario_pb2.Scenario
+    counts: _containers.RepeatedCompositeFieldContainer[_counts_pb2.LinkCount]
+    def __init__(self, routes: _Optional[_Iterable[str]] = ..., assignment: _Optional[_Union[_result_pb2.Assignment, _Mapping]] = ..., title: _Optional[str] = ..., baseline: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., counts: _Optional[_Iterable[_Union[_counts_pb2.LinkCount, _Mapping]]] = ...) -> None: ...
 
 class ExportResponse(_message.Message):
     __slots__ = ("output", "file")

@@ -61,14 +61,16 @@ class PutNetworkResponse(_message.Message):
     def __init__(self, network_id: _Optional[str] = ...) -> None: ...
 
 class PutRoutesRequest(_message.Message):
-    __slots__ = ("network_id", "routes", "packed_routes")
+    __slots__ = ("network_id", "routes", "packed_routes", "network")
     NETWORK_ID_FIELD_NUMBER: _ClassVar[int]
     ROUTES_FIELD_NUMBER: _ClassVar[int]
     PACKED_ROUTES_FIELD_NUMBER: _ClassVar[int]
+    NETWORK_FIELD_NUMBER: _ClassVar[int]
     network_id: str
     routes: _containers.RepeatedCompositeFieldContainer[_scenario_pb2.Route]
     packed_routes: _scenario_pb2.PackedRoutes
-    def __init__(self, network_id: _Optional[str] = ..., routes: _Optional[_Iterable[_Union[_scenario_pb2.Route, _Mapping]]] = ..., packed_routes: _Optional[_Union[_scenario_pb2.PackedRoutes, _Mapping]] = ...) -> None: ...
+    network: _network_pb2.Network
+    def __init__(self, network_id: _Optional[str] = ..., routes: _Optional[_Iterable[_Union[_scenario_pb2.Route, _Mapping]]] = ..., packed_routes: _Optional[_Union[_scenario_pb2.PackedRoutes, _Mapping]] = ..., network: _Optional[_Union[_network_pb2.Network, _Mapping]] = ...) -> None: ...
 
 class PutRoutesResponse(_message.Message):
     __slots__ = ("route_set_id",)
