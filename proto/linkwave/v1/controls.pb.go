@@ -38,6 +38,8 @@ type Controls struct {
 	FixedBottlenecks []*FixedBottleneck `protobuf:"bytes,6,rep,name=fixed_bottlenecks,json=fixedBottlenecks,proto3" json:"fixed_bottlenecks,omitempty"`
 	// Exits that discharge less while a queue stands, at most one for each link.
 	CapacityDrops []*CapacityDrop `protobuf:"bytes,7,rep,name=capacity_drops,json=capacityDrops,proto3" json:"capacity_drops,omitempty"`
+	// Prices for entering links. They change costs and choices, and not a loading.
+	Tolls         []*Toll `protobuf:"bytes,8,rep,name=tolls,proto3" json:"tolls,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -121,6 +123,95 @@ func (x *Controls) GetCapacityDrops() []*CapacityDrop {
 	return nil
 }
 
+func (x *Controls) GetTolls() []*Toll {
+	if x != nil {
+		return x.Tolls
+	}
+	return nil
+}
+
+// Money paid on entering a link in [start_s, end_s). Tolls that overlap add up.
+type Toll struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The link's id.
+	Link string `protobuf:"bytes,1,opt,name=link,proto3" json:"link,omitempty"`
+	// When the toll begins.
+	StartS float64 `protobuf:"fixed64,2,opt,name=start_s,json=startS,proto3" json:"start_s,omitempty"`
+	// When the toll ends. Zero means never.
+	EndS float64 `protobuf:"fixed64,3,opt,name=end_s,json=endS,proto3" json:"end_s,omitempty"`
+	// Money for each vehicle, in the unit of the values of time. Not negative.
+	Amount float64 `protobuf:"fixed64,4,opt,name=amount,proto3" json:"amount,omitempty"`
+	// The one class that pays. Empty means that all do.
+	VehicleClass  string `protobuf:"bytes,5,opt,name=vehicle_class,json=vehicleClass,proto3" json:"vehicle_class,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Toll) Reset() {
+	*x = Toll{}
+	mi := &file_linkwave_v1_controls_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Toll) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Toll) ProtoMessage() {}
+
+func (x *Toll) ProtoReflect() protoreflect.Message {
+	mi := &file_linkwave_v1_controls_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Toll.ProtoReflect.Descriptor instead.
+func (*Toll) Descriptor() ([]byte, []int) {
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Toll) GetLink() string {
+	if x != nil {
+		return x.Link
+	}
+	return ""
+}
+
+func (x *Toll) GetStartS() float64 {
+	if x != nil {
+		return x.StartS
+	}
+	return 0
+}
+
+func (x *Toll) GetEndS() float64 {
+	if x != nil {
+		return x.EndS
+	}
+	return 0
+}
+
+func (x *Toll) GetAmount() float64 {
+	if x != nil {
+		return x.Amount
+	}
+	return 0
+}
+
+func (x *Toll) GetVehicleClass() string {
+	if x != nil {
+		return x.VehicleClass
+	}
+	return ""
+}
+
 // A cap on the flow through one end of a link in [start_s, end_s).
 type LinkCapacity struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -138,7 +229,7 @@ type LinkCapacity struct {
 
 func (x *LinkCapacity) Reset() {
 	*x = LinkCapacity{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[1]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -150,7 +241,7 @@ func (x *LinkCapacity) String() string {
 func (*LinkCapacity) ProtoMessage() {}
 
 func (x *LinkCapacity) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[1]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -163,7 +254,7 @@ func (x *LinkCapacity) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkCapacity.ProtoReflect.Descriptor instead.
 func (*LinkCapacity) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{1}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *LinkCapacity) GetLink() string {
@@ -211,7 +302,7 @@ type DestinationCapacity struct {
 
 func (x *DestinationCapacity) Reset() {
 	*x = DestinationCapacity{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[2]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -223,7 +314,7 @@ func (x *DestinationCapacity) String() string {
 func (*DestinationCapacity) ProtoMessage() {}
 
 func (x *DestinationCapacity) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[2]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -236,7 +327,7 @@ func (x *DestinationCapacity) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestinationCapacity.ProtoReflect.Descriptor instead.
 func (*DestinationCapacity) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{2}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *DestinationCapacity) GetNode() string {
@@ -285,7 +376,7 @@ type Signal struct {
 
 func (x *Signal) Reset() {
 	*x = Signal{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[3]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -297,7 +388,7 @@ func (x *Signal) String() string {
 func (*Signal) ProtoMessage() {}
 
 func (x *Signal) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[3]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -310,7 +401,7 @@ func (x *Signal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Signal.ProtoReflect.Descriptor instead.
 func (*Signal) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{3}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Signal) GetLink() string {
@@ -354,7 +445,7 @@ type Green struct {
 
 func (x *Green) Reset() {
 	*x = Green{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[4]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -366,7 +457,7 @@ func (x *Green) String() string {
 func (*Green) ProtoMessage() {}
 
 func (x *Green) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[4]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -379,7 +470,7 @@ func (x *Green) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Green.ProtoReflect.Descriptor instead.
 func (*Green) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{4}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Green) GetStartS() float64 {
@@ -421,7 +512,7 @@ type MovingBottleneck struct {
 
 func (x *MovingBottleneck) Reset() {
 	*x = MovingBottleneck{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[5]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -433,7 +524,7 @@ func (x *MovingBottleneck) String() string {
 func (*MovingBottleneck) ProtoMessage() {}
 
 func (x *MovingBottleneck) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[5]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -446,7 +537,7 @@ func (x *MovingBottleneck) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MovingBottleneck.ProtoReflect.Descriptor instead.
 func (*MovingBottleneck) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{5}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *MovingBottleneck) GetLink() string {
@@ -511,7 +602,7 @@ type Waypoint struct {
 
 func (x *Waypoint) Reset() {
 	*x = Waypoint{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[6]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -523,7 +614,7 @@ func (x *Waypoint) String() string {
 func (*Waypoint) ProtoMessage() {}
 
 func (x *Waypoint) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[6]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -536,7 +627,7 @@ func (x *Waypoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Waypoint.ProtoReflect.Descriptor instead.
 func (*Waypoint) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{6}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Waypoint) GetTimeS() float64 {
@@ -572,7 +663,7 @@ type FixedBottleneck struct {
 
 func (x *FixedBottleneck) Reset() {
 	*x = FixedBottleneck{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[7]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -584,7 +675,7 @@ func (x *FixedBottleneck) String() string {
 func (*FixedBottleneck) ProtoMessage() {}
 
 func (x *FixedBottleneck) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[7]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -597,7 +688,7 @@ func (x *FixedBottleneck) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FixedBottleneck.ProtoReflect.Descriptor instead.
 func (*FixedBottleneck) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{7}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *FixedBottleneck) GetLink() string {
@@ -653,7 +744,7 @@ type CapacityDrop struct {
 
 func (x *CapacityDrop) Reset() {
 	*x = CapacityDrop{}
-	mi := &file_linkwave_v1_controls_proto_msgTypes[8]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -665,7 +756,7 @@ func (x *CapacityDrop) String() string {
 func (*CapacityDrop) ProtoMessage() {}
 
 func (x *CapacityDrop) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_controls_proto_msgTypes[8]
+	mi := &file_linkwave_v1_controls_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -678,7 +769,7 @@ func (x *CapacityDrop) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CapacityDrop.ProtoReflect.Descriptor instead.
 func (*CapacityDrop) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{8}
+	return file_linkwave_v1_controls_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *CapacityDrop) GetLink() string {
@@ -713,7 +804,7 @@ var File_linkwave_v1_controls_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_controls_proto_rawDesc = "" +
 	"\n" +
-	"\x1alinkwave/v1/controls.proto\x12\vlinkwave.v1\"\xf7\x03\n" +
+	"\x1alinkwave/v1/controls.proto\x12\vlinkwave.v1\"\xa0\x04\n" +
 	"\bControls\x12B\n" +
 	"\x0fexit_capacities\x18\x01 \x03(\v2\x19.linkwave.v1.LinkCapacityR\x0eexitCapacities\x12-\n" +
 	"\asignals\x18\x02 \x03(\v2\x13.linkwave.v1.SignalR\asignals\x12D\n" +
@@ -721,7 +812,14 @@ const file_linkwave_v1_controls_proto_rawDesc = "" +
 	"\x16destination_capacities\x18\x04 \x03(\v2 .linkwave.v1.DestinationCapacityR\x15destinationCapacities\x12L\n" +
 	"\x12moving_bottlenecks\x18\x05 \x03(\v2\x1d.linkwave.v1.MovingBottleneckR\x11movingBottlenecks\x12I\n" +
 	"\x11fixed_bottlenecks\x18\x06 \x03(\v2\x1c.linkwave.v1.FixedBottleneckR\x10fixedBottlenecks\x12@\n" +
-	"\x0ecapacity_drops\x18\a \x03(\v2\x19.linkwave.v1.CapacityDropR\rcapacityDrops\"s\n" +
+	"\x0ecapacity_drops\x18\a \x03(\v2\x19.linkwave.v1.CapacityDropR\rcapacityDrops\x12'\n" +
+	"\x05tolls\x18\b \x03(\v2\x11.linkwave.v1.TollR\x05tolls\"\x85\x01\n" +
+	"\x04Toll\x12\x12\n" +
+	"\x04link\x18\x01 \x01(\tR\x04link\x12\x17\n" +
+	"\astart_s\x18\x02 \x01(\x01R\x06startS\x12\x13\n" +
+	"\x05end_s\x18\x03 \x01(\x01R\x04endS\x12\x16\n" +
+	"\x06amount\x18\x04 \x01(\x01R\x06amount\x12#\n" +
+	"\rvehicle_class\x18\x05 \x01(\tR\fvehicleClass\"s\n" +
 	"\fLinkCapacity\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x17\n" +
 	"\astart_s\x18\x02 \x01(\x01R\x06startS\x12\x13\n" +
@@ -777,33 +875,35 @@ func file_linkwave_v1_controls_proto_rawDescGZIP() []byte {
 	return file_linkwave_v1_controls_proto_rawDescData
 }
 
-var file_linkwave_v1_controls_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_linkwave_v1_controls_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_linkwave_v1_controls_proto_goTypes = []any{
 	(*Controls)(nil),            // 0: linkwave.v1.Controls
-	(*LinkCapacity)(nil),        // 1: linkwave.v1.LinkCapacity
-	(*DestinationCapacity)(nil), // 2: linkwave.v1.DestinationCapacity
-	(*Signal)(nil),              // 3: linkwave.v1.Signal
-	(*Green)(nil),               // 4: linkwave.v1.Green
-	(*MovingBottleneck)(nil),    // 5: linkwave.v1.MovingBottleneck
-	(*Waypoint)(nil),            // 6: linkwave.v1.Waypoint
-	(*FixedBottleneck)(nil),     // 7: linkwave.v1.FixedBottleneck
-	(*CapacityDrop)(nil),        // 8: linkwave.v1.CapacityDrop
+	(*Toll)(nil),                // 1: linkwave.v1.Toll
+	(*LinkCapacity)(nil),        // 2: linkwave.v1.LinkCapacity
+	(*DestinationCapacity)(nil), // 3: linkwave.v1.DestinationCapacity
+	(*Signal)(nil),              // 4: linkwave.v1.Signal
+	(*Green)(nil),               // 5: linkwave.v1.Green
+	(*MovingBottleneck)(nil),    // 6: linkwave.v1.MovingBottleneck
+	(*Waypoint)(nil),            // 7: linkwave.v1.Waypoint
+	(*FixedBottleneck)(nil),     // 8: linkwave.v1.FixedBottleneck
+	(*CapacityDrop)(nil),        // 9: linkwave.v1.CapacityDrop
 }
 var file_linkwave_v1_controls_proto_depIdxs = []int32{
-	1, // 0: linkwave.v1.Controls.exit_capacities:type_name -> linkwave.v1.LinkCapacity
-	3, // 1: linkwave.v1.Controls.signals:type_name -> linkwave.v1.Signal
-	1, // 2: linkwave.v1.Controls.entry_capacities:type_name -> linkwave.v1.LinkCapacity
-	2, // 3: linkwave.v1.Controls.destination_capacities:type_name -> linkwave.v1.DestinationCapacity
-	5, // 4: linkwave.v1.Controls.moving_bottlenecks:type_name -> linkwave.v1.MovingBottleneck
-	7, // 5: linkwave.v1.Controls.fixed_bottlenecks:type_name -> linkwave.v1.FixedBottleneck
-	8, // 6: linkwave.v1.Controls.capacity_drops:type_name -> linkwave.v1.CapacityDrop
-	4, // 7: linkwave.v1.Signal.greens:type_name -> linkwave.v1.Green
-	6, // 8: linkwave.v1.MovingBottleneck.waypoints:type_name -> linkwave.v1.Waypoint
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	2,  // 0: linkwave.v1.Controls.exit_capacities:type_name -> linkwave.v1.LinkCapacity
+	4,  // 1: linkwave.v1.Controls.signals:type_name -> linkwave.v1.Signal
+	2,  // 2: linkwave.v1.Controls.entry_capacities:type_name -> linkwave.v1.LinkCapacity
+	3,  // 3: linkwave.v1.Controls.destination_capacities:type_name -> linkwave.v1.DestinationCapacity
+	6,  // 4: linkwave.v1.Controls.moving_bottlenecks:type_name -> linkwave.v1.MovingBottleneck
+	8,  // 5: linkwave.v1.Controls.fixed_bottlenecks:type_name -> linkwave.v1.FixedBottleneck
+	9,  // 6: linkwave.v1.Controls.capacity_drops:type_name -> linkwave.v1.CapacityDrop
+	1,  // 7: linkwave.v1.Controls.tolls:type_name -> linkwave.v1.Toll
+	5,  // 8: linkwave.v1.Signal.greens:type_name -> linkwave.v1.Green
+	7,  // 9: linkwave.v1.MovingBottleneck.waypoints:type_name -> linkwave.v1.Waypoint
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_controls_proto_init() }
@@ -817,7 +917,7 @@ func file_linkwave_v1_controls_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_controls_proto_rawDesc), len(file_linkwave_v1_controls_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

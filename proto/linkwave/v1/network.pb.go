@@ -91,9 +91,13 @@ type Network struct {
 	// names no class belongs to the first.
 	VehicleClasses []*VehicleClass `protobuf:"bytes,5,rep,name=vehicle_classes,json=vehicleClasses,proto3" json:"vehicle_classes,omitempty"`
 	// What x and y mean. Only maps use coordinates.
-	Coordinates   Coordinates `protobuf:"varint,6,opt,name=coordinates,proto3,enum=linkwave.v1.Coordinates" json:"coordinates,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Coordinates Coordinates `protobuf:"varint,6,opt,name=coordinates,proto3,enum=linkwave.v1.Coordinates" json:"coordinates,omitempty"`
+	// Turns that drivers avoid, at most one entry for each.
+	TurnPenalties []*TurnPenalty `protobuf:"bytes,7,rep,name=turn_penalties,json=turnPenalties,proto3" json:"turn_penalties,omitempty"`
+	// Turns that carry less than their links, at most one entry for each.
+	TurnCapacities []*TurnCapacity `protobuf:"bytes,8,rep,name=turn_capacities,json=turnCapacities,proto3" json:"turn_capacities,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Network) Reset() {
@@ -168,6 +172,20 @@ func (x *Network) GetCoordinates() Coordinates {
 	return Coordinates_COORDINATES_UNSPECIFIED
 }
 
+func (x *Network) GetTurnPenalties() []*TurnPenalty {
+	if x != nil {
+		return x.TurnPenalties
+	}
+	return nil
+}
+
+func (x *Network) GetTurnCapacities() []*TurnCapacity {
+	if x != nil {
+		return x.TurnCapacities
+	}
+	return nil
+}
+
 // A one-way road with one fundamental diagram. Give either free speed, capacity
 // and jam density (a triangle), or `diagram`.
 type Link struct {
@@ -198,9 +216,11 @@ type Link struct {
 	// A label for people, such as the street's name.
 	Name string `protobuf:"bytes,11,opt,name=name,proto3" json:"name,omitempty"`
 	// The id in the imported file, where `id` had to differ from it.
-	SourceId      string `protobuf:"bytes,12,opt,name=source_id,json=sourceId,proto3" json:"source_id,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	SourceId string `protobuf:"bytes,12,opt,name=source_id,json=sourceId,proto3" json:"source_id,omitempty"`
+	// The ids of the vehicle classes whose routes may not use the link.
+	ClosedToClasses []string `protobuf:"bytes,13,rep,name=closed_to_classes,json=closedToClasses,proto3" json:"closed_to_classes,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Link) Reset() {
@@ -315,6 +335,13 @@ func (x *Link) GetSourceId() string {
 		return x.SourceId
 	}
 	return ""
+}
+
+func (x *Link) GetClosedToClasses() []string {
+	if x != nil {
+		return x.ClosedToClasses
+	}
+	return nil
 }
 
 // A point of a fundamental diagram.
@@ -601,6 +628,134 @@ func (x *Turn) GetToLink() string {
 	return ""
 }
 
+// A cost of taking a turn. It counts in route choice, but holds no vehicle up.
+type TurnPenalty struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The link that is left.
+	FromLink string `protobuf:"bytes,1,opt,name=from_link,json=fromLink,proto3" json:"from_link,omitempty"`
+	// The link that is entered.
+	ToLink string `protobuf:"bytes,2,opt,name=to_link,json=toLink,proto3" json:"to_link,omitempty"`
+	// The cost, in seconds of travel. Not negative.
+	PenaltyS      float64 `protobuf:"fixed64,3,opt,name=penalty_s,json=penaltyS,proto3" json:"penalty_s,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TurnPenalty) Reset() {
+	*x = TurnPenalty{}
+	mi := &file_linkwave_v1_network_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TurnPenalty) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TurnPenalty) ProtoMessage() {}
+
+func (x *TurnPenalty) ProtoReflect() protoreflect.Message {
+	mi := &file_linkwave_v1_network_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TurnPenalty.ProtoReflect.Descriptor instead.
+func (*TurnPenalty) Descriptor() ([]byte, []int) {
+	return file_linkwave_v1_network_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *TurnPenalty) GetFromLink() string {
+	if x != nil {
+		return x.FromLink
+	}
+	return ""
+}
+
+func (x *TurnPenalty) GetToLink() string {
+	if x != nil {
+		return x.ToLink
+	}
+	return ""
+}
+
+func (x *TurnPenalty) GetPenaltyS() float64 {
+	if x != nil {
+		return x.PenaltyS
+	}
+	return 0
+}
+
+// A cap on the flow through a turn.
+type TurnCapacity struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The link that is left.
+	FromLink string `protobuf:"bytes,1,opt,name=from_link,json=fromLink,proto3" json:"from_link,omitempty"`
+	// The link that is entered.
+	ToLink string `protobuf:"bytes,2,opt,name=to_link,json=toLink,proto3" json:"to_link,omitempty"`
+	// Above zero. `Network.banned_turns` closes a turn.
+	CapacityVps   float64 `protobuf:"fixed64,3,opt,name=capacity_vps,json=capacityVps,proto3" json:"capacity_vps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TurnCapacity) Reset() {
+	*x = TurnCapacity{}
+	mi := &file_linkwave_v1_network_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TurnCapacity) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TurnCapacity) ProtoMessage() {}
+
+func (x *TurnCapacity) ProtoReflect() protoreflect.Message {
+	mi := &file_linkwave_v1_network_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TurnCapacity.ProtoReflect.Descriptor instead.
+func (*TurnCapacity) Descriptor() ([]byte, []int) {
+	return file_linkwave_v1_network_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *TurnCapacity) GetFromLink() string {
+	if x != nil {
+		return x.FromLink
+	}
+	return ""
+}
+
+func (x *TurnCapacity) GetToLink() string {
+	if x != nil {
+		return x.ToLink
+	}
+	return ""
+}
+
+func (x *TurnCapacity) GetCapacityVps() float64 {
+	if x != nil {
+		return x.CapacityVps
+	}
+	return 0
+}
+
 // A kind of vehicle. Its free speed on a link is the link's times
 // `speed_factor`, and at most `max_speed_mps`.
 type VehicleClass struct {
@@ -612,14 +767,18 @@ type VehicleClass struct {
 	// Zero means no limit.
 	MaxSpeedMps float64 `protobuf:"fixed64,3,opt,name=max_speed_mps,json=maxSpeedMps,proto3" json:"max_speed_mps,omitempty"`
 	// At most 1. Zero means 1.
-	SpeedFactor   float64 `protobuf:"fixed64,4,opt,name=speed_factor,json=speedFactor,proto3" json:"speed_factor,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	SpeedFactor float64 `protobuf:"fixed64,4,opt,name=speed_factor,json=speedFactor,proto3" json:"speed_factor,omitempty"`
+	// Money for an hour of travel. Zero means `Settings.value_of_time_per_h`.
+	ValueOfTimePerH float64 `protobuf:"fixed64,5,opt,name=value_of_time_per_h,json=valueOfTimePerH,proto3" json:"value_of_time_per_h,omitempty"`
+	// Money for a metre of travel. Unset means `Settings.distance_cost_per_m`.
+	DistanceCostPerM *float64 `protobuf:"fixed64,6,opt,name=distance_cost_per_m,json=distanceCostPerM,proto3,oneof" json:"distance_cost_per_m,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *VehicleClass) Reset() {
 	*x = VehicleClass{}
-	mi := &file_linkwave_v1_network_proto_msgTypes[7]
+	mi := &file_linkwave_v1_network_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -631,7 +790,7 @@ func (x *VehicleClass) String() string {
 func (*VehicleClass) ProtoMessage() {}
 
 func (x *VehicleClass) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_network_proto_msgTypes[7]
+	mi := &file_linkwave_v1_network_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -644,7 +803,7 @@ func (x *VehicleClass) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use VehicleClass.ProtoReflect.Descriptor instead.
 func (*VehicleClass) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_network_proto_rawDescGZIP(), []int{7}
+	return file_linkwave_v1_network_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *VehicleClass) GetId() string {
@@ -675,18 +834,34 @@ func (x *VehicleClass) GetSpeedFactor() float64 {
 	return 0
 }
 
+func (x *VehicleClass) GetValueOfTimePerH() float64 {
+	if x != nil {
+		return x.ValueOfTimePerH
+	}
+	return 0
+}
+
+func (x *VehicleClass) GetDistanceCostPerM() float64 {
+	if x != nil && x.DistanceCostPerM != nil {
+		return *x.DistanceCostPerM
+	}
+	return 0
+}
+
 var File_linkwave_v1_network_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_network_proto_rawDesc = "" +
 	"\n" +
-	"\x19linkwave/v1/network.proto\x12\vlinkwave.v1\"\xba\x02\n" +
+	"\x19linkwave/v1/network.proto\x12\vlinkwave.v1\"\xbf\x03\n" +
 	"\aNetwork\x12'\n" +
 	"\x05links\x18\x01 \x03(\v2\x11.linkwave.v1.LinkR\x05links\x12'\n" +
 	"\x05nodes\x18\x02 \x03(\v2\x11.linkwave.v1.NodeR\x05nodes\x12'\n" +
 	"\x05zones\x18\x03 \x03(\v2\x11.linkwave.v1.ZoneR\x05zones\x124\n" +
 	"\fbanned_turns\x18\x04 \x03(\v2\x11.linkwave.v1.TurnR\vbannedTurns\x12B\n" +
 	"\x0fvehicle_classes\x18\x05 \x03(\v2\x19.linkwave.v1.VehicleClassR\x0evehicleClasses\x12:\n" +
-	"\vcoordinates\x18\x06 \x01(\x0e2\x18.linkwave.v1.CoordinatesR\vcoordinates\"\x90\x03\n" +
+	"\vcoordinates\x18\x06 \x01(\x0e2\x18.linkwave.v1.CoordinatesR\vcoordinates\x12?\n" +
+	"\x0eturn_penalties\x18\a \x03(\v2\x18.linkwave.v1.TurnPenaltyR\rturnPenalties\x12B\n" +
+	"\x0fturn_capacities\x18\b \x03(\v2\x19.linkwave.v1.TurnCapacityR\x0eturnCapacities\"\xbc\x03\n" +
 	"\x04Link\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
@@ -700,7 +875,8 @@ const file_linkwave_v1_network_proto_rawDesc = "" +
 	"\x05shape\x18\n" +
 	" \x03(\v2\x12.linkwave.v1.PointR\x05shape\x12\x12\n" +
 	"\x04name\x18\v \x01(\tR\x04name\x12\x1b\n" +
-	"\tsource_id\x18\f \x01(\tR\bsourceId\"K\n" +
+	"\tsource_id\x18\f \x01(\tR\bsourceId\x12*\n" +
+	"\x11closed_to_classes\x18\r \x03(\tR\x0fclosedToClasses\"K\n" +
 	"\rDiagramCorner\x12\x1f\n" +
 	"\vdensity_vpm\x18\x01 \x01(\x01R\n" +
 	"densityVpm\x12\x19\n" +
@@ -718,12 +894,23 @@ const file_linkwave_v1_network_proto_rawDesc = "" +
 	"\x05nodes\x18\x02 \x03(\tR\x05nodes\"<\n" +
 	"\x04Turn\x12\x1b\n" +
 	"\tfrom_link\x18\x01 \x01(\tR\bfromLink\x12\x17\n" +
-	"\ato_link\x18\x02 \x01(\tR\x06toLink\"w\n" +
+	"\ato_link\x18\x02 \x01(\tR\x06toLink\"`\n" +
+	"\vTurnPenalty\x12\x1b\n" +
+	"\tfrom_link\x18\x01 \x01(\tR\bfromLink\x12\x17\n" +
+	"\ato_link\x18\x02 \x01(\tR\x06toLink\x12\x1b\n" +
+	"\tpenalty_s\x18\x03 \x01(\x01R\bpenaltyS\"g\n" +
+	"\fTurnCapacity\x12\x1b\n" +
+	"\tfrom_link\x18\x01 \x01(\tR\bfromLink\x12\x17\n" +
+	"\ato_link\x18\x02 \x01(\tR\x06toLink\x12!\n" +
+	"\fcapacity_vps\x18\x03 \x01(\x01R\vcapacityVps\"\xf1\x01\n" +
 	"\fVehicleClass\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x10\n" +
 	"\x03pce\x18\x02 \x01(\x01R\x03pce\x12\"\n" +
 	"\rmax_speed_mps\x18\x03 \x01(\x01R\vmaxSpeedMps\x12!\n" +
-	"\fspeed_factor\x18\x04 \x01(\x01R\vspeedFactor*[\n" +
+	"\fspeed_factor\x18\x04 \x01(\x01R\vspeedFactor\x12,\n" +
+	"\x13value_of_time_per_h\x18\x05 \x01(\x01R\x0fvalueOfTimePerH\x122\n" +
+	"\x13distance_cost_per_m\x18\x06 \x01(\x01H\x00R\x10distanceCostPerM\x88\x01\x01B\x16\n" +
+	"\x14_distance_cost_per_m*[\n" +
 	"\vCoordinates\x12\x1b\n" +
 	"\x17COORDINATES_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12COORDINATES_METRES\x10\x01\x12\x17\n" +
@@ -742,7 +929,7 @@ func file_linkwave_v1_network_proto_rawDescGZIP() []byte {
 }
 
 var file_linkwave_v1_network_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_linkwave_v1_network_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_linkwave_v1_network_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_linkwave_v1_network_proto_goTypes = []any{
 	(Coordinates)(0),      // 0: linkwave.v1.Coordinates
 	(*Network)(nil),       // 1: linkwave.v1.Network
@@ -752,23 +939,27 @@ var file_linkwave_v1_network_proto_goTypes = []any{
 	(*Node)(nil),          // 5: linkwave.v1.Node
 	(*Zone)(nil),          // 6: linkwave.v1.Zone
 	(*Turn)(nil),          // 7: linkwave.v1.Turn
-	(*VehicleClass)(nil),  // 8: linkwave.v1.VehicleClass
+	(*TurnPenalty)(nil),   // 8: linkwave.v1.TurnPenalty
+	(*TurnCapacity)(nil),  // 9: linkwave.v1.TurnCapacity
+	(*VehicleClass)(nil),  // 10: linkwave.v1.VehicleClass
 }
 var file_linkwave_v1_network_proto_depIdxs = []int32{
-	2, // 0: linkwave.v1.Network.links:type_name -> linkwave.v1.Link
-	5, // 1: linkwave.v1.Network.nodes:type_name -> linkwave.v1.Node
-	6, // 2: linkwave.v1.Network.zones:type_name -> linkwave.v1.Zone
-	7, // 3: linkwave.v1.Network.banned_turns:type_name -> linkwave.v1.Turn
-	8, // 4: linkwave.v1.Network.vehicle_classes:type_name -> linkwave.v1.VehicleClass
-	0, // 5: linkwave.v1.Network.coordinates:type_name -> linkwave.v1.Coordinates
-	3, // 6: linkwave.v1.Link.diagram:type_name -> linkwave.v1.DiagramCorner
-	4, // 7: linkwave.v1.Link.shape:type_name -> linkwave.v1.Point
-	4, // 8: linkwave.v1.Node.position:type_name -> linkwave.v1.Point
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	2,  // 0: linkwave.v1.Network.links:type_name -> linkwave.v1.Link
+	5,  // 1: linkwave.v1.Network.nodes:type_name -> linkwave.v1.Node
+	6,  // 2: linkwave.v1.Network.zones:type_name -> linkwave.v1.Zone
+	7,  // 3: linkwave.v1.Network.banned_turns:type_name -> linkwave.v1.Turn
+	10, // 4: linkwave.v1.Network.vehicle_classes:type_name -> linkwave.v1.VehicleClass
+	0,  // 5: linkwave.v1.Network.coordinates:type_name -> linkwave.v1.Coordinates
+	8,  // 6: linkwave.v1.Network.turn_penalties:type_name -> linkwave.v1.TurnPenalty
+	9,  // 7: linkwave.v1.Network.turn_capacities:type_name -> linkwave.v1.TurnCapacity
+	3,  // 8: linkwave.v1.Link.diagram:type_name -> linkwave.v1.DiagramCorner
+	4,  // 9: linkwave.v1.Link.shape:type_name -> linkwave.v1.Point
+	4,  // 10: linkwave.v1.Node.position:type_name -> linkwave.v1.Point
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_network_proto_init() }
@@ -776,13 +967,14 @@ func file_linkwave_v1_network_proto_init() {
 	if File_linkwave_v1_network_proto != nil {
 		return
 	}
+	file_linkwave_v1_network_proto_msgTypes[9].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_network_proto_rawDesc), len(file_linkwave_v1_network_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   8,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

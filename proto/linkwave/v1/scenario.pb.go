@@ -446,9 +446,13 @@ type Demand struct {
 	// Departures by origin and destination. A loading puts each pair on its
 	// free-flow shortest route, and appends that route to the scenario's own. In
 	// a `DemandUpdate`, a route that is there already is not appended again.
-	Trips         []*Trips `protobuf:"bytes,4,rep,name=trips,proto3" json:"trips,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Trips []*Trips `protobuf:"bytes,4,rep,name=trips,proto3" json:"trips,omitempty"`
+	// Pairs whose travellers choose when to leave, at most one entry for each pair
+	// and class. A `DemandUpdate` that has none keeps the wanted arrivals and
+	// prices of the demand before it.
+	DepartureChoices []*DepartureChoice `protobuf:"bytes,5,rep,name=departure_choices,json=departureChoices,proto3" json:"departure_choices,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Demand) Reset() {
@@ -509,6 +513,146 @@ func (x *Demand) GetTrips() []*Trips {
 	return nil
 }
 
+func (x *Demand) GetDepartureChoices() []*DepartureChoice {
+	if x != nil {
+		return x.DepartureChoices
+	}
+	return nil
+}
+
+// Trips between two places that want to arrive at a certain time, and may leave
+// in any demand interval of a window. The cost of arriving early or late is part
+// of their routes' costs, and an equilibrium search chooses their routes and
+// departure times together.
+type DepartureChoice struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A node or zone.
+	Origin string `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
+	// A node or zone.
+	Destination string `protobuf:"bytes,2,opt,name=destination,proto3" json:"destination,omitempty"`
+	// The class of the vehicles. Empty means the first.
+	VehicleClass string `protobuf:"bytes,3,opt,name=vehicle_class,json=vehicleClass,proto3" json:"vehicle_class,omitempty"`
+	// The number of trips. The pair's departures in the other forms of demand count
+	// toward it, and zero means just those. A loading spreads the rest evenly over
+	// the window, on the free-flow shortest route.
+	TripsVeh float64 `protobuf:"fixed64,4,opt,name=trips_veh,json=tripsVeh,proto3" json:"trips_veh,omitempty"`
+	// Arriving before this is early.
+	ArrivalStartS float64 `protobuf:"fixed64,5,opt,name=arrival_start_s,json=arrivalStartS,proto3" json:"arrival_start_s,omitempty"`
+	// Arriving after this is late. Zero means `arrival_start_s`.
+	ArrivalEndS float64 `protobuf:"fixed64,6,opt,name=arrival_end_s,json=arrivalEndS,proto3" json:"arrival_end_s,omitempty"`
+	// Money for each hour early. It must be below the class's value of time.
+	EarlyCostPerH float64 `protobuf:"fixed64,7,opt,name=early_cost_per_h,json=earlyCostPerH,proto3" json:"early_cost_per_h,omitempty"`
+	// Money for each hour late.
+	LateCostPerH float64 `protobuf:"fixed64,8,opt,name=late_cost_per_h,json=lateCostPerH,proto3" json:"late_cost_per_h,omitempty"`
+	// The window holds the demand intervals whose midpoints are at or after this.
+	DepartureStartS float64 `protobuf:"fixed64,9,opt,name=departure_start_s,json=departureStartS,proto3" json:"departure_start_s,omitempty"`
+	// The window holds the demand intervals whose midpoints are before this. Zero
+	// means an hour after the wanted arrival ends.
+	DepartureEndS float64 `protobuf:"fixed64,10,opt,name=departure_end_s,json=departureEndS,proto3" json:"departure_end_s,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DepartureChoice) Reset() {
+	*x = DepartureChoice{}
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DepartureChoice) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DepartureChoice) ProtoMessage() {}
+
+func (x *DepartureChoice) ProtoReflect() protoreflect.Message {
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DepartureChoice.ProtoReflect.Descriptor instead.
+func (*DepartureChoice) Descriptor() ([]byte, []int) {
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *DepartureChoice) GetOrigin() string {
+	if x != nil {
+		return x.Origin
+	}
+	return ""
+}
+
+func (x *DepartureChoice) GetDestination() string {
+	if x != nil {
+		return x.Destination
+	}
+	return ""
+}
+
+func (x *DepartureChoice) GetVehicleClass() string {
+	if x != nil {
+		return x.VehicleClass
+	}
+	return ""
+}
+
+func (x *DepartureChoice) GetTripsVeh() float64 {
+	if x != nil {
+		return x.TripsVeh
+	}
+	return 0
+}
+
+func (x *DepartureChoice) GetArrivalStartS() float64 {
+	if x != nil {
+		return x.ArrivalStartS
+	}
+	return 0
+}
+
+func (x *DepartureChoice) GetArrivalEndS() float64 {
+	if x != nil {
+		return x.ArrivalEndS
+	}
+	return 0
+}
+
+func (x *DepartureChoice) GetEarlyCostPerH() float64 {
+	if x != nil {
+		return x.EarlyCostPerH
+	}
+	return 0
+}
+
+func (x *DepartureChoice) GetLateCostPerH() float64 {
+	if x != nil {
+		return x.LateCostPerH
+	}
+	return 0
+}
+
+func (x *DepartureChoice) GetDepartureStartS() float64 {
+	if x != nil {
+		return x.DepartureStartS
+	}
+	return 0
+}
+
+func (x *DepartureChoice) GetDepartureEndS() float64 {
+	if x != nil {
+		return x.DepartureEndS
+	}
+	return 0
+}
+
 // One route's departures.
 type RouteDemand struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -522,7 +666,7 @@ type RouteDemand struct {
 
 func (x *RouteDemand) Reset() {
 	*x = RouteDemand{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[4]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -534,7 +678,7 @@ func (x *RouteDemand) String() string {
 func (*RouteDemand) ProtoMessage() {}
 
 func (x *RouteDemand) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[4]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -547,7 +691,7 @@ func (x *RouteDemand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteDemand.ProtoReflect.Descriptor instead.
 func (*RouteDemand) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{4}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *RouteDemand) GetRoute() string {
@@ -579,7 +723,7 @@ type PackedRates struct {
 
 func (x *PackedRates) Reset() {
 	*x = PackedRates{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[5]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -591,7 +735,7 @@ func (x *PackedRates) String() string {
 func (*PackedRates) ProtoMessage() {}
 
 func (x *PackedRates) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[5]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -604,7 +748,7 @@ func (x *PackedRates) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PackedRates.ProtoReflect.Descriptor instead.
 func (*PackedRates) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{5}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *PackedRates) GetIntervals() uint32 {
@@ -645,7 +789,7 @@ type Trips struct {
 
 func (x *Trips) Reset() {
 	*x = Trips{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[6]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -657,7 +801,7 @@ func (x *Trips) String() string {
 func (*Trips) ProtoMessage() {}
 
 func (x *Trips) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[6]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -670,7 +814,7 @@ func (x *Trips) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trips.ProtoReflect.Descriptor instead.
 func (*Trips) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{6}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Trips) GetOrigin() string {
@@ -712,7 +856,7 @@ type InitialState struct {
 
 func (x *InitialState) Reset() {
 	*x = InitialState{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[7]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -724,7 +868,7 @@ func (x *InitialState) String() string {
 func (*InitialState) ProtoMessage() {}
 
 func (x *InitialState) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[7]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -737,7 +881,7 @@ func (x *InitialState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InitialState.ProtoReflect.Descriptor instead.
 func (*InitialState) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{7}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *InitialState) GetLinks() []*InitialLink {
@@ -762,7 +906,7 @@ type InitialLink struct {
 
 func (x *InitialLink) Reset() {
 	*x = InitialLink{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[8]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -774,7 +918,7 @@ func (x *InitialLink) String() string {
 func (*InitialLink) ProtoMessage() {}
 
 func (x *InitialLink) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[8]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -787,7 +931,7 @@ func (x *InitialLink) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InitialLink.ProtoReflect.Descriptor instead.
 func (*InitialLink) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{8}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *InitialLink) GetLink() string {
@@ -826,7 +970,7 @@ type Segment struct {
 
 func (x *Segment) Reset() {
 	*x = Segment{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[9]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -838,7 +982,7 @@ func (x *Segment) String() string {
 func (*Segment) ProtoMessage() {}
 
 func (x *Segment) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[9]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -851,7 +995,7 @@ func (x *Segment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Segment.ProtoReflect.Descriptor instead.
 func (*Segment) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{9}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Segment) GetFromM() float64 {
@@ -890,7 +1034,7 @@ type RouteShare struct {
 
 func (x *RouteShare) Reset() {
 	*x = RouteShare{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[10]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -902,7 +1046,7 @@ func (x *RouteShare) String() string {
 func (*RouteShare) ProtoMessage() {}
 
 func (x *RouteShare) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[10]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -915,7 +1059,7 @@ func (x *RouteShare) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteShare.ProtoReflect.Descriptor instead.
 func (*RouteShare) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{10}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *RouteShare) GetRoute() string {
@@ -968,14 +1112,23 @@ type Settings struct {
 	StopOnGridlock bool `protobuf:"varint,9,opt,name=stop_on_gridlock,json=stopOnGridlock,proto3" json:"stop_on_gridlock,omitempty"`
 	// The most threads to use. Default: all that the server allows. The results
 	// do not depend on it.
-	Threads       uint32 `protobuf:"varint,10,opt,name=threads,proto3" json:"threads,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Threads uint32 `protobuf:"varint,10,opt,name=threads,proto3" json:"threads,omitempty"`
+	// From 0 to 1. A turn with a smaller share of its approach has room aside for
+	// about one vehicle a lane, so a sliver of traffic toward a full link does not
+	// hold up the rest. Unset means 0.1, and 0 is strictly first in, first out.
+	MinorTurnShare *float64 `protobuf:"fixed64,11,opt,name=minor_turn_share,json=minorTurnShare,proto3,oneof" json:"minor_turn_share,omitempty"`
+	// Money for an hour of travel, for classes that give none. A route's cost is
+	// its time plus its money at this rate, in seconds. Default 20.
+	ValueOfTimePerH float64 `protobuf:"fixed64,12,opt,name=value_of_time_per_h,json=valueOfTimePerH,proto3" json:"value_of_time_per_h,omitempty"`
+	// Money for a metre of travel, for classes that give none. Default 0.
+	DistanceCostPerM float64 `protobuf:"fixed64,13,opt,name=distance_cost_per_m,json=distanceCostPerM,proto3" json:"distance_cost_per_m,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Settings) Reset() {
 	*x = Settings{}
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[11]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -987,7 +1140,7 @@ func (x *Settings) String() string {
 func (*Settings) ProtoMessage() {}
 
 func (x *Settings) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_scenario_proto_msgTypes[11]
+	mi := &file_linkwave_v1_scenario_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1000,7 +1153,7 @@ func (x *Settings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Settings.ProtoReflect.Descriptor instead.
 func (*Settings) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{11}
+	return file_linkwave_v1_scenario_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Settings) GetTimeStepS() float64 {
@@ -1073,6 +1226,27 @@ func (x *Settings) GetThreads() uint32 {
 	return 0
 }
 
+func (x *Settings) GetMinorTurnShare() float64 {
+	if x != nil && x.MinorTurnShare != nil {
+		return *x.MinorTurnShare
+	}
+	return 0
+}
+
+func (x *Settings) GetValueOfTimePerH() float64 {
+	if x != nil {
+		return x.ValueOfTimePerH
+	}
+	return 0
+}
+
+func (x *Settings) GetDistanceCostPerM() float64 {
+	if x != nil {
+		return x.DistanceCostPerM
+	}
+	return 0
+}
+
 var File_linkwave_v1_scenario_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_scenario_proto_rawDesc = "" +
@@ -1105,13 +1279,26 @@ const file_linkwave_v1_scenario_proto_rawDesc = "" +
 	"\x03ids\x18\x03 \x03(\tR\x03ids\x12\x18\n" +
 	"\aorigins\x18\x04 \x03(\tR\aorigins\x12\"\n" +
 	"\fdestinations\x18\x05 \x03(\tR\fdestinations\x12'\n" +
-	"\x0fvehicle_classes\x18\x06 \x03(\tR\x0evehicleClasses\"\xb5\x01\n" +
+	"\x0fvehicle_classes\x18\x06 \x03(\tR\x0evehicleClasses\"\x80\x02\n" +
 	"\x06Demand\x12\x1d\n" +
 	"\n" +
 	"interval_s\x18\x01 \x01(\x01R\tintervalS\x120\n" +
 	"\x06routes\x18\x02 \x03(\v2\x18.linkwave.v1.RouteDemandR\x06routes\x120\n" +
 	"\x06packed\x18\x03 \x01(\v2\x18.linkwave.v1.PackedRatesR\x06packed\x12(\n" +
-	"\x05trips\x18\x04 \x03(\v2\x12.linkwave.v1.TripsR\x05trips\"@\n" +
+	"\x05trips\x18\x04 \x03(\v2\x12.linkwave.v1.TripsR\x05trips\x12I\n" +
+	"\x11departure_choices\x18\x05 \x03(\v2\x1c.linkwave.v1.DepartureChoiceR\x10departureChoices\"\xfd\x02\n" +
+	"\x0fDepartureChoice\x12\x16\n" +
+	"\x06origin\x18\x01 \x01(\tR\x06origin\x12 \n" +
+	"\vdestination\x18\x02 \x01(\tR\vdestination\x12#\n" +
+	"\rvehicle_class\x18\x03 \x01(\tR\fvehicleClass\x12\x1b\n" +
+	"\ttrips_veh\x18\x04 \x01(\x01R\btripsVeh\x12&\n" +
+	"\x0farrival_start_s\x18\x05 \x01(\x01R\rarrivalStartS\x12\"\n" +
+	"\rarrival_end_s\x18\x06 \x01(\x01R\varrivalEndS\x12'\n" +
+	"\x10early_cost_per_h\x18\a \x01(\x01R\rearlyCostPerH\x12%\n" +
+	"\x0flate_cost_per_h\x18\b \x01(\x01R\flateCostPerH\x12*\n" +
+	"\x11departure_start_s\x18\t \x01(\x01R\x0fdepartureStartS\x12&\n" +
+	"\x0fdeparture_end_s\x18\n" +
+	" \x01(\x01R\rdepartureEndS\"@\n" +
 	"\vRouteDemand\x12\x14\n" +
 	"\x05route\x18\x01 \x01(\tR\x05route\x12\x1b\n" +
 	"\trates_vps\x18\x02 \x03(\x01R\bratesVps\"m\n" +
@@ -1139,7 +1326,7 @@ const file_linkwave_v1_scenario_proto_rawDesc = "" +
 	"RouteShare\x12\x14\n" +
 	"\x05route\x18\x01 \x01(\tR\x05route\x12\x14\n" +
 	"\x05share\x18\x02 \x01(\x01R\x05share\x12\x12\n" +
-	"\x04pass\x18\x03 \x01(\rR\x04pass\"\xa7\x03\n" +
+	"\x04pass\x18\x03 \x01(\rR\x04pass\"\xc8\x04\n" +
 	"\bSettings\x12\x1e\n" +
 	"\vtime_step_s\x18\x01 \x01(\x01R\ttimeStepS\x12\x1b\n" +
 	"\thorizon_s\x18\x02 \x01(\x01R\bhorizonS\x12*\n" +
@@ -1152,7 +1339,11 @@ const file_linkwave_v1_scenario_proto_rawDesc = "" +
 	"\rmax_horizon_s\x18\b \x01(\x01R\vmaxHorizonS\x12(\n" +
 	"\x10stop_on_gridlock\x18\t \x01(\bR\x0estopOnGridlock\x12\x18\n" +
 	"\athreads\x18\n" +
-	" \x01(\rR\athreads*n\n" +
+	" \x01(\rR\athreads\x12-\n" +
+	"\x10minor_turn_share\x18\v \x01(\x01H\x00R\x0eminorTurnShare\x88\x01\x01\x12,\n" +
+	"\x13value_of_time_per_h\x18\f \x01(\x01R\x0fvalueOfTimePerH\x12-\n" +
+	"\x13distance_cost_per_m\x18\r \x01(\x01R\x10distanceCostPerMB\x13\n" +
+	"\x11_minor_turn_share*n\n" +
 	"\rJunctionModel\x12\x1e\n" +
 	"\x1aJUNCTION_MODEL_UNSPECIFIED\x10\x00\x12\x1a\n" +
 	"\x16JUNCTION_MODEL_GENERAL\x10\x01\x12!\n" +
@@ -1175,46 +1366,48 @@ func file_linkwave_v1_scenario_proto_rawDescGZIP() []byte {
 }
 
 var file_linkwave_v1_scenario_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_linkwave_v1_scenario_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_linkwave_v1_scenario_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_linkwave_v1_scenario_proto_goTypes = []any{
-	(JunctionModel)(0),   // 0: linkwave.v1.JunctionModel
-	(RouteTimeRule)(0),   // 1: linkwave.v1.RouteTimeRule
-	(*Scenario)(nil),     // 2: linkwave.v1.Scenario
-	(*Route)(nil),        // 3: linkwave.v1.Route
-	(*PackedRoutes)(nil), // 4: linkwave.v1.PackedRoutes
-	(*Demand)(nil),       // 5: linkwave.v1.Demand
-	(*RouteDemand)(nil),  // 6: linkwave.v1.RouteDemand
-	(*PackedRates)(nil),  // 7: linkwave.v1.PackedRates
-	(*Trips)(nil),        // 8: linkwave.v1.Trips
-	(*InitialState)(nil), // 9: linkwave.v1.InitialState
-	(*InitialLink)(nil),  // 10: linkwave.v1.InitialLink
-	(*Segment)(nil),      // 11: linkwave.v1.Segment
-	(*RouteShare)(nil),   // 12: linkwave.v1.RouteShare
-	(*Settings)(nil),     // 13: linkwave.v1.Settings
-	(*Network)(nil),      // 14: linkwave.v1.Network
-	(*Controls)(nil),     // 15: linkwave.v1.Controls
+	(JunctionModel)(0),      // 0: linkwave.v1.JunctionModel
+	(RouteTimeRule)(0),      // 1: linkwave.v1.RouteTimeRule
+	(*Scenario)(nil),        // 2: linkwave.v1.Scenario
+	(*Route)(nil),           // 3: linkwave.v1.Route
+	(*PackedRoutes)(nil),    // 4: linkwave.v1.PackedRoutes
+	(*Demand)(nil),          // 5: linkwave.v1.Demand
+	(*DepartureChoice)(nil), // 6: linkwave.v1.DepartureChoice
+	(*RouteDemand)(nil),     // 7: linkwave.v1.RouteDemand
+	(*PackedRates)(nil),     // 8: linkwave.v1.PackedRates
+	(*Trips)(nil),           // 9: linkwave.v1.Trips
+	(*InitialState)(nil),    // 10: linkwave.v1.InitialState
+	(*InitialLink)(nil),     // 11: linkwave.v1.InitialLink
+	(*Segment)(nil),         // 12: linkwave.v1.Segment
+	(*RouteShare)(nil),      // 13: linkwave.v1.RouteShare
+	(*Settings)(nil),        // 14: linkwave.v1.Settings
+	(*Network)(nil),         // 15: linkwave.v1.Network
+	(*Controls)(nil),        // 16: linkwave.v1.Controls
 }
 var file_linkwave_v1_scenario_proto_depIdxs = []int32{
-	14, // 0: linkwave.v1.Scenario.network:type_name -> linkwave.v1.Network
+	15, // 0: linkwave.v1.Scenario.network:type_name -> linkwave.v1.Network
 	3,  // 1: linkwave.v1.Scenario.routes:type_name -> linkwave.v1.Route
 	5,  // 2: linkwave.v1.Scenario.demand:type_name -> linkwave.v1.Demand
-	15, // 3: linkwave.v1.Scenario.controls:type_name -> linkwave.v1.Controls
-	9,  // 4: linkwave.v1.Scenario.initial_state:type_name -> linkwave.v1.InitialState
-	13, // 5: linkwave.v1.Scenario.settings:type_name -> linkwave.v1.Settings
+	16, // 3: linkwave.v1.Scenario.controls:type_name -> linkwave.v1.Controls
+	10, // 4: linkwave.v1.Scenario.initial_state:type_name -> linkwave.v1.InitialState
+	14, // 5: linkwave.v1.Scenario.settings:type_name -> linkwave.v1.Settings
 	4,  // 6: linkwave.v1.Scenario.packed_routes:type_name -> linkwave.v1.PackedRoutes
-	6,  // 7: linkwave.v1.Demand.routes:type_name -> linkwave.v1.RouteDemand
-	7,  // 8: linkwave.v1.Demand.packed:type_name -> linkwave.v1.PackedRates
-	8,  // 9: linkwave.v1.Demand.trips:type_name -> linkwave.v1.Trips
-	10, // 10: linkwave.v1.InitialState.links:type_name -> linkwave.v1.InitialLink
-	11, // 11: linkwave.v1.InitialLink.segments:type_name -> linkwave.v1.Segment
-	12, // 12: linkwave.v1.InitialLink.routes:type_name -> linkwave.v1.RouteShare
-	0,  // 13: linkwave.v1.Settings.junction_model:type_name -> linkwave.v1.JunctionModel
-	1,  // 14: linkwave.v1.Settings.route_time_rule:type_name -> linkwave.v1.RouteTimeRule
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	7,  // 7: linkwave.v1.Demand.routes:type_name -> linkwave.v1.RouteDemand
+	8,  // 8: linkwave.v1.Demand.packed:type_name -> linkwave.v1.PackedRates
+	9,  // 9: linkwave.v1.Demand.trips:type_name -> linkwave.v1.Trips
+	6,  // 10: linkwave.v1.Demand.departure_choices:type_name -> linkwave.v1.DepartureChoice
+	11, // 11: linkwave.v1.InitialState.links:type_name -> linkwave.v1.InitialLink
+	12, // 12: linkwave.v1.InitialLink.segments:type_name -> linkwave.v1.Segment
+	13, // 13: linkwave.v1.InitialLink.routes:type_name -> linkwave.v1.RouteShare
+	0,  // 14: linkwave.v1.Settings.junction_model:type_name -> linkwave.v1.JunctionModel
+	1,  // 15: linkwave.v1.Settings.route_time_rule:type_name -> linkwave.v1.RouteTimeRule
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_scenario_proto_init() }
@@ -1224,13 +1417,14 @@ func file_linkwave_v1_scenario_proto_init() {
 	}
 	file_linkwave_v1_controls_proto_init()
 	file_linkwave_v1_network_proto_init()
+	file_linkwave_v1_scenario_proto_msgTypes[12].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_scenario_proto_rawDesc), len(file_linkwave_v1_scenario_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   12,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

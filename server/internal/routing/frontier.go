@@ -72,7 +72,7 @@ func (f *frontier) extend(s step) {
 	} else {
 		copy(exits, f.arrivals(s.before))
 	}
-	if f.beaten(f.heads[s.link], exits) {
+	if f.network.ClosedTo(int(s.link), f.class) || f.beaten(f.heads[s.link], exits) {
 		return
 	}
 	for i, at := range exits {

@@ -61,6 +61,9 @@ func (t *tree) start(origin scenario.Place, class int) {
 	if class != t.class {
 		for link := range t.free {
 			t.free[link] = t.network.Engine.FreeTime(link, class)
+			if t.network.ClosedTo(link, class) {
+				t.free[link] = math.Inf(1)
+			}
 		}
 	}
 	for _, vertex := range t.reached {
@@ -125,7 +128,7 @@ func (t *tree) scan(vertex int32) {
 func (t *tree) try(s step, at float64) {
 	head := t.heads[s.link]
 	exit := t.pass(s.link, at)
-	if exit >= t.arrivals[head] {
+	if exit >= t.arrivals[head] || math.IsInf(t.free[s.link], 1) {
 		return
 	}
 	if math.IsInf(t.arrivals[head], 1) {

@@ -242,6 +242,9 @@ func (a routeAdder) add(it Item, fields *labelFields, labels routeLabels, links 
 			n.FindClass(it, fields.path(classField, row), labels.class)
 		}
 	}
+	if len(n.closed) > 0 {
+		n.checkOpen(it, fields.path(classField, row), links, int(pair.Class))
+	}
 	place := func(field int, id, end string, node int32) Place {
 		if id == "" {
 			return Place(node)

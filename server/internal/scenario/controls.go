@@ -24,6 +24,7 @@ func (c *Compiler) SetControls(s *Scenario, path string, source *pb.Controls) *S
 		Signals:      c.signals(n, Join(path, "signals"), source.GetSignals()),
 		Drops:        c.drops(n, Join(path, "capacity_drops"), source.GetCapacityDrops()),
 	}
+	changed.Tolls = c.tolls(n, Join(path, "tolls"), source.GetTolls())
 	for i, moving := range source.GetMovingBottlenecks() {
 		c.movingBottleneck(&changed, c.Item(Join(path, "moving_bottlenecks"), i), moving)
 	}
@@ -49,7 +50,7 @@ func (c *Compiler) UpdateControls(s *Scenario, path string, source *pb.Controls)
 	return c.SetControls(s, path, &pb.Controls{
 		ExitCapacities: source.GetExitCapacities(), EntryCapacities: source.GetEntryCapacities(),
 		DestinationCapacities: source.GetDestinationCapacities(), Signals: source.GetSignals(),
-		CapacityDrops: source.GetCapacityDrops(), MovingBottlenecks: moving, FixedBottlenecks: fixed,
+		CapacityDrops: source.GetCapacityDrops(), Tolls: source.GetTolls(), MovingBottlenecks: moving, FixedBottlenecks: fixed,
 	})
 }
 

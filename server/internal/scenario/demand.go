@@ -29,6 +29,7 @@ func (c *Compiler) UpdateDemand(s *Scenario, path string, update *pb.DemandUpdat
 	if !c.demand(&changed, Join(path, "demand"), update.GetDemand(), demandRules{update.GetKeepOthers(), true}) {
 		return nil
 	}
+	c.checkEarlyCosts(&changed)
 	return &changed
 }
 
@@ -48,6 +49,11 @@ func (c *Compiler) demand(s *Scenario, path string, source *pb.Demand, rules dem
 	if rules.keepOthers {
 		next.Intervals = max(next.Intervals, old.Intervals)
 	}
+	choices := source.GetDepartureChoices()
+	if len(choices) > 0 {
+		s.choices = c.departureChoices(s.Network(), Join(path, "departure_choices"), choices)
+	}
+	next.Intervals = max(next.Intervals, c.windowIntervals(s.choices, next.Interval))
 	switch it := c.Message(path); {
 	case !it.NotNegative("interval_s", next.Interval):
 	case next.Interval < shortestTime && (next.Intervals > 0 || next.Interval > 0):
@@ -74,6 +80,9 @@ func (c *Compiler) demand(s *Scenario, path string, source *pb.Demand, rules dem
 		c.sum(next, path, rows, packed)
 	}
 	s.demand = next
+	if len(choices) > 0 && c.sound() {
+		c.spreadTrips(s, rules.reuseRoutes)
+	}
 	return c.refusal == nil
 }
 

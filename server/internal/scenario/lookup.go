@@ -70,7 +70,7 @@ func (n *Network) NoThrough(node int) bool { return n.noThrough[node] }
 // meet, the turn is not banned, and their node may be passed through.
 func (n *Network) TurnAllowed(from, to int32) bool {
 	e := n.ends[from]
-	return e.to == n.ends[to].from && (!e.ruled || !n.noThrough[e.to] && !n.banned[[2]int32{from, to}])
+	return e.to == n.ends[to].from && (!e.ruled || !n.noThrough[e.to] && !n.banned[Turn{from, to}])
 }
 
 func (n *Network) describeBadTurn(from, to int32) string {

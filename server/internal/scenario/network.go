@@ -28,9 +28,13 @@ type Network struct {
 	nodes     int
 	zones     [][]int32 // sorted nodes
 	noThrough []bool    // by node
-	banned    map[[2]int32]bool
+	closed    map[linkAndClass]bool
 	notices   []string
 	bytes     int64
+
+	banned         map[Turn]bool
+	penalties      map[Turn]float64 // s
+	turnCapacities []TurnCapacity
 
 	linkIndex, placeIndex, classIndex map[string]int32
 }
@@ -54,7 +58,10 @@ func (c *Compiler) Network(path string, source *pb.Network) *Network {
 	c.nodes(n, Join(path, "nodes"))
 	c.zones(n, Join(path, "zones"))
 	c.bannedTurns(n, Join(path, "banned_turns"))
+	c.turnPenalties(n, Join(path, "turn_penalties"))
+	c.turnCapacities(n, Join(path, "turn_capacities"))
 	classes := c.classes(n, Join(path, "vehicle_classes"))
+	c.closedLinks(n, Join(path, "links"))
 	if _, known := pb.Coordinates_name[int32(source.GetCoordinates())]; !known {
 		c.Faults.Add(Join(path, "coordinates"), "unknown value %d", source.GetCoordinates())
 	}
@@ -70,7 +77,8 @@ func (c *Compiler) Network(path string, source *pb.Network) *Network {
 
 // networkBytes estimates the memory of a compiled network and of its source.
 func networkBytes(source *pb.Network) int64 {
-	entries := len(source.GetNodes()) + len(source.GetZones()) + len(source.GetBannedTurns()) + len(source.GetVehicleClasses())
+	entries := len(source.GetNodes()) + len(source.GetZones()) + len(source.GetVehicleClasses()) +
+		len(source.GetBannedTurns()) + len(source.GetTurnPenalties()) + len(source.GetTurnCapacities())
 	return int64(700*len(source.GetLinks()) + 200*entries + 5*proto.Size(source))
 }
 
@@ -160,37 +168,4 @@ func (c *Compiler) zones(n *Network, path string) {
 		slices.Sort(members)
 		n.placeIDs, n.zones = append(n.placeIDs, source.GetId()), append(n.zones, slices.Compact(members))
 	}
-}
-
-func (c *Compiler) bannedTurns(n *Network, path string) {
-	n.banned = make(map[[2]int32]bool, len(n.source.GetBannedTurns()))
-	for i, turn := range n.source.GetBannedTurns() {
-		it := c.Item(path, i)
-		from, fromOK := n.FindLink(it, "from_link", turn.GetFromLink())
-		to, toOK := n.FindLink(it, "to_link", turn.GetToLink())
-		switch {
-		case !fromOK || !toOK:
-		case n.ends[from].to != n.ends[to].from:
-			it.Fault("to_link", "%s", n.describeGap(int32(from), int32(to)))
-		default:
-			n.banned[[2]int32{int32(from), int32(to)}], n.ends[from].ruled = true, true
-		}
-	}
-}
-
-func (c *Compiler) classes(n *Network, path string) []ltm.Class {
-	n.classIndex = map[string]int32{}
-	if n.Classes() > mostClasses {
-		c.Faults.Add(path, "must have at most %d entries, not %d", mostClasses, n.Classes())
-	}
-	var classes []ltm.Class
-	for i, source := range n.source.GetVehicleClasses() {
-		it := c.Item(path, i).About("class", source.GetId())
-		it.unique(n.classIndex, source.GetId(), i)
-		class := ltm.Class{PCE: source.GetPce(), MaxSpeed: source.GetMaxSpeedMps(), SpeedFactor: source.GetSpeedFactor()}
-		class.Check(it.report)
-		classes = append(classes, class)
-	}
-	n.classIndex[""] = 0
-	return classes
 }

@@ -13,11 +13,13 @@ type Scenario struct {
 	Name     string
 	Routes   *Routes
 	Controls ltm.Controls
+	Tolls    []Toll
 	Initial  []ltm.InitialLink
 	// Generated holds the routes that were appended for trips, in order.
 	Generated []Span
 
 	demand   ltm.Demand // its matrix lacks the rows of routes added since
+	choices  departureChoices
 	controls *pb.Controls
 	initial  *pb.InitialState
 	settings *pb.Settings // as given, because defaults follow routes and demand
@@ -54,6 +56,7 @@ func (c *Compiler) Scenario(path string, source *pb.Scenario, stored *Routes) *S
 	}
 	s = c.SetControls(s, Join(path, "controls"), source.GetControls())
 	s.Initial = c.initialState(s.Routes, Join(path, "initial_state"), source.GetInitialState())
+	c.checkPrices(s, Join(path, "settings"), source.GetSettings())
 	return c.SetSettings(s, Join(path, "settings"), source.GetSettings())
 }
 
@@ -114,7 +117,8 @@ func (s *Scenario) Demand() ltm.Demand {
 // Bytes estimates the scenario's memory, without its routes and network.
 func (s *Scenario) Bytes() int64 {
 	sources := proto.Size(s.controls) + proto.Size(s.initial)
-	return 1024 + 8*int64(s.Routes.Len())*int64(s.demand.Intervals) + 16*int64(sources) + 100*int64(len(s.Controls.Bottlenecks))
+	return 1024 + 8*int64(s.Routes.Len())*int64(s.demand.Intervals) + 16*int64(sources) +
+		100*int64(len(s.Controls.Bottlenecks)) + 300*int64(len(s.choices.list))
 }
 
 // Source writes the scenario out in full, with the given settings. It compiles to
@@ -123,7 +127,10 @@ func (s *Scenario) Source(settings *pb.Settings) *pb.Scenario {
 	d := s.Demand()
 	return &pb.Scenario{
 		Name: s.Name, Network: s.Network().Source(), PackedRoutes: s.Routes.Packed(0, s.Routes.Len()),
-		Demand:   &pb.Demand{IntervalS: d.Interval, Packed: &pb.PackedRates{Intervals: uint32(d.Intervals), RatesVps: PackFloats(d.Rates)}},
+		Demand: &pb.Demand{
+			IntervalS: d.Interval, Packed: &pb.PackedRates{Intervals: uint32(d.Intervals), RatesVps: PackFloats(d.Rates)},
+			DepartureChoices: s.choices.withoutTrips(),
+		},
 		Controls: s.controls, InitialState: s.initial, Settings: settings,
 	}
 }

@@ -39,6 +39,7 @@ func compiled(t testing.TB, source *pb.Scenario) *Scenario {
 func TestEachFaultIsNamedOnce(t *testing.T) {
 	const road = `from_node:"C" to_node:"D" length_m:100 free_speed_mps:20 capacity_vps:1`
 	const point = `network{links{id:"p" from_node:"C" to_node:"D" free_speed_mps:20 capacity_vps:1 jam_density_vpm:1}}`
+	const choice = `demand{departure_choices{origin:"A" destination:"C" `
 	const bus = `controls{moving_bottlenecks{link:"a" `
 	for _, c := range []struct{ more, field, words string }{
 		{`network{links{id:"a" ` + road + ` jam_density_vpm:1}}`, "network.links[3].id", `link "a": the id is repeated`},
@@ -82,6 +83,24 @@ func TestEachFaultIsNamedOnce(t *testing.T) {
 		{`initial_state{links{link:"a" segments{to_m:9 density_vpm:1} routes{route:"narrow" share:1}}}`, "initial_state.links[0].segments[0].density_vpm", "above the jam density"},
 		{`initial_state{links{link:"a" routes{route:"bypass" share:1}}}`, "initial_state.links[0].routes[0].route", `does not use link "a"`},
 		{`initial_state{links{link:"a" routes{route:"narrow" share:1 pass:1}}}`, "initial_state.links[0].routes[0].pass", "below 1"},
+		{`network{turn_penalties{from_link:"a" to_link:"b" penalty_s:-1}}`, "network.turn_penalties[0].penalty_s", "negative"},
+		{`network{turn_penalties:[{from_link:"a" to_link:"b"}, {from_link:"a" to_link:"b"}]}`, "network.turn_penalties[1].to_link", "earlier entry"},
+		{`network{turn_capacities{from_link:"a" to_link:"b"}}`, "network.turn_capacities[0].capacity_vps", "above 0"},
+		{`network{turn_capacities{from_link:"b" to_link:"a" capacity_vps:1}}`, "network.turn_capacities[0].to_link", "gap"},
+		{`network{vehicle_classes{id:"car" value_of_time_per_h:-1}}`, "network.vehicle_classes[0].value_of_time_per_h", `class "car"`},
+		{`network{links{id:"d" ` + road + ` jam_density_vpm:1 closed_to_classes:"bus"}}`, "network.links[3].closed_to_classes[0]", `unknown vehicle class "bus"`},
+		{
+			`network{vehicle_classes{id:"car"} links{id:"d" ` + road + ` jam_density_vpm:1 closed_to_classes:"car"}} routes{id:"r" links:"d"}`,
+			"routes[2].vehicle_class", `link "d" is closed to class "car"`,
+		},
+		{`controls{tolls{link:"a" amount:-1}}`, "controls.tolls[0].amount", "negative"},
+		{`controls{tolls{link:"a" start_s:9 end_s:5}}`, "controls.tolls[0].end_s", "after the start"},
+		{`controls{tolls{link:"a" vehicle_class:"bus"}}`, "controls.tolls[0].vehicle_class", `"bus"`},
+		{choice + `arrival_start_s:9 arrival_end_s:5}}`, "demand.departure_choices[0].arrival_end_s", "before"},
+		{choice + `departure_start_s:1 departure_end_s:2}}`, "demand.departure_choices[0].departure_end_s", "midpoint"},
+		{choice + `early_cost_per_h:20}}`, "demand.departure_choices[0].early_cost_per_h", "below the value of time"},
+		{choice + `trips_veh:1}}`, "demand.departure_choices[0].trips_veh", "already leave"},
+		{`settings{distance_cost_per_m:nan}`, "settings.distance_cost_per_m", "finite"},
 		{`settings{time_step_s:-1}`, "settings.time_step_s", "negative"},
 		{`settings{max_horizon_s:10}`, "settings.max_horizon_s", "at least the horizon"},
 		{`settings{junction_model:9}`, "settings.junction_model", "unknown"},

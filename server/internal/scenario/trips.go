@@ -10,30 +10,50 @@ import (
 	"github.com/linkwave/linkwave/server/internal/faults"
 )
 
-// tripRows puts trips on their free-flow shortest routes, which it appends to
+// trips are departures that have no route yet.
+type trips struct {
+	pair  Pair
+	rates []float64
+	entry int // in the request's list
+}
+
+// tripRows is routeTrips for Demand.trips.
+func (c *Compiler) tripRows(s *Scenario, path string, sources []*pb.Trips, reuseRoutes bool) []row {
+	if len(sources) == 0 || !c.reserve("the trips", 250*float64(len(sources))) {
+		return nil
+	}
+	list := make([]trips, len(sources))
+	for i, source := range sources {
+		checkRates(c.Item(path, i).About("origin", source.GetOrigin()), source.GetRatesVps())
+		pair, _ := s.Network().FindPair(c.Item(path, i), source)
+		list[i] = trips{pair, source.GetRatesVps(), i}
+	}
+	return c.routeTrips(s, path, list, reuseRoutes)
+}
+
+// routeTrips puts trips on their free-flow shortest routes, which it appends to
 // s.Routes: one for each pair, in order of first appearance.
-func (c *Compiler) tripRows(s *Scenario, path string, trips []*pb.Trips, reuseRoutes bool) []row {
-	if len(trips) == 0 || !c.reserve("the trips", 200*float64(len(trips))) {
+func (c *Compiler) routeTrips(s *Scenario, path string, list []trips, reuseRoutes bool) []row {
+	if len(list) == 0 {
 		return nil
 	}
 	n := s.Routes.Network
 	var pairs []Pair
-	position, rows := make(map[Pair]int, len(trips)), make([]row, len(trips))
-	for i, source := range trips {
-		checkRates(c.Item(path, i).About("origin", source.GetOrigin()), source.GetRatesVps())
-		pair, _ := n.FindPair(c.Item(path, i), source)
-		if _, seen := position[pair]; !seen {
-			position[pair], pairs = len(pairs), append(pairs, pair)
+	position, rows := make(map[Pair]int, len(list)), make([]row, len(list))
+	for i, t := range list {
+		if _, seen := position[t.pair]; !seen {
+			position[t.pair], pairs = len(pairs), append(pairs, t.pair)
 		}
-		rows[i] = row{position[pair], source.GetRatesVps()} // until routes are known, the pair's position
+		rows[i] = row{position[t.pair], t.rates} // until routes are known, the pair's position
 	}
 	paths := c.shortestRoutes(n, pairs)
 	if paths == nil {
 		return nil
 	}
-	for i, r := range rows {
-		if len(paths[r.route]) == 0 {
-			c.Item(path, i).Fault("destination", "no route leads from %s to %s", faults.Quote(trips[i].GetOrigin()), faults.Quote(trips[i].GetDestination()))
+	for i, t := range list {
+		if len(paths[rows[i].route]) == 0 {
+			c.Item(path, t.entry).Fault("destination", "no route leads from %s to %s",
+				faults.Quote(n.PlaceID(t.pair.Origin)), faults.Quote(n.PlaceID(t.pair.Destination)))
 		}
 	}
 	routes := slices.Repeat([]int{-1}, len(pairs))

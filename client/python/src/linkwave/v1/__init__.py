@@ -35,6 +35,7 @@ from linkwave.v1.controls_pb2 import Green as Green
 from linkwave.v1.controls_pb2 import LinkCapacity as LinkCapacity
 from linkwave.v1.controls_pb2 import MovingBottleneck as MovingBottleneck
 from linkwave.v1.controls_pb2 import Signal as Signal
+from linkwave.v1.controls_pb2 import Toll as Toll
 from linkwave.v1.controls_pb2 import Waypoint as Waypoint
 from linkwave.v1.counts_pb2 import LinkCount as LinkCount
 from linkwave.v1.exporting_pb2 import ExportRequest as ExportRequest
@@ -91,6 +92,8 @@ from linkwave.v1.network_pb2 import Network as Network
 from linkwave.v1.network_pb2 import Node as Node
 from linkwave.v1.network_pb2 import Point as Point
 from linkwave.v1.network_pb2 import Turn as Turn
+from linkwave.v1.network_pb2 import TurnCapacity as TurnCapacity
+from linkwave.v1.network_pb2 import TurnPenalty as TurnPenalty
 from linkwave.v1.network_pb2 import VehicleClass as VehicleClass
 from linkwave.v1.network_pb2 import Zone as Zone
 from linkwave.v1.outputs_pb2 import ClassSummary as ClassSummary
@@ -134,6 +137,7 @@ from linkwave.v1.runs_pb2 import Missed as Missed
 from linkwave.v1.runs_pb2 import RunInfo as RunInfo
 from linkwave.v1.runs_pb2 import RunState as RunState
 from linkwave.v1.scenario_pb2 import Demand as Demand
+from linkwave.v1.scenario_pb2 import DepartureChoice as DepartureChoice
 from linkwave.v1.scenario_pb2 import InitialLink as InitialLink
 from linkwave.v1.scenario_pb2 import InitialState as InitialState
 from linkwave.v1.scenario_pb2 import JunctionModel as JunctionModel

@@ -14,7 +14,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinkwave/v1/controls.proto\x12\x0blinkwave.v1\"\x82\x03\n\x08\x43ontrols\x12\x32\n\x0f\x65xit_capacities\x18\x01 \x03(\x0b\x32\x19.linkwave.v1.LinkCapacity\x12$\n\x07signals\x18\x02 \x03(\x0b\x32\x13.linkwave.v1.Signal\x12\x33\n\x10\x65ntry_capacities\x18\x03 \x03(\x0b\x32\x19.linkwave.v1.LinkCapacity\x12@\n\x16\x64\x65stination_capacities\x18\x04 \x03(\x0b\x32 .linkwave.v1.DestinationCapacity\x12\x39\n\x12moving_bottlenecks\x18\x05 \x03(\x0b\x32\x1d.linkwave.v1.MovingBottleneck\x12\x37\n\x11\x66ixed_bottlenecks\x18\x06 \x03(\x0b\x32\x1c.linkwave.v1.FixedBottleneck\x12\x31\n\x0e\x63\x61pacity_drops\x18\x07 \x03(\x0b\x32\x19.linkwave.v1.CapacityDrop\"R\n\x0cLinkCapacity\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x04 \x01(\x01\"Y\n\x13\x44\x65stinationCapacity\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x04 \x01(\x01\"]\n\x06Signal\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07\x63ycle_s\x18\x02 \x01(\x01\x12\x10\n\x08offset_s\x18\x03 \x01(\x01\x12\"\n\x06greens\x18\x04 \x03(\x0b\x32\x12.linkwave.v1.Green\"\'\n\x05Green\x12\x0f\n\x07start_s\x18\x01 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x02 \x01(\x01\"\xa8\x01\n\x10MovingBottleneck\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\x0f\n\x07start_m\x18\x03 \x01(\x01\x12\x11\n\tspeed_mps\x18\x04 \x01(\x01\x12\x18\n\x10passing_rate_vps\x18\x05 \x01(\x01\x12\r\n\x05route\x18\x06 \x01(\t\x12(\n\twaypoints\x18\x07 \x03(\x0b\x32\x15.linkwave.v1.Waypoint\".\n\x08Waypoint\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12\x12\n\nposition_m\x18\x02 \x01(\x01\"i\n\x0f\x46ixedBottleneck\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x12\n\nposition_m\x18\x02 \x01(\x01\x12\x0f\n\x07start_s\x18\x03 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x04 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x05 \x01(\x01\"h\n\x0c\x43\x61pacityDrop\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x15\n\rdischarge_vps\x18\x02 \x01(\x01\x12\x17\n\x0fonset_queue_veh\x18\x03 \x01(\x01\x12\x1a\n\x12recovery_queue_veh\x18\x04 \x01(\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinkwave/v1/controls.proto\x12\x0blinkwave.v1\"\xa4\x03\n\x08\x43ontrols\x12\x32\n\x0f\x65xit_capacities\x18\x01 \x03(\x0b\x32\x19.linkwave.v1.LinkCapacity\x12$\n\x07signals\x18\x02 \x03(\x0b\x32\x13.linkwave.v1.Signal\x12\x33\n\x10\x65ntry_capacities\x18\x03 \x03(\x0b\x32\x19.linkwave.v1.LinkCapacity\x12@\n\x16\x64\x65stination_capacities\x18\x04 \x03(\x0b\x32 .linkwave.v1.DestinationCapacity\x12\x39\n\x12moving_bottlenecks\x18\x05 \x03(\x0b\x32\x1d.linkwave.v1.MovingBottleneck\x12\x37\n\x11\x66ixed_bottlenecks\x18\x06 \x03(\x0b\x32\x1c.linkwave.v1.FixedBottleneck\x12\x31\n\x0e\x63\x61pacity_drops\x18\x07 \x03(\x0b\x32\x19.linkwave.v1.CapacityDrop\x12 \n\x05tolls\x18\x08 \x03(\x0b\x32\x11.linkwave.v1.Toll\"[\n\x04Toll\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x0e\n\x06\x61mount\x18\x04 \x01(\x01\x12\x15\n\rvehicle_class\x18\x05 \x01(\t\"R\n\x0cLinkCapacity\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x04 \x01(\x01\"Y\n\x13\x44\x65stinationCapacity\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x04 \x01(\x01\"]\n\x06Signal\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07\x63ycle_s\x18\x02 \x01(\x01\x12\x10\n\x08offset_s\x18\x03 \x01(\x01\x12\"\n\x06greens\x18\x04 \x03(\x0b\x32\x12.linkwave.v1.Green\"\'\n\x05Green\x12\x0f\n\x07start_s\x18\x01 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x02 \x01(\x01\"\xa8\x01\n\x10MovingBottleneck\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\x0f\n\x07start_m\x18\x03 \x01(\x01\x12\x11\n\tspeed_mps\x18\x04 \x01(\x01\x12\x18\n\x10passing_rate_vps\x18\x05 \x01(\x01\x12\r\n\x05route\x18\x06 \x01(\t\x12(\n\twaypoints\x18\x07 \x03(\x0b\x32\x15.linkwave.v1.Waypoint\".\n\x08Waypoint\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12\x12\n\nposition_m\x18\x02 \x01(\x01\"i\n\x0f\x46ixedBottleneck\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x12\n\nposition_m\x18\x02 \x01(\x01\x12\x0f\n\x07start_s\x18\x03 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x04 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x05 \x01(\x01\"h\n\x0c\x43\x61pacityDrop\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x15\n\rdischarge_vps\x18\x02 \x01(\x01\x12\x17\n\x0fonset_queue_veh\x18\x03 \x01(\x01\x12\x1a\n\x12recovery_queue_veh\x18\x04 \x01(\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -23,21 +23,23 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
   _globals['_CONTROLS']._serialized_start=44
-  _globals['_CONTROLS']._serialized_end=430
-  _globals['_LINKCAPACITY']._serialized_start=432
-  _globals['_LINKCAPACITY']._serialized_end=514
-  _globals['_DESTINATIONCAPACITY']._serialized_start=516
-  _globals['_DESTINATIONCAPACITY']._serialized_end=605
-  _globals['_SIGNAL']._serialized_start=607
-  _globals['_SIGNAL']._serialized_end=700
-  _globals['_GREEN']._serialized_start=702
-  _globals['_GREEN']._serialized_end=741
-  _globals['_MOVINGBOTTLENECK']._serialized_start=744
-  _globals['_MOVINGBOTTLENECK']._serialized_end=912
-  _globals['_WAYPOINT']._serialized_start=914
-  _globals['_WAYPOINT']._serialized_end=960
-  _globals['_FIXEDBOTTLENECK']._serialized_start=962
-  _globals['_FIXEDBOTTLENECK']._serialized_end=1067
-  _globals['_CAPACITYDROP']._serialized_start=1069
-  _globals['_CAPACITYDROP']._serialized_end=1173
+  _globals['_CONTROLS']._serialized_end=464
+  _globals['_TOLL']._serialized_start=466
+  _globals['_TOLL']._serialized_end=557
+  _globals['_LINKCAPACITY']._serialized_start=559
+  _globals['_LINKCAPACITY']._serialized_end=641
+  _globals['_DESTINATIONCAPACITY']._serialized_start=643
+  _globals['_DESTINATIONCAPACITY']._serialized_end=732
+  _globals['_SIGNAL']._serialized_start=734
+  _globals['_SIGNAL']._serialized_end=827
+  _globals['_GREEN']._serialized_start=829
+  _globals['_GREEN']._serialized_end=868
+  _globals['_MOVINGBOTTLENECK']._serialized_start=871
+  _globals['_MOVINGBOTTLENECK']._serialized_end=1039
+  _globals['_WAYPOINT']._serialized_start=1041
+  _globals['_WAYPOINT']._serialized_end=1087
+  _globals['_FIXEDBOTTLENECK']._serialized_start=1089
+  _globals['_FIXEDBOTTLENECK']._serialized_end=1194
+  _globals['_CAPACITYDROP']._serialized_start=1196
+  _globals['_CAPACITYDROP']._serialized_end=1300
 # @@protoc_insertion_point(module_scope)

@@ -6,7 +6,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Controls(_message.Message):
-    __slots__ = ("exit_capacities", "signals", "entry_capacities", "destination_capacities", "moving_bottlenecks", "fixed_bottlenecks", "capacity_drops")
+    __slots__ = ("exit_capacities", "signals", "entry_capacities", "destination_capacities", "moving_bottlenecks", "fixed_bottlenecks", "capacity_drops", "tolls")
     EXIT_CAPACITIES_FIELD_NUMBER: _ClassVar[int]
     SIGNALS_FIELD_NUMBER: _ClassVar[int]
     ENTRY_CAPACITIES_FIELD_NUMBER: _ClassVar[int]
@@ -14,6 +14,7 @@ class Controls(_message.Message):
     MOVING_BOTTLENECKS_FIELD_NUMBER: _ClassVar[int]
     FIXED_BOTTLENECKS_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_DROPS_FIELD_NUMBER: _ClassVar[int]
+    TOLLS_FIELD_NUMBER: _ClassVar[int]
     exit_capacities: _containers.RepeatedCompositeFieldContainer[LinkCapacity]
     signals: _containers.RepeatedCompositeFieldContainer[Signal]
     entry_capacities: _containers.RepeatedCompositeFieldContainer[LinkCapacity]
@@ -21,7 +22,22 @@ class Controls(_message.Message):
     moving_bottlenecks: _containers.RepeatedCompositeFieldContainer[MovingBottleneck]
     fixed_bottlenecks: _containers.RepeatedCompositeFieldContainer[FixedBottleneck]
     capacity_drops: _containers.RepeatedCompositeFieldContainer[CapacityDrop]
-    def __init__(self, exit_capacities: _Optional[_Iterable[_Union[LinkCapacity, _Mapping]]] = ..., signals: _Optional[_Iterable[_Union[Signal, _Mapping]]] = ..., entry_capacities: _Optional[_Iterable[_Union[LinkCapacity, _Mapping]]] = ..., destination_capacities: _Optional[_Iterable[_Union[DestinationCapacity, _Mapping]]] = ..., moving_bottlenecks: _Optional[_Iterable[_Union[MovingBottleneck, _Mapping]]] = ..., fixed_bottlenecks: _Optional[_Iterable[_Union[FixedBottleneck, _Mapping]]] = ..., capacity_drops: _Optional[_Iterable[_Union[CapacityDrop, _Mapping]]] = ...) -> None: ...
+    tolls: _containers.RepeatedCompositeFieldContainer[Toll]
+    def __init__(self, exit_capacities: _Optional[_Iterable[_Union[LinkCapacity, _Mapping]]] = ..., signals: _Optional[_Iterable[_Union[Signal, _Mapping]]] = ..., entry_capacities: _Optional[_Iterable[_Union[LinkCapacity, _Mapping]]] = ..., destination_capacities: _Optional[_Iterable[_Union[DestinationCapacity, _Mapping]]] = ..., moving_bottlenecks: _Optional[_Iterable[_Union[MovingBottleneck, _Mapping]]] = ..., fixed_bottlenecks: _Optional[_Iterable[_Union[FixedBottleneck, _Mapping]]] = ..., capacity_drops: _Optional[_Iterable[_Union[CapacityDrop, _Mapping]]] = ..., tolls: _Optional[_Iterable[_Union[Toll, _Mapping]]] = ...) -> None: ...
+
+class Toll(_message.Message):
+    __slots__ = ("link", "start_s", "end_s", "amount", "vehicle_class")
+    LINK_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    AMOUNT_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_CLASS_FIELD_NUMBER: _ClassVar[int]
+    link: str
+    start_s: float
+    end_s: float
+    amount: float
+    vehicle_class: str
+    def __init__(self, link: _Optional[str] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., amount: _Optional[float] = ..., vehicle_class: _Optional[str] = ...) -> None: ...
 
 class LinkCapacity(_message.Message):
     __slots__ = ("link", "start_s", "end_s", "capacity_vps")

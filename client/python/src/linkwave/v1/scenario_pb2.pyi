@@ -81,16 +81,42 @@ class PackedRoutes(_message.Message):
     def __init__(self, link_counts: _Optional[_Iterable[int]] = ..., link_indices: _Optional[_Iterable[int]] = ..., ids: _Optional[_Iterable[str]] = ..., origins: _Optional[_Iterable[str]] = ..., destinations: _Optional[_Iterable[str]] = ..., vehicle_classes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Demand(_message.Message):
-    __slots__ = ("interval_s", "routes", "packed", "trips")
+    __slots__ = ("interval_s", "routes", "packed", "trips", "departure_choices")
     INTERVAL_S_FIELD_NUMBER: _ClassVar[int]
     ROUTES_FIELD_NUMBER: _ClassVar[int]
     PACKED_FIELD_NUMBER: _ClassVar[int]
     TRIPS_FIELD_NUMBER: _ClassVar[int]
+    DEPARTURE_CHOICES_FIELD_NUMBER: _ClassVar[int]
     interval_s: float
     routes: _containers.RepeatedCompositeFieldContainer[RouteDemand]
     packed: PackedRates
     trips: _containers.RepeatedCompositeFieldContainer[Trips]
-    def __init__(self, interval_s: _Optional[float] = ..., routes: _Optional[_Iterable[_Union[RouteDemand, _Mapping]]] = ..., packed: _Optional[_Union[PackedRates, _Mapping]] = ..., trips: _Optional[_Iterable[_Union[Trips, _Mapping]]] = ...) -> None: ...
+    departure_choices: _containers.RepeatedCompositeFieldContainer[DepartureChoice]
+    def __init__(self, interval_s: _Optional[float] = ..., routes: _Optional[_Iterable[_Union[RouteDemand, _Mapping]]] = ..., packed: _Optional[_Union[PackedRates, _Mapping]] = ..., trips: _Optional[_Iterable[_Union[Trips, _Mapping]]] = ..., departure_choices: _Optional[_Iterable[_Union[DepartureChoice, _Mapping]]] = ...) -> None: ...
+
+class DepartureChoice(_message.Message):
+    __slots__ = ("origin", "destination", "vehicle_class", "trips_veh", "arrival_start_s", "arrival_end_s", "early_cost_per_h", "late_cost_per_h", "departure_start_s", "departure_end_s")
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    DESTINATION_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_CLASS_FIELD_NUMBER: _ClassVar[int]
+    TRIPS_VEH_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_START_S_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_END_S_FIELD_NUMBER: _ClassVar[int]
+    EARLY_COST_PER_H_FIELD_NUMBER: _ClassVar[int]
+    LATE_COST_PER_H_FIELD_NUMBER: _ClassVar[int]
+    DEPARTURE_START_S_FIELD_NUMBER: _ClassVar[int]
+    DEPARTURE_END_S_FIELD_NUMBER: _ClassVar[int]
+    origin: str
+    destination: str
+    vehicle_class: str
+    trips_veh: float
+    arrival_start_s: float
+    arrival_end_s: float
+    early_cost_per_h: float
+    late_cost_per_h: float
+    departure_start_s: float
+    departure_end_s: float
+    def __init__(self, origin: _Optional[str] = ..., destination: _Optional[str] = ..., vehicle_class: _Optional[str] = ..., trips_veh: _Optional[float] = ..., arrival_start_s: _Optional[float] = ..., arrival_end_s: _Optional[float] = ..., early_cost_per_h: _Optional[float] = ..., late_cost_per_h: _Optional[float] = ..., departure_start_s: _Optional[float] = ..., departure_end_s: _Optional[float] = ...) -> None: ...
 
 class RouteDemand(_message.Message):
     __slots__ = ("route", "rates_vps")
@@ -158,7 +184,7 @@ class RouteShare(_message.Message):
     def __init__(self, route: _Optional[str] = ..., share: _Optional[float] = ..., **kwargs) -> None: ...
 
 class Settings(_message.Message):
-    __slots__ = ("time_step_s", "horizon_s", "report_interval_s", "cohort_span_s", "junction_model", "route_time_rule", "until_empty", "max_horizon_s", "stop_on_gridlock", "threads")
+    __slots__ = ("time_step_s", "horizon_s", "report_interval_s", "cohort_span_s", "junction_model", "route_time_rule", "until_empty", "max_horizon_s", "stop_on_gridlock", "threads", "minor_turn_share", "value_of_time_per_h", "distance_cost_per_m")
     TIME_STEP_S_FIELD_NUMBER: _ClassVar[int]
     HORIZON_S_FIELD_NUMBER: _ClassVar[int]
     REPORT_INTERVAL_S_FIELD_NUMBER: _ClassVar[int]
@@ -169,6 +195,9 @@ class Settings(_message.Message):
     MAX_HORIZON_S_FIELD_NUMBER: _ClassVar[int]
     STOP_ON_GRIDLOCK_FIELD_NUMBER: _ClassVar[int]
     THREADS_FIELD_NUMBER: _ClassVar[int]
+    MINOR_TURN_SHARE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_OF_TIME_PER_H_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_COST_PER_M_FIELD_NUMBER: _ClassVar[int]
     time_step_s: float
     horizon_s: float
     report_interval_s: float
@@ -179,4 +208,7 @@ class Settings(_message.Message):
     max_horizon_s: float
     stop_on_gridlock: bool
     threads: int
-    def __init__(self, time_step_s: _Optional[float] = ..., horizon_s: _Optional[float] = ..., report_interval_s: _Optional[float] = ..., cohort_span_s: _Optional[float] = ..., junction_model: _Optional[_Union[JunctionModel, str]] = ..., route_time_rule: _Optional[_Union[RouteTimeRule, str]] = ..., until_empty: bool = ..., max_horizon_s: _Optional[float] = ..., stop_on_gridlock: bool = ..., threads: _Optional[int] = ...) -> None: ...
+    minor_turn_share: float
+    value_of_time_per_h: float
+    distance_cost_per_m: float
+    def __init__(self, time_step_s: _Optional[float] = ..., horizon_s: _Optional[float] = ..., report_interval_s: _Optional[float] = ..., cohort_span_s: _Optional[float] = ..., junction_model: _Optional[_Union[JunctionModel, str]] = ..., route_time_rule: _Optional[_Union[RouteTimeRule, str]] = ..., until_empty: bool = ..., max_horizon_s: _Optional[float] = ..., stop_on_gridlock: bool = ..., threads: _Optional[int] = ..., minor_turn_share: _Optional[float] = ..., value_of_time_per_h: _Optional[float] = ..., distance_cost_per_m: _Optional[float] = ...) -> None: ...
