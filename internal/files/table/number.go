@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Ambiguous is ParseNumber's problem with a number such as 1,234.
@@ -64,6 +66,16 @@ func parseWith(text string, decimal byte) (float64, bool) {
 	return value, err == nil && !math.IsInf(value, 0) && !math.IsNaN(value) && !strings.ContainsAny(text, "xX_")
 }
 
+// cutUnit splits a cell after its last digit, if a word follows.
+func cutUnit(cell string) (number, unit string) {
+	end := strings.LastIndexAny(cell, "0123456789") + 1
+	unit = strings.TrimSpace(cell[end:])
+	if first, _ := utf8.DecodeRuneInString(unit); end == 0 || !unicode.IsLetter(first) {
+		return cell, ""
+	}
+	return cell[:end], unit
+}
+
 func digits(text string) bool {
 	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 }
@@ -121,7 +133,8 @@ func (t *Table) gatherMarks() {
 	for s, problem := t.body, ""; s.text != "" && problem == ""; {
 		cells, problem = s.next(cells[:0])
 		for i, cell := range cells[:min(len(cells), len(t.marks))] {
-			t.marks[i].Add(cell)
+			number, _ := cutUnit(cell)
+			t.marks[i].Add(number)
 		}
 	}
 	for _, column := range t.marks {

@@ -19,6 +19,34 @@ func (r Row) Fail(format string, args ...any) { r.table.fail(r.Line, fmt.Sprintf
 
 // Text returns a cell without padding.
 func (r Row) Text(c Column) string {
+	if c < 0 || int(c) >= len(r.table.read) {
+		return ""
+	}
+	r.table.read[c] = true
+	cell := r.Peek(c)
+	for _, twin := range r.table.twins[c] {
+		r.table.read[twin] = true
+		switch other := r.Peek(twin); {
+		case isMissing(cell) && other != "":
+			cell = other
+		case !isMissing(other) && !sameValue(cell, other):
+			r.Fail("two columns are named %.60q and they differ: %.40q and %.40q", r.table.Header[c], cell, other)
+		}
+	}
+	return cell
+}
+
+func sameValue(a, b string) bool {
+	if a == b {
+		return true
+	}
+	x, problemA := ParseNumber(a, func() byte { return 0 })
+	y, problemB := ParseNumber(b, func() byte { return 0 })
+	return x == y && problemA == "" && problemB == ""
+}
+
+// Peek returns a cell without counting its column as read.
+func (r Row) Peek(c Column) string {
 	if c < 0 || int(c) >= len(r.cells) {
 		return ""
 	}
@@ -60,7 +88,24 @@ func (r Row) OptionalNumber(c Column) (float64, bool) {
 	if isMissing(cell) {
 		return 0, false
 	}
-	value, problem := ParseNumber(cell, func() byte { return r.table.decimal(c, cell) })
+	return r.parse(c, cell, cell)
+}
+
+// Measure is OptionalNumber for a cell that may end in a unit, such as "25 mph".
+// The unit of a bare number is empty.
+func (r Row) Measure(c Column) (value float64, unit string, given bool) {
+	cell := r.Text(c)
+	if isMissing(cell) {
+		return 0, "", false
+	}
+	number, unit := cutUnit(cell)
+	value, given = r.parse(c, cell, number)
+	return value, unit, given
+}
+
+// parse reads the number in a cell.
+func (r Row) parse(c Column, cell, number string) (float64, bool) {
+	value, problem := ParseNumber(number, func() byte { return r.table.decimal(c, number) })
 	if problem == Ambiguous && r.table.options.DecimalHint != "" {
 		problem += ", or " + r.table.options.DecimalHint
 	}

@@ -10,6 +10,8 @@
 //		times = append(times, row.Number(time))
 //	}
 //	err = t.Err()
+//
+// Unread then lists the columns that the reader passed over, to tell the user.
 package table
 
 import (
@@ -17,7 +19,6 @@ import (
 	"iter"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/linkwave/linkwave/internal/files/textfile"
 )
@@ -55,8 +56,9 @@ type Table struct {
 	Note   string   // an assumption to show the user, or empty
 
 	options    Options
-	columns    map[string]Column // by Key; the first of each
-	repeated   map[Column]bool
+	columns    map[string][]Column // by Key
+	twins      map[Column][]Column // the repeats of each column that was asked for
+	read       []bool              // by column
 	headerLine int
 	body       scanner
 	marks      []Evidence // by column; gathered when first needed
@@ -87,6 +89,7 @@ func Read(name string, data []byte, options Options) (*Table, error) {
 		if t, score := bestHeader(first, options.Required); score > nearestScore {
 			t.Name, t.Note, t.options, t.headerLine = name, note, options, line
 			t.body.text, t.body.line = rest, line+1
+			t.twins, t.read = map[Column][]Column{}, make([]bool, len(t.Header))
 			if t.missing(options.Required) == nil {
 				return t, nil
 			}
@@ -110,17 +113,14 @@ func bestHeader(line string, required [][]string) (best *Table, bestScore int) {
 		if problem != "" || blank(cells) {
 			continue
 		}
-		t := &Table{Header: cells, body: scanner{delimiter: delimiter}, columns: map[string]Column{}, repeated: map[Column]bool{}}
+		t := &Table{Header: cells, body: scanner{delimiter: delimiter}, columns: map[string][]Column{}}
 		for i, cell := range cells {
-			if c, ok := t.columns[Key(cell)]; ok {
-				t.repeated[c] = true
-			} else {
-				t.columns[Key(cell)] = Column(i)
-			}
+			key := Key(cell)
+			t.columns[key] = append(t.columns[key], Column(i))
 		}
 		score := len(cells)
 		for _, names := range required {
-			if t.find(names) != Absent {
+			if t.find(names) != nil {
 				score += mostColumns
 			}
 		}
@@ -129,45 +129,6 @@ func bestHeader(line string, required [][]string) (best *Table, bestScore int) {
 		}
 	}
 	return best, bestScore
-}
-
-// Key reduces a name to its letters and digits in lower case, so that "From Node ID"
-// and "from_node_id" are the same.
-func Key(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, name)
-}
-
-func (t *Table) missing(required [][]string) []string {
-	for _, names := range required {
-		if t.find(names) == Absent {
-			return names[:min(len(names), 3)]
-		}
-	}
-	return nil
-}
-
-func (t *Table) find(names []string) Column {
-	for _, name := range names {
-		if c, ok := t.columns[Key(name)]; ok {
-			return c
-		}
-	}
-	return Absent
-}
-
-// Column returns the column with the first of the names that the header has, or
-// Absent. A name that stands twice in the header is an error.
-func (t *Table) Column(names ...string) Column {
-	c := t.find(names)
-	if t.repeated[c] {
-		t.fail(t.headerLine, fmt.Sprintf("two columns are named %.60q", t.Header[c]))
-	}
-	return c
 }
 
 // Rows yields the rows that are not empty, and stops at the first error. A row is
@@ -181,7 +142,7 @@ func (t *Table) Rows() iter.Seq[Row] {
 			switch {
 			case problem != "":
 				t.fail(line, problem)
-			case blank(cells), t.repeatsHeader(cells), strings.HasPrefix(cells[0], "#") && blank(cells[1:]):
+			case t.holdsNoData(cells):
 			case len(cells) > len(t.Header) && !blank(cells[len(t.Header):]):
 				t.fail(line, fmt.Sprintf("the row has %d cells but the header has %d: put quotes round a value that holds %q",
 					len(cells), len(t.Header), s.delimiter))
@@ -199,6 +160,10 @@ func (t *Table) fail(line int, problem string) {
 	if t.err == nil {
 		t.err = &Error{t.Name, line, problem}
 	}
+}
+
+func (t *Table) holdsNoData(cells []string) bool {
+	return blank(cells) || t.repeatsHeader(cells) || strings.HasPrefix(cells[0], "#") && blank(cells[1:])
 }
 
 // repeatsHeader is true where files were joined.

@@ -36,6 +36,8 @@ func TestSavedFormsReadAlike(t *testing.T) {
 		"spaced thousands": "link_id;length\n1;1\u202f800\nb;2,5\n",
 		"data frame":       ",link_id,length,\n0,1.0,1.8e+003\n1,b,2.5,,\n",
 		"joined":           "link_id,length\n1,1800\nlink_id,length\n# more\nb,2.5\n",
+		"repeated":         "link_id,length,Length\n1,1800,1800.0\nb,,2.5\n",
+		"similar":          "_link_id,link_id,length\n-1,1,1800\n-1,b,2.5\n",
 		"geometry":         "link_id,wkt,length\n1,LINESTRING (0 0, 1 1),1800\nb,\"two\nlines\",2.5\n",
 	} {
 		if got, err := readRoads(text, roads); got != "1=1800 b=2.5 " || err != nil {
@@ -48,7 +50,7 @@ func TestFaultsNameFileLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                     "roads.csv: the file is empty",
 		"Roads\nlink_id,width\n":               "roads.csv line 2: the header needs a column length or len",
-		"link_id,length,Length\n":              `line 1: two columns are named "length"`,
+		"link_id,length,Length\na,1,2\n":       `line 2: two columns are named "length" and they differ`,
 		"link_id,length\n\n1,2,5\n":            "line 3: the row has 3 cells",
 		"link_id,length\n\"a\nb\",1\nc,long\n": `line 4: length "long" is not a finite number`,
 		"link_id,length\na,inf\n":              "is not a finite number",
