@@ -35,7 +35,7 @@ var publicFolders = map[string]struct {
 }
 
 func TestEveryPublicFolderLoadsOrIsRefused(t *testing.T) {
-	folders, _ := filepath.Glob(filepath.Join(shareddata.Path(t, "data"), "*", "*"))
+	folders, _ := filepath.Glob(filepath.Join(shareddata.Path(t, "data"), "[gt]*", "*"))
 	if len(folders) <= len(publicFolders) {
 		t.Fatalf("found only %v", folders)
 	}

@@ -1,4 +1,4 @@
-package importer
+package gmns
 
 import (
 	"iter"
@@ -18,9 +18,9 @@ var (
 		"aeroway truck trk hov hov2 hov3 parking shoulder none closed")
 )
 
-func (g *gmns) readUses() error {
+func (g *reader) readUses() error {
 	g.uses = uses{"all": true}
-	wanted := g.options.Uses
+	wanted := g.Options.Uses
 	if len(wanted) == 0 {
 		wanted = carUses
 	}
@@ -28,7 +28,7 @@ func (g *gmns) readUses() error {
 		g.uses[table.Key(use)] = true
 	}
 	within := map[string][]string{} // the groups that hold each use
-	if err := g.optionalTable("use_group", [][]string{{"use_group"}, {"uses"}}, func(t *table.Table) {
+	if err := g.OptionalTable("use_group", [][]string{{"use_group"}, {"uses"}}, func(t *table.Table) {
 		for row := range t.Rows() {
 			group := table.Key(row.Text(t.Column("use_group")))
 			for use := range eachUse(row.Text(t.Column("uses"))) {
@@ -60,12 +60,12 @@ func (g *gmns) readUses() error {
 			g.uses.know(group)
 		}
 	}
-	if len(g.options.Uses) > 0 {
+	if len(g.Options.Uses) > 0 {
 		for _, use := range carUses {
 			g.uses.know(use)
 		}
 	}
-	return g.optionalTable("use_definition", [][]string{{"use"}}, func(t *table.Table) {
+	return g.OptionalTable("use_definition", [][]string{{"use"}}, func(t *table.Table) {
 		for row := range t.Rows() {
 			g.uses.know(table.Key(row.Text(t.Column("use"))))
 		}

@@ -1,4 +1,4 @@
-package importer
+package draft
 
 import (
 	"cmp"
@@ -12,46 +12,46 @@ import (
 )
 
 const (
-	hour          = 3600.0
-	day           = 24 * hour
-	longestPeriod = 7 * day
+	Hour          = 3600.0
+	Day           = 24 * Hour
+	LongestPeriod = 7 * Day
 	mostIntervals = 2016 // a week in steps of five minutes
-	// largest bounds every number read, so that no product of them overflows.
-	largest = 1e12
+	// Largest bounds every number read, so that no product of them overflows.
+	Largest = 1e12
 )
 
 // options are the request's, checked. The files may fill in period and the scales.
 type options struct {
 	*pb.ImportOptions
-	length, speed, time  unit // zero where not given
-	period               float64
-	scale, capacityScale float64
-	decimal              byte
+	Length, Speed, Time        Unit // zero where not given
+	Period                     float64
+	TripFactor, CapacityFactor float64
+	Decimal                    byte
 }
 
 func checkOptions(given *pb.ImportOptions) (options, error) {
 	given = cmp.Or(given, &pb.ImportOptions{})
 	var problems faults.List
 	o := options{
-		ImportOptions: given,
-		period:        cmp.Or(given.PeriodS, hour),
-		scale:         cmp.Or(given.Scale, 1),
-		capacityScale: cmp.Or(given.CapacityScale, 1),
+		ImportOptions:  given,
+		Period:         cmp.Or(given.PeriodS, Hour),
+		TripFactor:     cmp.Or(given.Scale, 1),
+		CapacityFactor: cmp.Or(given.CapacityScale, 1),
 	}
-	unitOf := func(q *quantity, text string) unit {
-		u, ok := q.parse(text)
+	unitOf := func(q *Quantity, text string) Unit {
+		u, ok := q.Parse(text)
 		if !ok && text != "" {
-			problems.Add("options."+q.name+"_unit", "%s is not a unit of %s: use %s", faults.Quote(text), q.name, q.choices())
+			problems.Add("options."+q.Name+"_unit", "%s is not a unit of %s: use %s", faults.Quote(text), q.Name, q.choices())
 		}
 		return u
 	}
-	o.length, o.speed, o.time = unitOf(lengths, given.LengthUnit), unitOf(speeds, given.SpeedUnit), unitOf(times, given.TimeUnit)
+	o.Length, o.Speed, o.Time = unitOf(Lengths, given.LengthUnit), unitOf(Speeds, given.SpeedUnit), unitOf(Times, given.TimeUnit)
 	within := func(field string, value, low, high float64) {
 		if value != 0 && !(value >= low && value <= high) {
 			problems.Add("options."+field, "must be from %g to %g, not %g", low, high, value)
 		}
 	}
-	within("period_s", given.PeriodS, 1, longestPeriod)
+	within("period_s", given.PeriodS, 1, LongestPeriod)
 	within("scale", given.Scale, 1e-9, 1e6)
 	within("capacity_scale", given.CapacityScale, 1e-6, 1e6)
 	within("lane_jam_density_vpm", given.LaneJamDensityVpm, 0.01, 2)
@@ -62,10 +62,10 @@ func checkOptions(given *pb.ImportOptions) (options, error) {
 	if _, ok := pb.CentroidRule_name[int32(given.Centroids)]; !ok {
 		problems.Add("options.centroids", "%d is not a known rule", given.Centroids)
 	}
-	if _, ok := parseTimeOfDay(given.StartTime); !ok && given.StartTime != "" {
+	if _, ok := ParseTimeOfDay(given.StartTime); !ok && given.StartTime != "" {
 		problems.Add("options.start_time", "%s is not a time of day such as 07:30", faults.Quote(given.StartTime))
 	}
-	if parseDay(given.Day) < 0 && given.Day != "" {
+	if ParseDay(given.Day) < 0 && given.Day != "" {
 		problems.Add("options.day", "%s is not one of sunday to saturday, or holiday", faults.Quote(given.Day))
 	}
 	if given.GeneratePairs > 0 && len(given.DemandFiles) > 0 {
@@ -82,7 +82,7 @@ func checkOptions(given *pb.ImportOptions) (options, error) {
 	switch given.DecimalMark {
 	case "":
 	case ".", ",":
-		o.decimal = given.DecimalMark[0]
+		o.Decimal = given.DecimalMark[0]
 	default:
 		problems.Add("options.decimal_mark", `must be "." or ",", not %s`, faults.Quote(given.DecimalMark))
 	}
@@ -94,9 +94,9 @@ func checkProfile(profile []float64, problems *faults.List) {
 	case len(profile) == 0:
 	case len(profile) > mostIntervals:
 		problems.Add("options.profile", "has %d weights, but may have %d", len(profile), mostIntervals)
-	case slices.ContainsFunc(profile, func(w float64) bool { return !(w >= 0 && w <= largest) }):
+	case slices.ContainsFunc(profile, func(w float64) bool { return !(w >= 0 && w <= Largest) }):
 		problems.Add("options.profile", "weights must be finite and not negative")
-	case slices.Max(profile) < 1/largest:
+	case slices.Max(profile) < 1/Largest:
 		problems.Add("options.profile", "needs a weight above zero")
 	}
 }
@@ -106,24 +106,24 @@ func checkProfile(profile []float64, problems *faults.List) {
 func (o options) profile() (interval float64, rates []float64) {
 	rates = slices.Clone(o.Profile)
 	if len(rates) == 0 {
-		rates = slices.Repeat([]float64{1}, max(1, int(math.Round(o.period/900))))
+		rates = slices.Repeat([]float64{1}, max(1, int(math.Round(o.Period/900))))
 	}
-	interval = o.period / float64(len(rates))
+	interval = o.Period / float64(len(rates))
 	total := 0.0
 	for _, weight := range rates {
 		total += weight
 	}
 	for i := range rates {
-		rates[i] *= o.scale / total / interval
+		rates[i] *= o.TripFactor / total / interval
 	}
 	return interval, rates
 }
 
-// maxHorizon is when a loading gives up waiting for the network to empty.
-func (o options) maxHorizon() float64 { return o.period + 3*hour }
+// MaxHorizon is when a loading gives up waiting for the network to empty.
+func (o options) MaxHorizon() float64 { return o.Period + 3*Hour }
 
-const decimalHint = "give --decimal-mark"
+const DecimalHint = "give --decimal-mark"
 
-func (o options) table(required [][]string) table.Options {
-	return table.Options{Required: required, CodePage: o.Encoding, Decimal: o.decimal, DecimalHint: decimalHint}
+func (o options) Table(required [][]string) table.Options {
+	return table.Options{Required: required, CodePage: o.Encoding, Decimal: o.Decimal, DecimalHint: DecimalHint}
 }

@@ -1,37 +1,32 @@
-package importer
+package tntp
 
 import (
 	"cmp"
 	"encoding/json"
 	"errors"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/linkwave/linkwave/internal/files/table"
 	"github.com/linkwave/linkwave/internal/files/textfile"
+	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
-var (
-	xNames = []string{"x_coord", "x", "lon", "long", "lng", "longitude"}
-	yNames = []string{"y_coord", "y", "lat", "latitude"}
-)
-
-func (im *importer) readTNTPNodes(prefix string) error {
-	plain := first(im.companions(prefix, func(f *file) bool {
-		return (f.isTNTP() || f.isTable()) && f.hasWord("node", "nodes")
+func (r *reader) readTNTPNodes(prefix string) error {
+	plain := draft.First(r.companions(prefix, func(f *draft.File) bool {
+		return (f.IsTNTP() || f.IsTable()) && f.HasWord("node", "nodes")
 	}))
 	if plain != nil {
-		return im.readNodeList(plain)
+		return r.readNodeList(plain)
 	}
-	return im.readNodeFeatures(first(im.companions(prefix, func(f *file) bool {
-		return f.extension == ".geojson" && (strings.Contains(f.stem, "node") || strings.Contains(f.stem, "coord"))
+	return r.readNodeFeatures(draft.First(r.companions(prefix, func(f *draft.File) bool {
+		return f.Extension == ".geojson" && (strings.Contains(f.Stem, "node") || strings.Contains(f.Stem, "coord"))
 	})))
 }
 
-func (im *importer) readNodeList(f *file) error {
-	t, err := im.openTNTP(f, 0, func(line string) bool {
+func (r *reader) readNodeList(f *draft.File) error {
+	t, err := r.openTNTP(f, 0, func(line string) bool {
 		fields := splitFields(line, 3, 3)
 		return len(fields) > 1 && !strings.ContainsFunc(fields[0]+fields[1], func(r rune) bool { return !strings.ContainsRune("0123456789.,+-eE", r) })
 	})
@@ -46,7 +41,7 @@ func (im *importer) readNodeList(f *file) error {
 				return slices.ContainsFunc(names, func(name string) bool { return table.Key(name) == table.Key(cell) })
 			})
 		}
-		if i, j, k := column("node", "node_id", "id", "n"), column(xNames...), column(yNames...); min(i, j, k) >= 0 {
+		if i, j, k := column("node", "node_id", "id", "n"), column(draft.XNames...), column(draft.YNames...); min(i, j, k) >= 0 {
 			id, x, y = i, j, k
 		}
 	}
@@ -54,31 +49,29 @@ func (im *importer) readNodeList(f *file) error {
 	for at, line := range t.lines() {
 		fields := splitFields(line, least, least)
 		if len(fields) < least {
-			return at.errorf("a node needs its number, x and y, but the line is %.60q", line)
+			return at.Errorf("a node needs its number, x and y, but the line is %.60q", line)
 		}
-		im.locate(t.id(at, fields[id]), point{t.number(at, "x", fields[x]), t.number(at, "y", fields[y])})
+		r.locate(t.id(at, fields[id]), draft.Point{X: t.number(at, "x", fields[x]), Y: t.number(at, "y", fields[y])})
 	}
 	return t.err
 }
 
 // locate gives a position to a node that a link names.
-func (im *importer) locate(id string, p point) {
-	if i, ok := im.nodeIndex[id]; ok && p.valid() {
-		im.nodes[i].position = &p
+func (r *reader) locate(id string, p draft.Point) {
+	if i, ok := r.NodeIndex[id]; ok && p.Valid() {
+		r.Nodes[i].Position = &p
 	}
 }
 
-func (p point) valid() bool { return math.Abs(p.x) <= largest && math.Abs(p.y) <= largest }
-
 // readNodeFeatures reads GeoJSON points.
-func (im *importer) readNodeFeatures(f *file) error {
+func (r *reader) readNodeFeatures(f *draft.File) error {
 	if f == nil {
 		return nil
 	}
-	if err := im.budget.Reserve(64 * int64(len(f.data))); err != nil {
+	if err := r.Budget.Reserve(64 * int64(len(f.Data))); err != nil {
 		return err
 	}
-	text, err := im.text(f, 0)
+	text, err := r.Text(f, 0)
 	if err != nil {
 		return err
 	}
@@ -90,12 +83,12 @@ func (im *importer) readNodeFeatures(f *file) error {
 		}
 	}
 	if err := json.Unmarshal([]byte(text), &collection); err != nil {
-		at := where{file: f.name}
+		at := draft.Where{File: f.Name}
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			at.line = textfile.Line(text, int(syntax.Offset))
-			return at.errorf("not GeoJSON: %v", err)
+			at.Line = textfile.Line(text, int(syntax.Offset))
+			return at.Errorf("not GeoJSON: %v", err)
 		}
-		return at.errorf("not a GeoJSON collection of features")
+		return at.Errorf("not a GeoJSON collection of features")
 	}
 	for _, feature := range collection.Features {
 		byKey := map[string]string{}
@@ -105,7 +98,7 @@ func (im *importer) readNodeFeatures(f *file) error {
 		id := cmp.Or(byKey["nodeid"], byKey["node"], byKey["id"], string(feature.ID))
 		var xy []float64
 		if json.Unmarshal(feature.Geometry.Coordinates, &xy) == nil && len(xy) >= 2 {
-			im.locate(table.CleanID(strings.Trim(id, `"`)), point{xy[0], xy[1]})
+			r.locate(table.CleanID(strings.Trim(id, `"`)), draft.Point{X: xy[0], Y: xy[1]})
 		}
 	}
 	return nil

@@ -1,31 +1,32 @@
-package importer
+package gmns
 
 import (
 	"slices"
 
 	"github.com/linkwave/linkwave/internal/files/table"
+	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
 // A movement is a turn that movement.csv allows.
 type movement struct {
-	at       where
+	at       draft.Where
 	node     string
-	in, out  *link // nil where either is not in the scenario
+	in, out  *draft.Link // nil where either is not in the scenario
 	kind     string
 	lanes    []int   // of the approach
 	capacity float64 // vehicles a second, or NaN
-	signal   *timing
+	signal   *draft.Timing
 }
 
 // mostLinksOfAnID bounds the search among links that share an id.
 const mostLinksOfAnID = 16
 
 // meeting returns the links of two ids that meet, if possible at the named node.
-func (g *gmns) meeting(inID, outID, node string) (in, out *link) {
+func (g *reader) meeting(inID, outID, node string) (in, out *draft.Link) {
 	ins, outs := g.byID[inID], g.byID[outID]
 	for _, a := range ins[:min(len(ins), mostLinksOfAnID)] {
 		for _, b := range outs[:min(len(outs), mostLinksOfAnID)] {
-			if a.to == b.from && (in == nil || g.nodes[a.to].id == node) {
+			if a.To == b.From && (in == nil || g.Nodes[a.To].ID == node) {
 				in, out = a, b
 			}
 		}
@@ -34,59 +35,59 @@ func (g *gmns) meeting(inID, outID, node string) (in, out *link) {
 }
 
 // readMovements limits each approach that has movements to those.
-func (g *gmns) readMovements() error {
-	err := g.optionalTable("movement", [][]string{{"ib_link_id"}, {"ob_link_id"}}, func(t *table.Table) {
+func (g *reader) readMovements() error {
+	err := g.OptionalTable("movement", [][]string{{"ib_link_id"}, {"ob_link_id"}}, func(t *table.Table) {
 		id, node, in, out := t.Column("mvmt_id", "movement_id"), t.Column("node_id"), t.Column("ib_link_id"), t.Column("ob_link_id")
 		kind, allowed, capacity, penalty := t.Column("type"), t.Column("allowed_uses"), t.Column("capacity"), t.Column("penalty")
 		firstLane, lastLane := t.Column("start_ib_lane", "ib_lane"), t.Column("end_ib_lane")
 		for row := range t.Rows() {
 			m := &movement{
-				at: where{t.Name, row.Line}, node: row.OptionalID(node), kind: table.Key(clip(row.Text(kind))),
-				lanes: laneRange(row, firstLane, lastLane), capacity: amount(row, t, capacity) * g.options.capacityScale / hour,
+				at: draft.RowAt(t, row), node: row.OptionalID(node), kind: table.Key(draft.Clip(row.Text(kind))),
+				lanes: laneRange(row, firstLane, lastLane), capacity: draft.Amount(row, t, capacity) * g.Options.CapacityFactor / draft.Hour,
 			}
 			g.movements[row.OptionalID(id)] = m
 			g.addMovement(m, row.ID(in), row.ID(out), g.uses.admit(row.Text(allowed)))
 			if delay, _ := row.OptionalNumber(penalty); delay > 0 {
-				g.count(leftOut, "turn_penalties", "turn penalties", m.at)
+				g.Count(draft.LeftOut, "turn_penalties", "turn penalties", m.at)
 			}
 		}
 	})
-	governed := make([]bool, len(g.nodes))
-	for _, l := range g.links {
-		slices.Sort(l.exits)
-		governed[l.to] = governed[l.to] || l.exits != nil
+	governed := make([]bool, len(g.Nodes))
+	for _, l := range g.Links {
+		slices.Sort(l.Exits)
+		governed[l.To] = governed[l.To] || l.Exits != nil
 	}
-	for _, l := range g.links {
-		if governed[l.to] && l.exits == nil {
-			g.count(assumed, "free_approaches", "approaches with no movement at a node that has some, left free to turn", g.at(l))
+	for _, l := range g.Links {
+		if governed[l.To] && l.Exits == nil {
+			g.Count(draft.Assumed, "free_approaches", "approaches with no movement at a node that has some, left free to turn", g.At(l))
 		}
 	}
 	return err
 }
 
-func (g *gmns) addMovement(m *movement, inID, outID string, admitted bool) {
+func (g *reader) addMovement(m *movement, inID, outID string, admitted bool) {
 	ins, inListed := g.byID[inID]
 	outs, outListed := g.byID[outID]
 	in, out := g.meeting(inID, outID, m.node)
 	switch {
 	case !inListed || !outListed:
-		g.count(warning, "unknown_movements", "movements that name an unknown link and were passed over", m.at)
+		g.Count(draft.Warning, "unknown_movements", "movements that name an unknown link and were passed over", m.at)
 		return
 	case len(ins) == 0 || len(outs) == 0:
 		return
 	case in == nil:
-		g.count(warning, "broken_movements", "movements whose links do not meet, passed over", m.at)
+		g.Count(draft.Warning, "broken_movements", "movements whose links do not meet, passed over", m.at)
 		return
-	case m.node != "" && m.node != g.nodes[in.to].id:
-		g.count(repaired, "movement_nodes", "movements that name the wrong node, put where their links meet", m.at)
+	case m.node != "" && m.node != g.Nodes[in.To].ID:
+		g.Count(draft.Repaired, "movement_nodes", "movements that name the wrong node, put where their links meet", m.at)
 	}
-	m.node = g.nodes[in.to].id
-	if in.exits == nil {
-		in.exits = []int{}
+	m.node = g.Nodes[in.To].ID
+	if in.Exits == nil {
+		in.Exits = []int{}
 	}
 	if admitted {
 		m.in, m.out = in, out
-		in.exits = append(in.exits, out.road)
+		in.Exits = append(in.Exits, out.Road)
 		g.turns[in] = append(g.turns[in], m)
 	}
 }

@@ -1,27 +1,29 @@
-package importer
+package tntp
 
 import (
 	"math"
 	"strings"
 	"unicode"
+
+	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
-func (im *importer) readTNTPDemand(prefix string) error {
-	if im.options.GeneratePairs > 0 {
+func (r *reader) readTNTPDemand(prefix string) error {
+	if r.Options.GeneratePairs > 0 {
 		return nil
 	}
-	files, err := im.demandFiles()
+	files, err := r.DemandFiles()
 	if err != nil {
 		return err
 	}
 	if files == nil {
-		files = im.oneOf(im.companions(prefix, func(f *file) bool { return f.isTNTP() && f.hasWord("trips", "trip", "od", "demand") }))
+		files = r.OneOf(r.companions(prefix, func(f *draft.File) bool { return f.IsTNTP() && f.HasWord("trips", "trip", "od", "demand") }))
 	}
 	for _, f := range files {
-		if f.isTNTP() {
-			err = im.readTrips(f)
+		if f.IsTNTP() {
+			err = r.readTrips(f)
 		} else {
-			err = im.readPairs(f, 0)
+			err = r.ReadPairs(f, 0)
 		}
 		if err != nil {
 			return err
@@ -39,16 +41,16 @@ func cutOrigin(line string) (rest string, found bool) {
 }
 
 // readTrips reads blocks of "Origin o" and then "d : volume;" for each destination.
-func (im *importer) readTrips(f *file) error {
-	t, err := im.openTNTP(f, 0, func(line string) bool {
+func (r *reader) readTrips(f *draft.File) error {
+	t, err := r.openTNTP(f, 0, func(line string) bool {
 		rest, _ := cutOrigin(line)
-		return startsWithDigit(rest)
+		return draft.StartsWithDigit(rest)
 	})
 	if err != nil {
 		return err
 	}
 	if t.body == "" {
-		return where{file: f.name}.errorf(`the file has no line such as "Origin 1"`)
+		return draft.Where{File: f.Name}.Errorf(`the file has no line such as "Origin 1"`)
 	}
 	origin, total := "", 0.0
 	for at, line := range t.lines() {
@@ -56,9 +58,9 @@ func (im *importer) readTrips(f *file) error {
 		if opens {
 			origin = ""
 		} else if origin == "" {
-			return at.errorf(`trips must follow a line such as "Origin 1"`)
+			return at.Errorf(`trips must follow a line such as "Origin 1"`)
 		}
-		if err := im.budget.Reserve(int64(1+strings.Count(line, ":")) * bytesPerRow / 2); err != nil {
+		if err := r.Budget.Reserve(int64(1+strings.Count(line, ":")) * draft.BytesPerRow / 2); err != nil {
 			return err
 		}
 		destination := ""
@@ -71,11 +73,11 @@ func (im *importer) readTrips(f *file) error {
 				destination = t.id(at, field)
 			default:
 				volume := t.amount(at, "the volume", field)
-				if !known(volume) {
-					return at.errorf("the volume %.40q is not a finite number", field)
+				if !draft.Known(volume) {
+					return at.Errorf("the volume %.40q is not a finite number", field)
 				}
 				total += volume
-				im.addTrips(im.placeOfNode(origin), im.placeOfNode(destination), 0, volume, at)
+				r.AddTrips(r.PlaceOfNode(origin), r.PlaceOfNode(destination), 0, volume, at)
 				destination = ""
 			}
 		}
@@ -84,7 +86,7 @@ func (im *importer) readTrips(f *file) error {
 		}
 	}
 	if declared := t.tag("TOTAL OD FLOW"); math.Abs(total-declared) > 1e-3*declared+0.5 {
-		im.note(warning, "trip_total", "%s declares %s trips but holds %s: is it whole?", f.name, figure(declared), figure(total))
+		r.Note(draft.Warning, "trip_total", "%s declares %s trips but holds %s: is it whole?", f.Name, draft.Figure(declared), draft.Figure(total))
 	}
 	return t.err
 }

@@ -1,4 +1,4 @@
-package importer
+package draft
 
 import (
 	"container/heap"
@@ -7,7 +7,7 @@ import (
 
 // A graph searches the finished links, keeping to turn bans and closed nodes.
 type graph struct {
-	*importer
+	*Draft
 	out   [][]int32 // by node: the links that leave it
 	steps []step    // by link
 	turns float64   // that one search may look at
@@ -33,44 +33,44 @@ const (
 	firstLink = -2
 )
 
-func (l *link) freeTime() float64 { return l.length / l.speed }
+func (l *Link) FreeTime() float64 { return l.Length / l.Speed }
 
-func (l *link) mayEnter(next *link) bool {
-	_, found := slices.BinarySearch(l.exits, next.road)
-	return found || l.exits == nil
+func (l *Link) MayEnter(next *Link) bool {
+	_, found := slices.BinarySearch(l.Exits, next.Road)
+	return found || l.Exits == nil
 }
 
-func (im *importer) newGraph() (*graph, error) {
+func (d *Draft) newGraph() (*graph, error) {
 	g := &graph{
-		importer: im, out: make([][]int32, len(im.nodes)), turns: float64(len(im.links) + len(im.nodes)),
-		previous: make([]int32, len(im.links)), time: make([]float64, len(im.links)),
-		arrival: make([]int32, len(im.nodes)), opened: make([]bool, len(im.nodes)),
+		Draft: d, out: make([][]int32, len(d.Nodes)), turns: float64(len(d.Links) + len(d.Nodes)),
+		previous: make([]int32, len(d.Links)), time: make([]float64, len(d.Links)),
+		arrival: make([]int32, len(d.Nodes)), opened: make([]bool, len(d.Nodes)),
 	}
 	g.queue.time = g.time
-	for i, l := range im.links {
-		g.out[l.from] = append(g.out[l.from], int32(i))
-		g.steps = append(g.steps, step{l.freeTime(), int32(l.to), l.exits != nil, im.nodes[l.to].noThrough})
+	for i, l := range d.Links {
+		g.out[l.From] = append(g.out[l.From], int32(i))
+		g.steps = append(g.steps, step{l.FreeTime(), int32(l.To), l.Exits != nil, d.Nodes[l.To].NoThrough})
 	}
 	limited := 0
-	for _, l := range im.links {
-		if l.exits != nil {
-			limited += len(g.out[l.to])
+	for _, l := range d.Links {
+		if l.Exits != nil {
+			limited += len(g.out[l.To])
 		}
 	}
 	g.turns += float64(limited)
 	// Each of these turns may become a ban.
-	return g, im.budget.Reserve(int64(limited) * bytesPerPoint)
+	return g, d.Budget.Reserve(int64(limited) * BytesPerPoint)
 }
 
 // affordSearches asks for the time of some searches.
 func (g *graph) affordSearches(n int) error {
 	const nsPerTurn = 60
-	return g.budget.Spend(float64(n) * g.turns * nsPerTurn)
+	return g.Budget.Spend(float64(n) * g.turns * nsPerTurn)
 }
 
 // search reaches out from a place: by free-flow time if quickest, and otherwise in
 // any order, which is several times faster.
-func (g *graph) search(from place, quickest bool) error {
+func (g *graph) search(from Place, quickest bool) error {
 	for i := range g.previous {
 		g.previous[i] = unreached
 	}
@@ -88,7 +88,7 @@ func (g *graph) search(from place, quickest bool) error {
 			g.queue.links = append(g.queue.links, i)
 		}
 	}
-	for _, n := range from.nodes {
+	for _, n := range from.Nodes {
 		for _, i := range g.out[n] {
 			reach(i, firstLink, 0)
 		}
@@ -110,7 +110,7 @@ func (g *graph) search(from place, quickest bool) error {
 		}
 		g.opened[l.to] = !l.limited
 		for _, next := range g.out[l.to] {
-			if g.previous[next] == unreached && (!l.limited || g.links[i].mayEnter(g.links[next])) {
+			if g.previous[next] == unreached && (!l.limited || g.Links[i].MayEnter(g.Links[next])) {
 				reach(next, i, g.time[i])
 			}
 		}
@@ -119,9 +119,9 @@ func (g *graph) search(from place, quickest bool) error {
 }
 
 // lastLink returns the link by which the last search reached a place, or unreached.
-func (g *graph) lastLink(to place) int32 {
+func (g *graph) lastLink(to Place) int32 {
 	best := int32(unreached)
-	for _, n := range to.nodes {
+	for _, n := range to.Nodes {
 		if i := g.arrival[n]; i != unreached && (best == unreached || g.time[i] < g.time[best]) {
 			best = i
 		}
@@ -147,11 +147,11 @@ func (q *linkQueue) take() int32 {
 	return last
 }
 
-// usedNodes returns the nodes that links join.
-func (im *importer) usedNodes() []int {
-	used := make([]bool, len(im.nodes))
-	for _, l := range im.links {
-		used[l.from], used[l.to] = true, true
+// UsedNodes returns the nodes that links join.
+func (d *Draft) UsedNodes() []int {
+	used := make([]bool, len(d.Nodes))
+	for _, l := range d.Links {
+		used[l.From], used[l.To] = true, true
 	}
 	var nodes []int
 	for i := range used {

@@ -1,24 +1,25 @@
-package importer
+package gmns
 
 import (
 	"cmp"
 	"slices"
 
 	"github.com/linkwave/linkwave/internal/files/table"
+	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
 // A plan is a row of signal_timing_plan.csv with all that refers to it.
 type plan struct {
-	at           where
+	at           draft.Where
 	controller   string
-	window       *window
+	window       *draft.Window
 	cycle        float64 // NaN for an actuated plan
 	phases       []*phase
 	coordination []coordination
 }
 
 type phase struct {
-	at                      where
+	at                      draft.Where
 	number                  float64
 	minGreen, maxGreen      float64
 	clearance               float64
@@ -36,14 +37,14 @@ type coordination struct {
 // mostPhases is above the 32 that the specification numbers.
 const mostPhases = 128
 
-func (g *gmns) readPlans() ([]*plan, error) {
+func (g *reader) readPlans() ([]*plan, error) {
 	var plans []*plan
 	byID := map[string]*plan{}
-	if err := g.optionalTable("signal_timing_plan", [][]string{{"timing_plan_id"}}, func(t *table.Table) {
+	if err := g.OptionalTable("signal_timing_plan", [][]string{{"timing_plan_id"}}, func(t *table.Table) {
 		id, controller, cycle := t.Column("timing_plan_id"), t.Column("controller_id", "node_id"), t.Column("cycle_length")
 		windowOf := g.windows(t)
 		for row := range t.Rows() {
-			p := &plan{at: where{t.Name, row.Line}, controller: row.OptionalID(controller), window: windowOf(row), cycle: amount(row, t, cycle)}
+			p := &plan{at: draft.RowAt(t, row), controller: row.OptionalID(controller), window: windowOf(row), cycle: draft.Amount(row, t, cycle)}
 			if p.controller == "" {
 				p.controller = "of plan " + row.ID(id)
 			}
@@ -66,20 +67,20 @@ func (g *gmns) readPlans() ([]*plan, error) {
 	return plans, g.readCoordination(byID)
 }
 
-func (g *gmns) readPhases(plans map[string]*plan) (map[string]*phase, error) {
+func (g *reader) readPhases(plans map[string]*plan) (map[string]*phase, error) {
 	phases := map[string]*phase{}
-	return phases, g.optionalTable("signal_timing_phase", [][]string{{"timing_phase_id"}, {"timing_plan_id"}}, func(t *table.Table) {
+	return phases, g.OptionalTable("signal_timing_phase", [][]string{{"timing_phase_id"}, {"timing_plan_id"}}, func(t *table.Table) {
 		id, planID := t.Column("timing_phase_id"), t.Column("timing_plan_id")
 		for row := range t.Rows() {
-			value := func(names ...string) float64 { return amount(row, t, t.Column(names...)) }
+			value := func(names ...string) float64 { return draft.Amount(row, t, t.Column(names...)) }
 			ph := &phase{
-				at: where{t.Name, row.Line}, number: value("signal_phase_num", "phase_num"),
-				minGreen: value("min_green"), maxGreen: value("max_green"), clearance: or(value("clearance"), 0),
+				at: draft.RowAt(t, row), number: value("signal_phase_num", "phase_num"),
+				minGreen: value("min_green"), maxGreen: value("max_green"), clearance: draft.Or(value("clearance"), 0),
 				ring: value("ring"), barrier: value("barrier"), position: value("position"),
 			}
 			// A phase for pedestrians alone lasts as long as they need.
-			if !known(ph.minGreen) && !known(ph.maxGreen) {
-				ph.minGreen = value("walk_time") + or(value("ped_clearance"), 0)
+			if !draft.Known(ph.minGreen) && !draft.Known(ph.maxGreen) {
+				ph.minGreen = value("walk_time") + draft.Or(value("ped_clearance"), 0)
 			}
 			switch p := plans[row.ID(planID)]; {
 			case p == nil:
@@ -96,29 +97,29 @@ func (g *gmns) readPhases(plans map[string]*plan) (map[string]*phase, error) {
 	})
 }
 
-func (g *gmns) readPhaseMovements(phases map[string]*phase) error {
-	return g.optionalTable("signal_phase_mvmt", [][]string{{"mvmt_id", "movement_id"}}, func(t *table.Table) {
+func (g *reader) readPhaseMovements(phases map[string]*phase) error {
+	return g.OptionalTable("signal_phase_mvmt", [][]string{{"mvmt_id", "movement_id"}}, func(t *table.Table) {
 		phaseID, movementID, protection := t.Column("timing_phase_id"), t.Column("mvmt_id", "movement_id"), t.Column("protection")
 		for row := range t.Rows() {
-			at, how := where{t.Name, row.Line}, table.Key(row.Text(protection))
+			at, how := draft.RowAt(t, row), table.Key(row.Text(protection))
 			switch ph, m := phases[row.OptionalID(phaseID)], g.movements[row.OptionalID(movementID)]; {
 			case row.OptionalID(movementID) == "": // a crosswalk
 			case ph == nil || m == nil:
-				g.count(warning, "unknown_phases", "rows that name an unknown timing phase or movement and were passed over", at)
+				g.Count(draft.Warning, "unknown_phases", "rows that name an unknown timing phase or movement and were passed over", at)
 			case how == "rtor":
-				g.count(leftOut, "turns_on_red", "turns on red", at)
+				g.Count(draft.LeftOut, "turns_on_red", "turns on red", at)
 			default:
 				ph.movements = append(ph.movements, m)
 				if how == "permitted" && m.in != nil {
-					g.count(assumed, "permitted_turns", "permitted movements, served as if protected", at)
+					g.Count(draft.Assumed, "permitted_turns", "permitted movements, served as if protected", at)
 				}
 			}
 		}
 	})
 }
 
-func (g *gmns) readCoordination(plans map[string]*plan) error {
-	return g.optionalTable("signal_coordination", [][]string{{"timing_plan_id"}}, func(t *table.Table) {
+func (g *reader) readCoordination(plans map[string]*plan) error {
+	return g.OptionalTable("signal_coordination", [][]string{{"timing_plan_id"}}, func(t *table.Table) {
 		planID, controller := t.Column("timing_plan_id"), t.Column("controller_id")
 		phase, reference, offset := t.Column("coord_phase"), t.Column("coord_ref_to"), t.Column("offset")
 		for row := range t.Rows() {
@@ -128,8 +129,8 @@ func (g *gmns) readCoordination(plans map[string]*plan) error {
 				return
 			}
 			p.coordination = append(p.coordination, coordination{
-				controller: cmp.Or(row.OptionalID(controller), p.controller), phase: amount(row, t, phase),
-				reference: table.Key(row.Text(reference)), offset: or(amount(row, t, offset), 0),
+				controller: cmp.Or(row.OptionalID(controller), p.controller), phase: draft.Amount(row, t, phase),
+				reference: table.Key(row.Text(reference)), offset: draft.Or(draft.Amount(row, t, offset), 0),
 			})
 		}
 	})
@@ -137,12 +138,12 @@ func (g *gmns) readCoordination(plans map[string]*plan) error {
 
 // applyPlans times the movements by each controller's plan at time 0. Failing that
 // it takes a plan without times, and then any.
-func (g *gmns) applyPlans(plans []*plan) error {
+func (g *reader) applyPlans(plans []*plan) error {
 	rank := func(p *plan) int {
 		switch {
 		case p.window == nil:
 			return 1
-		case p.window.spans(g.start, 1) != nil:
+		case p.window.Spans(g.Start, 1) != nil:
 			return 2
 		}
 		return 0
@@ -155,15 +156,15 @@ func (g *gmns) applyPlans(plans []*plan) error {
 	}
 	for _, p := range plans {
 		if len(p.phases) == 0 {
-			g.count(warning, "empty_plans", "signal plans without phases, passed over", p.at)
+			g.Count(draft.Warning, "empty_plans", "signal plans without phases, passed over", p.at)
 		}
 		if chosen[p.controller] != p {
 			continue
 		}
 		if rank(p) == 0 {
-			g.count(warning, "plan_times", "signal plans used although they are for another time (see --start-time and --day)", p.at)
+			g.Count(draft.Warning, "plan_times", "signal plans used although they are for another time (see --start-time and --day)", p.at)
 		}
-		g.count(assumed, "signal_plans", "signal plans, each run throughout with its clearances as red", p.at)
+		g.Count(draft.Assumed, "signal_plans", "signal plans, each run throughout with its clearances as red", p.at)
 		for _, part := range g.separate(p) {
 			if err := g.timePlan(part); err != nil {
 				return err
@@ -175,7 +176,7 @@ func (g *gmns) applyPlans(plans []*plan) error {
 
 // separate splits a plan where its phase numbers start again for other nodes: the
 // rest belongs to another controller, which the plan's coordination rows name.
-func (g *gmns) separate(p *plan) []*plan {
+func (g *reader) separate(p *plan) []*plan {
 	again := -1
 	for i, ph := range p.phases {
 		if again < 0 && slices.ContainsFunc(p.phases[:i], func(earlier *phase) bool { return earlier.number == ph.number }) {
@@ -210,7 +211,7 @@ func (g *gmns) separate(p *plan) []*plan {
 			})
 		}
 	}
-	g.count(repaired, "shared_plans", "signal plans that hold another controller's phases, split in two", rest.phases[0].at)
+	g.Count(draft.Repaired, "shared_plans", "signal plans that hold another controller's phases, split in two", rest.phases[0].at)
 	return append([]*plan{&own}, g.separate(&rest)...)
 }
 

@@ -1,4 +1,4 @@
-package importer
+package tntp
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/linkwave/linkwave/internal/files/table"
+	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
 // A tntpText is a TNTP file: tags, comments that start with "~", and data.
@@ -25,12 +26,12 @@ type tntpText struct {
 // mostFields bounds the memory that one line takes.
 const mostFields = 64
 
-func (im *importer) openTNTP(f *file, bytesPerLine int64, isData func(line string) bool) (*tntpText, error) {
-	text, err := im.text(f, bytesPerLine)
+func (r *reader) openTNTP(f *draft.File, bytesPerLine int64, isData func(line string) bool) (*tntpText, error) {
+	text, err := r.Text(f, bytesPerLine)
 	if err != nil {
 		return nil, err
 	}
-	t := &tntpText{name: f.name, tags: map[string]string{}, decimal: im.options.decimal, bodyLine: 1}
+	t := &tntpText{name: f.Name, tags: map[string]string{}, decimal: r.Options.Decimal, bodyLine: 1}
 	// Whatever stands above the end of the metadata is not data, even if it looks so.
 	inMetadata := strings.Contains(strings.ToUpper(text[:min(len(text), 1<<14)]), "<END OF METADATA>")
 	for ; text != ""; t.bodyLine++ {
@@ -60,14 +61,12 @@ func trimLine(line string) string {
 	return strings.TrimFunc(line, func(r rune) bool { return unicode.IsSpace(r) || r == ';' || r == ',' || r == '"' })
 }
 
-func startsWithDigit(line string) bool { return line != "" && line[0] >= '0' && line[0] <= '9' }
-
 // lines yields the data's lines without comments, up to the first fault.
-func (t *tntpText) lines() iter.Seq2[where, string] {
-	return func(yield func(where, string) bool) {
-		at := where{t.name, t.bodyLine - 1}
+func (t *tntpText) lines() iter.Seq2[draft.Where, string] {
+	return func(yield func(draft.Where, string) bool) {
+		at := draft.Where{File: t.name, Line: t.bodyLine - 1}
 		for line := range strings.Lines(t.body) {
-			at.line++
+			at.Line++
 			line, _, _ = strings.Cut(line, "~")
 			if line = trimLine(line); line != "" && line[0] != '#' && (t.err != nil || !yield(at, line)) {
 				return
@@ -76,8 +75,8 @@ func (t *tntpText) lines() iter.Seq2[where, string] {
 	}
 }
 
-func (t *tntpText) fail(at where, format string, args ...any) {
-	t.err = cmp.Or(t.err, at.errorf(format, args...))
+func (t *tntpText) fail(at draft.Where, format string, args ...any) {
+	t.err = cmp.Or(t.err, at.Errorf(format, args...))
 }
 
 // splitFields splits at white space and semicolons, or at commas if that gives too
@@ -103,7 +102,7 @@ func splitFields(line string, least, usual int) []string {
 }
 
 // number reads a field. A blank or infinite one is NaN.
-func (t *tntpText) number(at where, name, text string) float64 {
+func (t *tntpText) number(at draft.Where, name, text string) float64 {
 	switch strings.ToLower(text) {
 	case "", "inf", "+inf", "infinity", "nan", "null", "na":
 		return math.NaN()
@@ -111,16 +110,16 @@ func (t *tntpText) number(at where, name, text string) float64 {
 	value, problem := table.ParseNumber(text, t.decimalMark)
 	switch {
 	case problem == table.Ambiguous:
-		t.fail(at, "%s %.40q %s, or %s", name, text, problem, decimalHint)
+		t.fail(at, "%s %.40q %s, or %s", name, text, problem, draft.DecimalHint)
 	case problem != "":
 		t.fail(at, "%s %.40q %s", name, text, problem)
-	case math.Abs(value) > largest:
+	case math.Abs(value) > draft.Largest:
 		t.fail(at, "%s %.40q is too large", name, text)
 	}
 	return value
 }
 
-func (t *tntpText) amount(at where, name, text string) float64 {
+func (t *tntpText) amount(at draft.Where, name, text string) float64 {
 	value := t.number(at, name, text)
 	if value < 0 {
 		t.fail(at, "%s must not be negative, but is %g", name, value)
@@ -155,13 +154,13 @@ func (t *tntpText) tag(name string) float64 {
 	}
 	value, problem := table.ParseNumber(fields[0], t.decimalMark)
 	if problem != "" {
-		t.fail(where{file: t.name}, "<%s> %.40q %s", name, fields[0], problem)
+		t.fail(draft.Where{File: t.name}, "<%s> %.40q %s", name, fields[0], problem)
 	}
 	return value
 }
 
 // id reads a node's number.
-func (t *tntpText) id(at where, text string) string {
+func (t *tntpText) id(at draft.Where, text string) string {
 	id := table.CleanID(text)
 	if id == "" || len(id) > 20 || strings.Trim(id, "0123456789") != "" {
 		t.fail(at, "%.40q is not a node's number", text)

@@ -1,0 +1,111 @@
+package draft
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+)
+
+const defaultPairs = 2000
+
+// generate makes seeded random trips, just enough to make queues.
+func (d *Draft) generate(g *graph) error {
+	wanted := int(cmp.Or(d.Options.GeneratePairs, defaultPairs))
+	ends, kind := d.tripEnds()
+	// About as many origins as each has destinations keeps the searches few.
+	each := min(len(ends)-1, max(int(math.Ceil(math.Sqrt(float64(wanted)))), 2*wanted/len(ends)+1))
+	if err := d.Budget.Reserve(int64(min(wanted, len(ends)*each)) * BytesPerRow); err != nil {
+		return err
+	}
+	random := rand.New(rand.NewPCG(d.Options.Seed, 0))
+	shuffle := func(places []int) {
+		random.Shuffle(len(places), func(i, j int) { places[i], places[j] = places[j], places[i] })
+	}
+	shuffle(ends)
+	destinations := slices.Clone(ends)
+	load, passing := make([]float64, len(d.Links)), make([]float64, len(d.Links))
+	for i := 0; i < len(ends) && len(d.Pairs) < wanted; i++ {
+		if err := g.affordSearches(1); err != nil {
+			return err
+		}
+		if err := g.search(d.Places[ends[i]], true); err != nil {
+			return err
+		}
+		shuffle(destinations)
+		limit := min(wanted, len(d.Pairs)+each)
+		for _, to := range destinations {
+			if last := g.lastLink(d.Places[to]); len(d.Pairs) < limit && to != ends[i] && last != unreached {
+				volume := 0.5 + random.Float64()
+				d.Pairs = append(d.Pairs, Pair{PairKey: PairKey{ends[i], to, 0}, Volume: volume})
+				passing[last] += volume
+			}
+		}
+		for _, l := range slices.Backward(g.order) {
+			if before := g.previous[l]; before != firstLink {
+				passing[before] += passing[l]
+			}
+			load[l], passing[l] = load[l]+passing[l], 0
+		}
+	}
+	if len(d.Pairs) == 0 {
+		return Where{File: d.NetworkFile}.Errorf("there is no demand, and none can be made: no route joins two %s", kind)
+	}
+	d.sizeVolumes(load)
+	noteKind, why := Assumed, "--generate-pairs asks for it"
+	if d.Options.GeneratePairs == 0 {
+		noteKind, why = Warning, "the files have no trips"
+	}
+	d.Note(noteKind, "generated_demand", "the demand is random, as %s: %s pairs of %s, sized to overload the busiest link by a tenth; "+
+		"--generate-pairs, --seed and --scale change it", why, Figure(float64(len(d.Pairs))), kind)
+	if d.Options.GeneratePairs > 0 && len(d.Pairs) < wanted {
+		d.Note(Warning, "generated_pairs", "fewer pairs than the %s asked for were found", Figure(float64(wanted)))
+	}
+	return nil
+}
+
+// sizeVolumes puts the busiest link a tenth over its capacity. Much more, and fixed
+// routes lock a town's short blocks.
+func (d *Draft) sizeVolumes(load []float64) {
+	busiest := 0.0
+	for i, l := range d.Links {
+		busiest = max(busiest, load[i]/(l.Capacity*l.Signal.greenShare()*d.Options.Period))
+	}
+	for i := range d.Pairs {
+		d.Pairs[i].Volume *= 1.1 / busiest
+	}
+}
+
+// tripEnds returns the zones, or failing those the centroids, the nodes on the
+// boundary, or all nodes.
+func (d *Draft) tripEnds() (places []int, kind string) {
+	for key, i := range d.PlaceIndex {
+		if strings.HasPrefix(key, ZoneKey) {
+			places = append(places, i)
+		}
+	}
+	if slices.Sort(places); len(places) >= 2 {
+		return places, "zones"
+	}
+	used := d.UsedNodes()
+	for _, choice := range []struct {
+		kind string
+		fits func(Node) bool
+	}{
+		{"zones", func(n Node) bool { return n.Centroid }},
+		{"boundary nodes", func(n Node) bool { return n.Boundary }},
+		{"nodes", func(Node) bool { return true }},
+	} {
+		places, kind = nil, choice.kind
+		for _, i := range used {
+			if choice.fits(d.Nodes[i]) {
+				places = append(places, d.PlaceOfNode(d.Nodes[i].ID))
+			}
+		}
+		if len(places) >= 2 {
+			break
+		}
+	}
+	return places, kind
+}
