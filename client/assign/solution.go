@@ -50,7 +50,7 @@ func (s *search) finalSettings() *linkwavev1.Settings {
 // scenario lists the given routes, and the generated ones that have departures.
 func (p *problem) scenario(rates []float64) *linkwavev1.Scenario {
 	s := &linkwavev1.Scenario{
-		Name: p.source.GetName(), Network: p.source.GetNetwork(), Controls: p.source.GetControls(),
+		Name: p.source.GetName(), Notes: p.source.GetNotes(), Network: p.source.GetNetwork(), Controls: p.source.GetControls(),
 		InitialState: p.source.GetInitialState(), Demand: &linkwavev1.Demand{IntervalS: p.interval},
 	}
 	ids, taken := p.givenIDs()

@@ -219,8 +219,11 @@ type Link struct {
 	SourceId string `protobuf:"bytes,12,opt,name=source_id,json=sourceId,proto3" json:"source_id,omitempty"`
 	// The ids of the vehicle classes whose routes may not use the link.
 	ClosedToClasses []string `protobuf:"bytes,13,rep,name=closed_to_classes,json=closedToClasses,proto3" json:"closed_to_classes,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// Joins a zone to the roads, and is no road itself. It changes no result: maps
+	// draw it dashed, and leave it out of volume over capacity and distance driven.
+	Connector     bool `protobuf:"varint,14,opt,name=connector,proto3" json:"connector,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Link) Reset() {
@@ -342,6 +345,13 @@ func (x *Link) GetClosedToClasses() []string {
 		return x.ClosedToClasses
 	}
 	return nil
+}
+
+func (x *Link) GetConnector() bool {
+	if x != nil {
+		return x.Connector
+	}
+	return false
 }
 
 // A point of a fundamental diagram.
@@ -861,7 +871,7 @@ const file_linkwave_v1_network_proto_rawDesc = "" +
 	"\x0fvehicle_classes\x18\x05 \x03(\v2\x19.linkwave.v1.VehicleClassR\x0evehicleClasses\x12:\n" +
 	"\vcoordinates\x18\x06 \x01(\x0e2\x18.linkwave.v1.CoordinatesR\vcoordinates\x12?\n" +
 	"\x0eturn_penalties\x18\a \x03(\v2\x18.linkwave.v1.TurnPenaltyR\rturnPenalties\x12B\n" +
-	"\x0fturn_capacities\x18\b \x03(\v2\x19.linkwave.v1.TurnCapacityR\x0eturnCapacities\"\xbc\x03\n" +
+	"\x0fturn_capacities\x18\b \x03(\v2\x19.linkwave.v1.TurnCapacityR\x0eturnCapacities\"\xda\x03\n" +
 	"\x04Link\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1b\n" +
 	"\tfrom_node\x18\x02 \x01(\tR\bfromNode\x12\x17\n" +
@@ -876,7 +886,8 @@ const file_linkwave_v1_network_proto_rawDesc = "" +
 	" \x03(\v2\x12.linkwave.v1.PointR\x05shape\x12\x12\n" +
 	"\x04name\x18\v \x01(\tR\x04name\x12\x1b\n" +
 	"\tsource_id\x18\f \x01(\tR\bsourceId\x12*\n" +
-	"\x11closed_to_classes\x18\r \x03(\tR\x0fclosedToClasses\"K\n" +
+	"\x11closed_to_classes\x18\r \x03(\tR\x0fclosedToClasses\x12\x1c\n" +
+	"\tconnector\x18\x0e \x01(\bR\tconnector\"K\n" +
 	"\rDiagramCorner\x12\x1f\n" +
 	"\vdensity_vpm\x18\x01 \x01(\x01R\n" +
 	"densityVpm\x12\x19\n" +

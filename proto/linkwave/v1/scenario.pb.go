@@ -153,7 +153,10 @@ type Scenario struct {
 	// The routes, as link indices.
 	PackedRoutes *PackedRoutes `protobuf:"bytes,9,opt,name=packed_routes,json=packedRoutes,proto3" json:"packed_routes,omitempty"`
 	// A label for people.
-	Name          string `protobuf:"bytes,10,opt,name=name,proto3" json:"name,omitempty"`
+	Name string `protobuf:"bytes,10,opt,name=name,proto3" json:"name,omitempty"`
+	// What a reader of the results should know of how the scenario was made, such as
+	// an import's scale and warnings. They change no result. The report shows them.
+	Notes         []string `protobuf:"bytes,11,rep,name=notes,proto3" json:"notes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -256,6 +259,13 @@ func (x *Scenario) GetName() string {
 		return x.Name
 	}
 	return ""
+}
+
+func (x *Scenario) GetNotes() []string {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
 }
 
 // A way through the network.
@@ -1251,7 +1261,7 @@ var File_linkwave_v1_scenario_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_scenario_proto_rawDesc = "" +
 	"\n" +
-	"\x1alinkwave/v1/scenario.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/network.proto\"\xce\x03\n" +
+	"\x1alinkwave/v1/scenario.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/network.proto\"\xe4\x03\n" +
 	"\bScenario\x12.\n" +
 	"\anetwork\x18\x01 \x01(\v2\x14.linkwave.v1.NetworkR\anetwork\x12*\n" +
 	"\x06routes\x18\x02 \x03(\v2\x12.linkwave.v1.RouteR\x06routes\x12+\n" +
@@ -1265,7 +1275,8 @@ const file_linkwave_v1_scenario_proto_rawDesc = "" +
 	"routeSetId\x12>\n" +
 	"\rpacked_routes\x18\t \x01(\v2\x19.linkwave.v1.PackedRoutesR\fpackedRoutes\x12\x12\n" +
 	"\x04name\x18\n" +
-	" \x01(\tR\x04name\"\x8c\x01\n" +
+	" \x01(\tR\x04name\x12\x14\n" +
+	"\x05notes\x18\v \x03(\tR\x05notes\"\x8c\x01\n" +
 	"\x05Route\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05links\x18\x02 \x03(\tR\x05links\x12\x16\n" +

@@ -11,6 +11,7 @@ import (
 // shares what stayed the same.
 type Scenario struct {
 	Name     string
+	Notes    []string
 	Routes   *Routes
 	Controls ltm.Controls
 	Tolls    []Toll
@@ -50,7 +51,7 @@ func (c *Compiler) Scenario(path string, source *pb.Scenario, stored *Routes) *S
 	}
 	routes = c.AddRoutes(routes, Join(path, "routes"), source.GetRoutes())
 	routes = c.AddPackedRoutes(routes, Join(path, "packed_routes"), source.GetPackedRoutes())
-	s := &Scenario{Name: source.GetName(), Routes: routes, initial: source.GetInitialState()}
+	s := &Scenario{Name: source.GetName(), Notes: source.GetNotes(), Routes: routes, initial: source.GetInitialState()}
 	if routes == nil || !c.demand(s, Join(path, "demand"), source.GetDemand(), demandRules{}) {
 		return c.SetSettings(nil, Join(path, "settings"), source.GetSettings())
 	}
@@ -117,6 +118,9 @@ func (s *Scenario) Demand() ltm.Demand {
 // Bytes estimates the scenario's memory, without its routes and network.
 func (s *Scenario) Bytes() int64 {
 	sources := proto.Size(s.controls) + proto.Size(s.initial)
+	for _, note := range s.Notes {
+		sources += 1 + len(note)/16
+	}
 	return 1024 + 8*int64(s.Routes.Len())*int64(s.demand.Intervals) + 16*int64(sources) +
 		100*int64(len(s.Controls.Bottlenecks)) + 300*int64(len(s.choices.list))
 }
@@ -126,7 +130,7 @@ func (s *Scenario) Bytes() int64 {
 func (s *Scenario) Source(settings *pb.Settings) *pb.Scenario {
 	d := s.Demand()
 	return &pb.Scenario{
-		Name: s.Name, Network: s.Network().Source(), PackedRoutes: s.Routes.Packed(0, s.Routes.Len()),
+		Name: s.Name, Notes: s.Notes, Network: s.Network().Source(), PackedRoutes: s.Routes.Packed(0, s.Routes.Len()),
 		Demand: &pb.Demand{
 			IntervalS: d.Interval, Packed: &pb.PackedRates{Intervals: uint32(d.Intervals), RatesVps: PackFloats(d.Rates)},
 			DepartureChoices: s.choices.withoutTrips(),

@@ -14,7 +14,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linkwave/v1/network.proto\x12\x0blinkwave.v1\"\xe1\x02\n\x07Network\x12 \n\x05links\x18\x01 \x03(\x0b\x32\x11.linkwave.v1.Link\x12 \n\x05nodes\x18\x02 \x03(\x0b\x32\x11.linkwave.v1.Node\x12 \n\x05zones\x18\x03 \x03(\x0b\x32\x11.linkwave.v1.Zone\x12\'\n\x0c\x62\x61nned_turns\x18\x04 \x03(\x0b\x32\x11.linkwave.v1.Turn\x12\x32\n\x0fvehicle_classes\x18\x05 \x03(\x0b\x32\x19.linkwave.v1.VehicleClass\x12-\n\x0b\x63oordinates\x18\x06 \x01(\x0e\x32\x18.linkwave.v1.Coordinates\x12\x30\n\x0eturn_penalties\x18\x07 \x03(\x0b\x32\x18.linkwave.v1.TurnPenalty\x12\x32\n\x0fturn_capacities\x18\x08 \x03(\x0b\x32\x19.linkwave.v1.TurnCapacity\"\xb3\x02\n\x04Link\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\tfrom_node\x18\x02 \x01(\t\x12\x0f\n\x07to_node\x18\x03 \x01(\t\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x16\n\x0e\x66ree_speed_mps\x18\x05 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x06 \x01(\x01\x12\x17\n\x0fjam_density_vpm\x18\x07 \x01(\x01\x12+\n\x07\x64iagram\x18\x08 \x03(\x0b\x32\x1a.linkwave.v1.DiagramCorner\x12\x16\n\x0emerge_priority\x18\t \x01(\x01\x12!\n\x05shape\x18\n \x03(\x0b\x32\x12.linkwave.v1.Point\x12\x0c\n\x04name\x18\x0b \x01(\t\x12\x11\n\tsource_id\x18\x0c \x01(\t\x12\x19\n\x11\x63losed_to_classes\x18\r \x03(\t\"6\n\rDiagramCorner\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x01 \x01(\x01\x12\x10\n\x08\x66low_vps\x18\x02 \x01(\x01\"\x1d\n\x05Point\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"L\n\x04Node\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x08position\x18\x02 \x01(\x0b\x32\x12.linkwave.v1.Point\x12\x12\n\nno_through\x18\x03 \x01(\x08\"!\n\x04Zone\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x03(\t\"*\n\x04Turn\x12\x11\n\tfrom_link\x18\x01 \x01(\t\x12\x0f\n\x07to_link\x18\x02 \x01(\t\"D\n\x0bTurnPenalty\x12\x11\n\tfrom_link\x18\x01 \x01(\t\x12\x0f\n\x07to_link\x18\x02 \x01(\t\x12\x11\n\tpenalty_s\x18\x03 \x01(\x01\"H\n\x0cTurnCapacity\x12\x11\n\tfrom_link\x18\x01 \x01(\t\x12\x0f\n\x07to_link\x18\x02 \x01(\t\x12\x14\n\x0c\x63\x61pacity_vps\x18\x03 \x01(\x01\"\xab\x01\n\x0cVehicleClass\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03pce\x18\x02 \x01(\x01\x12\x15\n\rmax_speed_mps\x18\x03 \x01(\x01\x12\x14\n\x0cspeed_factor\x18\x04 \x01(\x01\x12\x1b\n\x13value_of_time_per_h\x18\x05 \x01(\x01\x12 \n\x13\x64istance_cost_per_m\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x16\n\x14_distance_cost_per_m*[\n\x0b\x43oordinates\x12\x1b\n\x17\x43OORDINATES_UNSPECIFIED\x10\x00\x12\x16\n\x12\x43OORDINATES_METRES\x10\x01\x12\x17\n\x13\x43OORDINATES_DEGREES\x10\x02\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linkwave/v1/network.proto\x12\x0blinkwave.v1\"\xe1\x02\n\x07Network\x12 \n\x05links\x18\x01 \x03(\x0b\x32\x11.linkwave.v1.Link\x12 \n\x05nodes\x18\x02 \x03(\x0b\x32\x11.linkwave.v1.Node\x12 \n\x05zones\x18\x03 \x03(\x0b\x32\x11.linkwave.v1.Zone\x12\'\n\x0c\x62\x61nned_turns\x18\x04 \x03(\x0b\x32\x11.linkwave.v1.Turn\x12\x32\n\x0fvehicle_classes\x18\x05 \x03(\x0b\x32\x19.linkwave.v1.VehicleClass\x12-\n\x0b\x63oordinates\x18\x06 \x01(\x0e\x32\x18.linkwave.v1.Coordinates\x12\x30\n\x0eturn_penalties\x18\x07 \x03(\x0b\x32\x18.linkwave.v1.TurnPenalty\x12\x32\n\x0fturn_capacities\x18\x08 \x03(\x0b\x32\x19.linkwave.v1.TurnCapacity\"\xc6\x02\n\x04Link\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\tfrom_node\x18\x02 \x01(\t\x12\x0f\n\x07to_node\x18\x03 \x01(\t\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x16\n\x0e\x66ree_speed_mps\x18\x05 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_vps\x18\x06 \x01(\x01\x12\x17\n\x0fjam_density_vpm\x18\x07 \x01(\x01\x12+\n\x07\x64iagram\x18\x08 \x03(\x0b\x32\x1a.linkwave.v1.DiagramCorner\x12\x16\n\x0emerge_priority\x18\t \x01(\x01\x12!\n\x05shape\x18\n \x03(\x0b\x32\x12.linkwave.v1.Point\x12\x0c\n\x04name\x18\x0b \x01(\t\x12\x11\n\tsource_id\x18\x0c \x01(\t\x12\x19\n\x11\x63losed_to_classes\x18\r \x03(\t\x12\x11\n\tconnector\x18\x0e \x01(\x08\"6\n\rDiagramCorner\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x01 \x01(\x01\x12\x10\n\x08\x66low_vps\x18\x02 \x01(\x01\"\x1d\n\x05Point\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"L\n\x04Node\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x08position\x18\x02 \x01(\x0b\x32\x12.linkwave.v1.Point\x12\x12\n\nno_through\x18\x03 \x01(\x08\"!\n\x04Zone\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x03(\t\"*\n\x04Turn\x12\x11\n\tfrom_link\x18\x01 \x01(\t\x12\x0f\n\x07to_link\x18\x02 \x01(\t\"D\n\x0bTurnPenalty\x12\x11\n\tfrom_link\x18\x01 \x01(\t\x12\x0f\n\x07to_link\x18\x02 \x01(\t\x12\x11\n\tpenalty_s\x18\x03 \x01(\x01\"H\n\x0cTurnCapacity\x12\x11\n\tfrom_link\x18\x01 \x01(\t\x12\x0f\n\x07to_link\x18\x02 \x01(\t\x12\x14\n\x0c\x63\x61pacity_vps\x18\x03 \x01(\x01\"\xab\x01\n\x0cVehicleClass\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03pce\x18\x02 \x01(\x01\x12\x15\n\rmax_speed_mps\x18\x03 \x01(\x01\x12\x14\n\x0cspeed_factor\x18\x04 \x01(\x01\x12\x1b\n\x13value_of_time_per_h\x18\x05 \x01(\x01\x12 \n\x13\x64istance_cost_per_m\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x16\n\x14_distance_cost_per_m*[\n\x0b\x43oordinates\x12\x1b\n\x17\x43OORDINATES_UNSPECIFIED\x10\x00\x12\x16\n\x12\x43OORDINATES_METRES\x10\x01\x12\x17\n\x13\x43OORDINATES_DEGREES\x10\x02\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -22,26 +22,26 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.network_pb2', _
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_COORDINATES']._serialized_start=1270
-  _globals['_COORDINATES']._serialized_end=1361
+  _globals['_COORDINATES']._serialized_start=1289
+  _globals['_COORDINATES']._serialized_end=1380
   _globals['_NETWORK']._serialized_start=43
   _globals['_NETWORK']._serialized_end=396
   _globals['_LINK']._serialized_start=399
-  _globals['_LINK']._serialized_end=706
-  _globals['_DIAGRAMCORNER']._serialized_start=708
-  _globals['_DIAGRAMCORNER']._serialized_end=762
-  _globals['_POINT']._serialized_start=764
-  _globals['_POINT']._serialized_end=793
-  _globals['_NODE']._serialized_start=795
-  _globals['_NODE']._serialized_end=871
-  _globals['_ZONE']._serialized_start=873
-  _globals['_ZONE']._serialized_end=906
-  _globals['_TURN']._serialized_start=908
-  _globals['_TURN']._serialized_end=950
-  _globals['_TURNPENALTY']._serialized_start=952
-  _globals['_TURNPENALTY']._serialized_end=1020
-  _globals['_TURNCAPACITY']._serialized_start=1022
-  _globals['_TURNCAPACITY']._serialized_end=1094
-  _globals['_VEHICLECLASS']._serialized_start=1097
-  _globals['_VEHICLECLASS']._serialized_end=1268
+  _globals['_LINK']._serialized_end=725
+  _globals['_DIAGRAMCORNER']._serialized_start=727
+  _globals['_DIAGRAMCORNER']._serialized_end=781
+  _globals['_POINT']._serialized_start=783
+  _globals['_POINT']._serialized_end=812
+  _globals['_NODE']._serialized_start=814
+  _globals['_NODE']._serialized_end=890
+  _globals['_ZONE']._serialized_start=892
+  _globals['_ZONE']._serialized_end=925
+  _globals['_TURN']._serialized_start=927
+  _globals['_TURN']._serialized_end=969
+  _globals['_TURNPENALTY']._serialized_start=971
+  _globals['_TURNPENALTY']._serialized_end=1039
+  _globals['_TURNCAPACITY']._serialized_start=1041
+  _globals['_TURNCAPACITY']._serialized_end=1113
+  _globals['_VEHICLECLASS']._serialized_start=1116
+  _globals['_VEHICLECLASS']._serialized_end=1287
 # @@protoc_insertion_point(module_scope)

@@ -36,7 +36,7 @@ class Network(_message.Message):
     def __init__(self, links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., zones: _Optional[_Iterable[_Union[Zone, _Mapping]]] = ..., banned_turns: _Optional[_Iterable[_Union[Turn, _Mapping]]] = ..., vehicle_classes: _Optional[_Iterable[_Union[VehicleClass, _Mapping]]] = ..., coordinates: _Optional[_Union[Coordinates, str]] = ..., turn_penalties: _Optional[_Iterable[_Union[TurnPenalty, _Mapping]]] = ..., turn_capacities: _Optional[_Iterable[_Union[TurnCapacity, _Mapping]]] = ...) -> None: ...
 
 class Link(_message.Message):
-    __slots__ = ("id", "from_node", "to_node", "length_m", "free_speed_mps", "capacity_vps", "jam_density_vpm", "diagram", "merge_priority", "shape", "name", "source_id", "closed_to_classes")
+    __slots__ = ("id", "from_node", "to_node", "length_m", "free_speed_mps", "capacity_vps", "jam_density_vpm", "diagram", "merge_priority", "shape", "name", "source_id", "closed_to_classes", "connector")
     ID_FIELD_NUMBER: _ClassVar[int]
     FROM_NODE_FIELD_NUMBER: _ClassVar[int]
     TO_NODE_FIELD_NUMBER: _ClassVar[int]
@@ -50,6 +50,7 @@ class Link(_message.Message):
     NAME_FIELD_NUMBER: _ClassVar[int]
     SOURCE_ID_FIELD_NUMBER: _ClassVar[int]
     CLOSED_TO_CLASSES_FIELD_NUMBER: _ClassVar[int]
+    CONNECTOR_FIELD_NUMBER: _ClassVar[int]
     id: str
     from_node: str
     to_node: str
@@ -63,7 +64,8 @@ class Link(_message.Message):
     name: str
     source_id: str
     closed_to_classes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, id: _Optional[str] = ..., from_node: _Optional[str] = ..., to_node: _Optional[str] = ..., length_m: _Optional[float] = ..., free_speed_mps: _Optional[float] = ..., capacity_vps: _Optional[float] = ..., jam_density_vpm: _Optional[float] = ..., diagram: _Optional[_Iterable[_Union[DiagramCorner, _Mapping]]] = ..., merge_priority: _Optional[float] = ..., shape: _Optional[_Iterable[_Union[Point, _Mapping]]] = ..., name: _Optional[str] = ..., source_id: _Optional[str] = ..., closed_to_classes: _Optional[_Iterable[str]] = ...) -> None: ...
+    connector: bool
+    def __init__(self, id: _Optional[str] = ..., from_node: _Optional[str] = ..., to_node: _Optional[str] = ..., length_m: _Optional[float] = ..., free_speed_mps: _Optional[float] = ..., capacity_vps: _Optional[float] = ..., jam_density_vpm: _Optional[float] = ..., diagram: _Optional[_Iterable[_Union[DiagramCorner, _Mapping]]] = ..., merge_priority: _Optional[float] = ..., shape: _Optional[_Iterable[_Union[Point, _Mapping]]] = ..., name: _Optional[str] = ..., source_id: _Optional[str] = ..., closed_to_classes: _Optional[_Iterable[str]] = ..., connector: bool = ...) -> None: ...
 
 class DiagramCorner(_message.Message):
     __slots__ = ("density_vpm", "flow_vps")

@@ -16,7 +16,7 @@ from linkwave.v1 import controls_pb2 as linkwave_dot_v1_dot_controls__pb2
 from linkwave.v1 import network_pb2 as linkwave_dot_v1_dot_network__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinkwave/v1/scenario.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/network.proto\"\xe8\x02\n\x08Scenario\x12%\n\x07network\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.Network\x12\"\n\x06routes\x18\x02 \x03(\x0b\x32\x12.linkwave.v1.Route\x12#\n\x06\x64\x65mand\x18\x03 \x01(\x0b\x32\x13.linkwave.v1.Demand\x12\'\n\x08\x63ontrols\x18\x04 \x01(\x0b\x32\x15.linkwave.v1.Controls\x12\x30\n\rinitial_state\x18\x05 \x01(\x0b\x32\x19.linkwave.v1.InitialState\x12\'\n\x08settings\x18\x06 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x12\n\nnetwork_id\x18\x07 \x01(\t\x12\x14\n\x0croute_set_id\x18\x08 \x01(\t\x12\x30\n\rpacked_routes\x18\t \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12\x0c\n\x04name\x18\n \x01(\t\"^\n\x05Route\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05links\x18\x02 \x03(\t\x12\x0e\n\x06origin\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x04 \x01(\t\x12\x15\n\rvehicle_class\x18\x05 \x01(\t\"\x86\x01\n\x0cPackedRoutes\x12\x13\n\x0blink_counts\x18\x01 \x03(\r\x12\x14\n\x0clink_indices\x18\x02 \x03(\r\x12\x0b\n\x03ids\x18\x03 \x03(\t\x12\x0f\n\x07origins\x18\x04 \x03(\t\x12\x14\n\x0c\x64\x65stinations\x18\x05 \x03(\t\x12\x17\n\x0fvehicle_classes\x18\x06 \x03(\t\"\xcc\x01\n\x06\x44\x65mand\x12\x12\n\ninterval_s\x18\x01 \x01(\x01\x12(\n\x06routes\x18\x02 \x03(\x0b\x32\x18.linkwave.v1.RouteDemand\x12(\n\x06packed\x18\x03 \x01(\x0b\x32\x18.linkwave.v1.PackedRates\x12!\n\x05trips\x18\x04 \x03(\x0b\x32\x12.linkwave.v1.Trips\x12\x37\n\x11\x64\x65parture_choices\x18\x05 \x03(\x0b\x32\x1c.linkwave.v1.DepartureChoice\"\xf7\x01\n\x0f\x44\x65partureChoice\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x15\n\rvehicle_class\x18\x03 \x01(\t\x12\x11\n\ttrips_veh\x18\x04 \x01(\x01\x12\x17\n\x0f\x61rrival_start_s\x18\x05 \x01(\x01\x12\x15\n\rarrival_end_s\x18\x06 \x01(\x01\x12\x18\n\x10\x65\x61rly_cost_per_h\x18\x07 \x01(\x01\x12\x17\n\x0flate_cost_per_h\x18\x08 \x01(\x01\x12\x19\n\x11\x64\x65parture_start_s\x18\t \x01(\x01\x12\x17\n\x0f\x64\x65parture_end_s\x18\n \x01(\x01\"/\n\x0bRouteDemand\x12\r\n\x05route\x18\x01 \x01(\t\x12\x11\n\trates_vps\x18\x02 \x03(\x01\"J\n\x0bPackedRates\x12\x11\n\tintervals\x18\x01 \x01(\r\x12\x11\n\trates_vps\x18\x02 \x01(\x0c\x12\x15\n\rroute_indices\x18\x03 \x03(\r\"V\n\x05Trips\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x11\n\trates_vps\x18\x03 \x03(\x01\x12\x15\n\rvehicle_class\x18\x04 \x01(\t\"7\n\x0cInitialState\x12\'\n\x05links\x18\x01 \x03(\x0b\x32\x18.linkwave.v1.InitialLink\"l\n\x0bInitialLink\x12\x0c\n\x04link\x18\x01 \x01(\t\x12&\n\x08segments\x18\x02 \x03(\x0b\x32\x14.linkwave.v1.Segment\x12\'\n\x06routes\x18\x03 \x03(\x0b\x32\x17.linkwave.v1.RouteShare\"<\n\x07Segment\x12\x0e\n\x06\x66rom_m\x18\x01 \x01(\x01\x12\x0c\n\x04to_m\x18\x02 \x01(\x01\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x03 \x01(\x01\"8\n\nRouteShare\x12\r\n\x05route\x18\x01 \x01(\t\x12\r\n\x05share\x18\x02 \x01(\x01\x12\x0c\n\x04pass\x18\x03 \x01(\r\"\x92\x03\n\x08Settings\x12\x13\n\x0btime_step_s\x18\x01 \x01(\x01\x12\x11\n\thorizon_s\x18\x02 \x01(\x01\x12\x19\n\x11report_interval_s\x18\x03 \x01(\x01\x12\x15\n\rcohort_span_s\x18\x04 \x01(\x01\x12\x32\n\x0ejunction_model\x18\x05 \x01(\x0e\x32\x1a.linkwave.v1.JunctionModel\x12\x33\n\x0froute_time_rule\x18\x06 \x01(\x0e\x32\x1a.linkwave.v1.RouteTimeRule\x12\x13\n\x0buntil_empty\x18\x07 \x01(\x08\x12\x15\n\rmax_horizon_s\x18\x08 \x01(\x01\x12\x18\n\x10stop_on_gridlock\x18\t \x01(\x08\x12\x0f\n\x07threads\x18\n \x01(\r\x12\x1d\n\x10minor_turn_share\x18\x0b \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13value_of_time_per_h\x18\x0c \x01(\x01\x12\x1b\n\x13\x64istance_cost_per_m\x18\r \x01(\x01\x42\x13\n\x11_minor_turn_share*n\n\rJunctionModel\x12\x1e\n\x1aJUNCTION_MODEL_UNSPECIFIED\x10\x00\x12\x1a\n\x16JUNCTION_MODEL_GENERAL\x10\x01\x12!\n\x1dJUNCTION_MODEL_CRITICAL_LEVEL\x10\x02*h\n\rRouteTimeRule\x12\x1f\n\x1bROUTE_TIME_RULE_UNSPECIFIED\x10\x00\x12\x1c\n\x18ROUTE_TIME_RULE_MIDPOINT\x10\x01\x12\x18\n\x14ROUTE_TIME_RULE_MEAN\x10\x02\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinkwave/v1/scenario.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/network.proto\"\xf7\x02\n\x08Scenario\x12%\n\x07network\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.Network\x12\"\n\x06routes\x18\x02 \x03(\x0b\x32\x12.linkwave.v1.Route\x12#\n\x06\x64\x65mand\x18\x03 \x01(\x0b\x32\x13.linkwave.v1.Demand\x12\'\n\x08\x63ontrols\x18\x04 \x01(\x0b\x32\x15.linkwave.v1.Controls\x12\x30\n\rinitial_state\x18\x05 \x01(\x0b\x32\x19.linkwave.v1.InitialState\x12\'\n\x08settings\x18\x06 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x12\n\nnetwork_id\x18\x07 \x01(\t\x12\x14\n\x0croute_set_id\x18\x08 \x01(\t\x12\x30\n\rpacked_routes\x18\t \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12\x0c\n\x04name\x18\n \x01(\t\x12\r\n\x05notes\x18\x0b \x03(\t\"^\n\x05Route\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05links\x18\x02 \x03(\t\x12\x0e\n\x06origin\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x04 \x01(\t\x12\x15\n\rvehicle_class\x18\x05 \x01(\t\"\x86\x01\n\x0cPackedRoutes\x12\x13\n\x0blink_counts\x18\x01 \x03(\r\x12\x14\n\x0clink_indices\x18\x02 \x03(\r\x12\x0b\n\x03ids\x18\x03 \x03(\t\x12\x0f\n\x07origins\x18\x04 \x03(\t\x12\x14\n\x0c\x64\x65stinations\x18\x05 \x03(\t\x12\x17\n\x0fvehicle_classes\x18\x06 \x03(\t\"\xcc\x01\n\x06\x44\x65mand\x12\x12\n\ninterval_s\x18\x01 \x01(\x01\x12(\n\x06routes\x18\x02 \x03(\x0b\x32\x18.linkwave.v1.RouteDemand\x12(\n\x06packed\x18\x03 \x01(\x0b\x32\x18.linkwave.v1.PackedRates\x12!\n\x05trips\x18\x04 \x03(\x0b\x32\x12.linkwave.v1.Trips\x12\x37\n\x11\x64\x65parture_choices\x18\x05 \x03(\x0b\x32\x1c.linkwave.v1.DepartureChoice\"\xf7\x01\n\x0f\x44\x65partureChoice\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x15\n\rvehicle_class\x18\x03 \x01(\t\x12\x11\n\ttrips_veh\x18\x04 \x01(\x01\x12\x17\n\x0f\x61rrival_start_s\x18\x05 \x01(\x01\x12\x15\n\rarrival_end_s\x18\x06 \x01(\x01\x12\x18\n\x10\x65\x61rly_cost_per_h\x18\x07 \x01(\x01\x12\x17\n\x0flate_cost_per_h\x18\x08 \x01(\x01\x12\x19\n\x11\x64\x65parture_start_s\x18\t \x01(\x01\x12\x17\n\x0f\x64\x65parture_end_s\x18\n \x01(\x01\"/\n\x0bRouteDemand\x12\r\n\x05route\x18\x01 \x01(\t\x12\x11\n\trates_vps\x18\x02 \x03(\x01\"J\n\x0bPackedRates\x12\x11\n\tintervals\x18\x01 \x01(\r\x12\x11\n\trates_vps\x18\x02 \x01(\x0c\x12\x15\n\rroute_indices\x18\x03 \x03(\r\"V\n\x05Trips\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x11\n\trates_vps\x18\x03 \x03(\x01\x12\x15\n\rvehicle_class\x18\x04 \x01(\t\"7\n\x0cInitialState\x12\'\n\x05links\x18\x01 \x03(\x0b\x32\x18.linkwave.v1.InitialLink\"l\n\x0bInitialLink\x12\x0c\n\x04link\x18\x01 \x01(\t\x12&\n\x08segments\x18\x02 \x03(\x0b\x32\x14.linkwave.v1.Segment\x12\'\n\x06routes\x18\x03 \x03(\x0b\x32\x17.linkwave.v1.RouteShare\"<\n\x07Segment\x12\x0e\n\x06\x66rom_m\x18\x01 \x01(\x01\x12\x0c\n\x04to_m\x18\x02 \x01(\x01\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x03 \x01(\x01\"8\n\nRouteShare\x12\r\n\x05route\x18\x01 \x01(\t\x12\r\n\x05share\x18\x02 \x01(\x01\x12\x0c\n\x04pass\x18\x03 \x01(\r\"\x92\x03\n\x08Settings\x12\x13\n\x0btime_step_s\x18\x01 \x01(\x01\x12\x11\n\thorizon_s\x18\x02 \x01(\x01\x12\x19\n\x11report_interval_s\x18\x03 \x01(\x01\x12\x15\n\rcohort_span_s\x18\x04 \x01(\x01\x12\x32\n\x0ejunction_model\x18\x05 \x01(\x0e\x32\x1a.linkwave.v1.JunctionModel\x12\x33\n\x0froute_time_rule\x18\x06 \x01(\x0e\x32\x1a.linkwave.v1.RouteTimeRule\x12\x13\n\x0buntil_empty\x18\x07 \x01(\x08\x12\x15\n\rmax_horizon_s\x18\x08 \x01(\x01\x12\x18\n\x10stop_on_gridlock\x18\t \x01(\x08\x12\x0f\n\x07threads\x18\n \x01(\r\x12\x1d\n\x10minor_turn_share\x18\x0b \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13value_of_time_per_h\x18\x0c \x01(\x01\x12\x1b\n\x13\x64istance_cost_per_m\x18\r \x01(\x01\x42\x13\n\x11_minor_turn_share*n\n\rJunctionModel\x12\x1e\n\x1aJUNCTION_MODEL_UNSPECIFIED\x10\x00\x12\x1a\n\x16JUNCTION_MODEL_GENERAL\x10\x01\x12!\n\x1dJUNCTION_MODEL_CRITICAL_LEVEL\x10\x02*h\n\rRouteTimeRule\x12\x1f\n\x1bROUTE_TIME_RULE_UNSPECIFIED\x10\x00\x12\x1c\n\x18ROUTE_TIME_RULE_MIDPOINT\x10\x01\x12\x18\n\x14ROUTE_TIME_RULE_MEAN\x10\x02\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -24,34 +24,34 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.scenario_pb2', 
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_JUNCTIONMODEL']._serialized_start=2056
-  _globals['_JUNCTIONMODEL']._serialized_end=2166
-  _globals['_ROUTETIMERULE']._serialized_start=2168
-  _globals['_ROUTETIMERULE']._serialized_end=2272
+  _globals['_JUNCTIONMODEL']._serialized_start=2071
+  _globals['_JUNCTIONMODEL']._serialized_end=2181
+  _globals['_ROUTETIMERULE']._serialized_start=2183
+  _globals['_ROUTETIMERULE']._serialized_end=2287
   _globals['_SCENARIO']._serialized_start=99
-  _globals['_SCENARIO']._serialized_end=459
-  _globals['_ROUTE']._serialized_start=461
-  _globals['_ROUTE']._serialized_end=555
-  _globals['_PACKEDROUTES']._serialized_start=558
-  _globals['_PACKEDROUTES']._serialized_end=692
-  _globals['_DEMAND']._serialized_start=695
-  _globals['_DEMAND']._serialized_end=899
-  _globals['_DEPARTURECHOICE']._serialized_start=902
-  _globals['_DEPARTURECHOICE']._serialized_end=1149
-  _globals['_ROUTEDEMAND']._serialized_start=1151
-  _globals['_ROUTEDEMAND']._serialized_end=1198
-  _globals['_PACKEDRATES']._serialized_start=1200
-  _globals['_PACKEDRATES']._serialized_end=1274
-  _globals['_TRIPS']._serialized_start=1276
-  _globals['_TRIPS']._serialized_end=1362
-  _globals['_INITIALSTATE']._serialized_start=1364
-  _globals['_INITIALSTATE']._serialized_end=1419
-  _globals['_INITIALLINK']._serialized_start=1421
-  _globals['_INITIALLINK']._serialized_end=1529
-  _globals['_SEGMENT']._serialized_start=1531
-  _globals['_SEGMENT']._serialized_end=1591
-  _globals['_ROUTESHARE']._serialized_start=1593
-  _globals['_ROUTESHARE']._serialized_end=1649
-  _globals['_SETTINGS']._serialized_start=1652
-  _globals['_SETTINGS']._serialized_end=2054
+  _globals['_SCENARIO']._serialized_end=474
+  _globals['_ROUTE']._serialized_start=476
+  _globals['_ROUTE']._serialized_end=570
+  _globals['_PACKEDROUTES']._serialized_start=573
+  _globals['_PACKEDROUTES']._serialized_end=707
+  _globals['_DEMAND']._serialized_start=710
+  _globals['_DEMAND']._serialized_end=914
+  _globals['_DEPARTURECHOICE']._serialized_start=917
+  _globals['_DEPARTURECHOICE']._serialized_end=1164
+  _globals['_ROUTEDEMAND']._serialized_start=1166
+  _globals['_ROUTEDEMAND']._serialized_end=1213
+  _globals['_PACKEDRATES']._serialized_start=1215
+  _globals['_PACKEDRATES']._serialized_end=1289
+  _globals['_TRIPS']._serialized_start=1291
+  _globals['_TRIPS']._serialized_end=1377
+  _globals['_INITIALSTATE']._serialized_start=1379
+  _globals['_INITIALSTATE']._serialized_end=1434
+  _globals['_INITIALLINK']._serialized_start=1436
+  _globals['_INITIALLINK']._serialized_end=1544
+  _globals['_SEGMENT']._serialized_start=1546
+  _globals['_SEGMENT']._serialized_end=1606
+  _globals['_ROUTESHARE']._serialized_start=1608
+  _globals['_ROUTESHARE']._serialized_end=1664
+  _globals['_SETTINGS']._serialized_start=1667
+  _globals['_SETTINGS']._serialized_end=2069
 # @@protoc_insertion_point(module_scope)

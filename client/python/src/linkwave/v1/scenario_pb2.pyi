@@ -27,7 +27,7 @@ ROUTE_TIME_RULE_MIDPOINT: RouteTimeRule
 ROUTE_TIME_RULE_MEAN: RouteTimeRule
 
 class Scenario(_message.Message):
-    __slots__ = ("network", "routes", "demand", "controls", "initial_state", "settings", "network_id", "route_set_id", "packed_routes", "name")
+    __slots__ = ("network", "routes", "demand", "controls", "initial_state", "settings", "network_id", "route_set_id", "packed_routes", "name", "notes")
     NETWORK_FIELD_NUMBER: _ClassVar[int]
     ROUTES_FIELD_NUMBER: _ClassVar[int]
     DEMAND_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +38,7 @@ class Scenario(_message.Message):
     ROUTE_SET_ID_FIELD_NUMBER: _ClassVar[int]
     PACKED_ROUTES_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
     network: _network_pb2.Network
     routes: _containers.RepeatedCompositeFieldContainer[Route]
     demand: Demand
@@ -48,7 +49,8 @@ class Scenario(_message.Message):
     route_set_id: str
     packed_routes: PackedRoutes
     name: str
-    def __init__(self, network: _Optional[_Union[_network_pb2.Network, _Mapping]] = ..., routes: _Optional[_Iterable[_Union[Route, _Mapping]]] = ..., demand: _Optional[_Union[Demand, _Mapping]] = ..., controls: _Optional[_Union[_controls_pb2.Controls, _Mapping]] = ..., initial_state: _Optional[_Union[InitialState, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., network_id: _Optional[str] = ..., route_set_id: _Optional[str] = ..., packed_routes: _Optional[_Union[PackedRoutes, _Mapping]] = ..., name: _Optional[str] = ...) -> None: ...
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, network: _Optional[_Union[_network_pb2.Network, _Mapping]] = ..., routes: _Optional[_Iterable[_Union[Route, _Mapping]]] = ..., demand: _Optional[_Union[Demand, _Mapping]] = ..., controls: _Optional[_Union[_controls_pb2.Controls, _Mapping]] = ..., initial_state: _Optional[_Union[InitialState, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., network_id: _Optional[str] = ..., route_set_id: _Optional[str] = ..., packed_routes: _Optional[_Union[PackedRoutes, _Mapping]] = ..., name: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Route(_message.Message):
     __slots__ = ("id", "links", "origin", "destination", "vehicle_class")
