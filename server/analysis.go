@@ -1,11 +1,13 @@
 package server
 
 import (
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/proto"
+	"context"
+
+	"google.golang.org/grpc"
 
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/admission"
+	"github.com/linkwave/linkwave/server/internal/analysis"
 )
 
 type analysisService struct {
@@ -13,24 +15,24 @@ type analysisService struct {
 	*Server
 }
 
-// inBatches hands over runs of items that fit one message.
-func inBatches[M proto.Message](items []M, send func([]M) error) error {
-	for len(items) > 0 {
-		taken, bytes := 0, 0
-		for ; taken < len(items); taken++ {
-			next := proto.Size(items[taken]) + 8
-			if taken > 0 && bytes+next > partBytes {
-				break
-			}
-			bytes += next
-		}
-		if bytes > messageBytes {
-			return status.Error(codes.ResourceExhausted, "an id is too long for a response of 4 MiB")
-		}
-		if err := send(items[:taken]); err != nil {
-			return err
-		}
-		items = items[taken:]
-	}
-	return nil
+func (s analysisService) PredictCounts(request *pb.PredictCountsRequest, stream grpc.ServerStreamingServer[pb.PredictCountsResponse]) error {
+	return admission.Serve(stream.Context(), s.gate, stream.Send, func(j *admission.Job, send func(*pb.PredictCountsResponse) error) error {
+		return analysis.PredictCounts(j, request, send)
+	})
+}
+
+func (s analysisService) FindStationaryState(request *pb.FindStationaryStateRequest, stream grpc.ServerStreamingServer[pb.FindStationaryStateResponse]) error {
+	return admission.Serve(stream.Context(), s.gate, stream.Send, func(j *admission.Job, send func(*pb.FindStationaryStateResponse) error) error {
+		return analysis.FindStationaryState(j, request, send)
+	})
+}
+
+func (s analysisService) TransformScenario(ctx context.Context, request *pb.TransformScenarioRequest) (*pb.TransformScenarioResponse, error) {
+	j := s.gate.Begin(ctx)
+	defer j.End()
+	return analysis.TransformScenario(j, request)
+}
+
+func (analysisService) MapTraffic(_ context.Context, request *pb.MapTrafficRequest) (*pb.MapTrafficResponse, error) {
+	return analysis.MapTraffic(request)
 }

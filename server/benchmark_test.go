@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/linkstate"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
@@ -53,7 +54,7 @@ func BenchmarkIterate(b *testing.B) {
 func BenchmarkStreamEveryStep(b *testing.B) {
 	r, s := newRig(b, Limits{}), town(1, 33, 1000)
 	s.Settings.ReportIntervalS = s.Settings.TimeStepS
-	for name, outputs := range map[string]*pb.Outputs{"no steps": {}, "counts": {Steps: defaultSteps()}} {
+	for name, outputs := range map[string]*pb.Outputs{"no steps": {}, "counts": {Steps: linkstate.DefaultSteps()}} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				r.load(b, s, outputs)

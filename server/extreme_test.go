@@ -20,7 +20,8 @@ func TestNoExtremeNumberBreaksALoading(t *testing.T) {
 			for _, number := range []float64{0, -1, 5e-324, 1e-14, 1e15, math.Inf(1), math.NaN()} {
 				t.Log(number)
 				output, err := readAll(r.Load(fuzzContext(t), withNumbers(withTrucks(everyFeature()), map[int]float64{position: number})))
-				if wantSound(t, output, err); !(number <= 1e15) {
+				wantSound(t, output, err)
+				if !(number <= 1e15) {
 					wantStatus(t, err, codes.InvalidArgument)
 				}
 			}

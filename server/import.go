@@ -4,22 +4,26 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/linkwave/linkwave/internal/limits"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/faults"
 	"github.com/linkwave/linkwave/server/internal/format/importer"
 )
 
+const mebibyte = 1 << 20
+
 type importService struct {
 	pb.UnimplementedImportServiceServer
-	server *Server
+	*Server
 }
 
 func (s importService) Import(request *pb.ImportRequest, stream grpc.ServerStreamingServer[pb.ImportResponse]) error {
-	return serve(stream.Context(), s.server, stream.Send, func(j *job, send func(*pb.ImportResponse) error) error {
-		if err := j.compute(); err != nil {
+	return admission.Serve(stream.Context(), s.gate, stream.Send, func(j *admission.Job, send func(*pb.ImportResponse) error) error {
+		if err := j.Compute(); err != nil {
 			return err
 		}
-		scenario, account, err := importer.Import(j.ctx, request, &importBudget{job: j})
+		scenario, account, err := importer.Import(j.Context(), request, &importBudget{job: j})
 		if err != nil {
 			return err
 		}
@@ -36,21 +40,22 @@ func (s importService) Import(request *pb.ImportRequest, stream grpc.ServerStrea
 
 // An importBudget charges an import to its job.
 type importBudget struct {
-	job   *job
+	job   *admission.Job
 	spare int64 // reserved ahead, so that most small requests need no lock
 }
 
 func (b *importBudget) Reserve(bytes int64) error {
-	if b.spare -= bytes; b.spare >= 0 {
+	b.spare -= bytes
+	if b.spare >= 0 {
 		return nil
 	}
 	const ahead = 64 << 10
 	more := ahead - b.spare
 	b.spare = ahead
-	return b.job.reserve("the import", float64(more))
+	return b.job.Reserve("the import", float64(more))
 }
 
-func (b *importBudget) Spend(workNs float64) error { return b.job.afford("the import", workNs) }
+func (b *importBudget) Spend(workNs float64) error { return b.job.Afford("the import", workNs) }
 
 // scenarioParts fills parts of about a mebibyte.
 type scenarioParts struct {
@@ -87,7 +92,7 @@ func splitScenario(s *pb.Scenario) ([]*pb.Scenario, error) {
 	addToParts(p, c.GetEntryCapacities(), func(s *pb.Scenario) *[]*pb.LinkCapacity { return &controls(s).EntryCapacities })
 	addToParts(p, c.GetSignals(), func(s *pb.Scenario) *[]*pb.Signal { return &controls(s).Signals })
 	if p.largest > 3*mebibyte {
-		return nil, faults.One("files", "one route or zone takes %s, which no response can hold", formatBytes(int64(p.largest)))
+		return nil, faults.One("files", "one route or zone takes %s, which no response can hold", limits.FormatBytes(int64(p.largest)))
 	}
 	return p.parts, nil
 }
@@ -96,7 +101,8 @@ func addToParts[M proto.Message](p *scenarioParts, items []M, listIn func(*pb.Sc
 	for _, item := range items {
 		const framing = 6
 		bytes := proto.Size(item) + framing
-		if p.filled += bytes; p.filled > mebibyte {
+		p.filled += bytes
+		if p.filled > mebibyte {
 			p.parts, p.filled = append(p.parts, &pb.Scenario{Network: &pb.Network{}, Demand: &pb.Demand{}}), bytes
 		}
 		list := listIn(p.parts[len(p.parts)-1])

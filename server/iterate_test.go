@@ -10,6 +10,7 @@ import (
 
 	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/answer"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
@@ -18,7 +19,8 @@ type iterateStream = grpc.BidiStreamingClient[pb.IterateRequest, pb.IterateRespo
 // exchange sends a request and returns its output and its last part.
 func exchange(stream iterateStream, request *pb.IterateRequest) (output parts, last *pb.IterateResponse, err error) {
 	for err = stream.Send(request); err == nil; {
-		if last, err = stream.Recv(); last.GetOutput() == nil {
+		last, err = stream.Recv()
+		if last.GetOutput() == nil {
 			break
 		}
 		output = append(output, last.GetOutput())
@@ -35,7 +37,7 @@ func succeed(t testing.TB, stream iterateStream, request *pb.IterateRequest) (pa
 	return output, last.GetDone()
 }
 
-func loadAll() *pb.IterateRequest_Load { return &pb.IterateRequest_Load{Load: orDefault(nil)} }
+func loadAll() *pb.IterateRequest_Load { return &pb.IterateRequest_Load{Load: answer.OrDefault(nil)} }
 
 func TestIterateEqualsAFreshLoad(t *testing.T) {
 	r, whole := newRig(t, Limits{}), town(3, 8, 400)

@@ -3,7 +3,6 @@ package server
 import (
 	"flag"
 	"io"
-	"slices"
 	"testing"
 	"time"
 
@@ -24,7 +23,7 @@ func TestLimitFlags(t *testing.T) {
 	if want := (Limits{MemoryBytes: 3 << 29, OutputBytes: 2e6, Runs: 3, Idle: 90 * time.Second}); limits != want {
 		t.Errorf("got %+v", limits)
 	}
-	if stored := limits.withDefaults().StoredBytes; stored != 3<<28 {
+	if stored := newRig(t, limits).server.Limits().StoredBytes; stored != 3<<28 {
 		t.Errorf("the store's default of %d does not follow the memory", stored)
 	}
 	for _, bad := range []string{"--max-memory=0", "--max-memory=5 pints", "--max-memory=NaN", "--max-memory=1e30", "--max-runs=-1", "--max-work=5"} {
@@ -42,7 +41,8 @@ func TestEachLimitOnALoadNamesItsFlag(t *testing.T) {
 		request := torrent()
 		request.KeepRun = true
 		output, err := readAll(newRig(t, limits).Load(t.Context(), request))
-		if wantStatus(t, err, codes.ResourceExhausted, flagName); len(output) > 0 {
+		wantStatus(t, err, codes.ResourceExhausted, flagName)
+		if len(output) > 0 {
 			t.Errorf("%s was applied only after %d messages", flagName, len(output))
 		}
 	}
@@ -154,46 +154,4 @@ func TestALongRunSharesItsSlotWithOtherTenantsOnly(t *testing.T) {
 	wantStatus(t, err, codes.ResourceExhausted, "--max-queued")
 	output := parts(must(readAll(r.Load(asTenant(t.Context(), "other"), &pb.LoadRequest{Scenario: fixture.Bottleneck()}))))
 	wantClose(t, "delay", output.summary().GetTotalDelayVehS(), 2400)
-}
-
-func TestTheQueueServesTenantsInTurn(t *testing.T) {
-	q, served := &queue{slots: 1, longestLine: 10, lines: map[string]*line{}}, make(chan string)
-	if err := q.enter(t.Context(), "a", false); err != nil {
-		t.Fatal(err)
-	}
-	for i, name := range []string{"a", "a", "a", "b", "b", "c"} {
-		go func() {
-			if q.enter(t.Context(), name, false) == nil {
-				served <- name
-			}
-		}()
-		eventually(t, "it waits", func() bool { _, queued := q.load(); return queued == i+1 })
-	}
-	order := []string{"a"}
-	for range 6 {
-		q.leave(order[len(order)-1])
-		order = append(order, <-served)
-	}
-	if want := []string{"a", "b", "c", "a", "b", "a", "a"}; !slices.Equal(order, want) {
-		t.Errorf("served %v, want %v", order, want)
-	}
-}
-
-func TestOfTwoJobsThatWaitForEachOthersMemoryOneGoesOn(t *testing.T) {
-	s := New(Config{Limits: Limits{MemoryBytes: 1000}})
-	defer s.Close()
-	jobs, done := []*job{s.begin(t.Context()), s.begin(t.Context())}, make(chan error)
-	for _, j := range jobs {
-		if err := j.reserve("some", 400); err != nil {
-			t.Fatal(err)
-		}
-	}
-	for _, j := range jobs {
-		go func() {
-			defer j.end()
-			done <- j.reserve("more", 400)
-		}()
-	}
-	wantStatus(t, <-done, codes.ResourceExhausted, "--max-memory")
-	wantStatus(t, <-done, codes.OK)
 }

@@ -173,7 +173,8 @@ func TestLargeOutputsComeInPartsThatAStockClientTakes(t *testing.T) {
 		if int(part.GetFirstLink()) != len(entered) {
 			t.Fatalf("a part starts at link %d, after %d", part.GetFirstLink(), len(entered))
 		}
-		if entered = append(entered, part.GetLinks().GetCumulativeInVeh()...); part.GetMore() != (len(entered) < links) {
+		entered = append(entered, part.GetLinks().GetCumulativeInVeh()...)
+		if part.GetMore() != (len(entered) < links) {
 			t.Errorf("more is %v after %d links", part.GetMore(), len(entered))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -38,7 +39,8 @@ func cappedServer(t *testing.T) (r *rig, pid int) {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		if _ = process.Wait(); t.Failed() {
+		_ = process.Wait()
+		if t.Failed() {
 			_, crash, _ := strings.Cut(log.String(), "\nruntime")
 			t.Logf("%.2000s", crash)
 		}
@@ -55,7 +57,7 @@ func cappedServer(t *testing.T) (r *rig, pid int) {
 // depend on what else the machine is doing.
 func processorTime(pid int) (total time.Duration) {
 	for _, thread := range must(filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", pid))) {
-		total += time.Duration(numberAfter(thread, ""))
+		total += time.Duration(threadTime(thread))
 	}
 	return total
 }
@@ -186,4 +188,10 @@ func TestCompressedRequestsAreServed(t *testing.T) {
 			t.Error("a body that was cut short was accepted")
 		}
 	}
+}
+
+func threadTime(schedstat string) (nanoseconds int64) {
+	text, _ := os.ReadFile(schedstat) // a thread that has ended counts for nothing
+	_, _ = fmt.Sscan(string(text), &nanoseconds)
+	return nanoseconds
 }

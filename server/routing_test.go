@@ -8,6 +8,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/linkwave/linkwave/internal/limits"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -93,5 +94,5 @@ func TestShortestRoutesComeInPartsWithinLimits(t *testing.T) {
 		t.Errorf("got %d pairs", next)
 	}
 	_, _, err = loadShortest(t, newRig(t, Limits{OutputBytes: mebibyte}), s, query)
-	wantStatus(t, err, codes.ResourceExhausted, flagOutput)
+	wantStatus(t, err, codes.ResourceExhausted, limits.FlagOutput)
 }

@@ -8,17 +8,16 @@
 package server
 
 import (
-	"context"
-	"math"
+	"cmp"
 	"runtime"
-	"sync/atomic"
-	"time"
 
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
 
-	"github.com/linkwave/linkwave/internal/wire"
+	"github.com/linkwave/linkwave/internal/limits"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/admission"
+	"github.com/linkwave/linkwave/server/internal/runs"
 )
 
 // Config sets up a Server. Zero fields take their defaults.
@@ -31,101 +30,41 @@ type Config struct {
 
 // A Server holds the networks, routes and runs of its callers.
 type Server struct {
-	log     *zap.Logger
-	threads int
-	replica string
-	limits  Limits
-
-	budget   *budget
-	queue    *queue
-	store    *store
-	runs     *registry
-	audience *audience
-	loadings atomic.Int64
-
-	alive, serving context.Context // end on Close, and on Drain too
-	close, drain   context.CancelFunc
+	gate *admission.Gate
+	runs *runs.Registry
 }
 
 // New returns a server, which the caller must close.
 func New(config Config) *Server {
-	s := &Server{log: config.Logger, threads: config.Threads, replica: config.Replica, limits: config.Limits.withDefaults()}
-	if s.log == nil {
-		s.log = zap.NewNop()
+	if config.Threads <= 0 {
+		config.Threads = runtime.GOMAXPROCS(0)
 	}
-	if s.threads <= 0 {
-		s.threads = runtime.GOMAXPROCS(0)
-	}
-	s.budget = &budget{limit: s.limits.MemoryBytes}
-	s.queue = &queue{slots: s.limits.Running, longestLine: s.limits.Queued, lines: map[string]*line{}}
-	s.store = &store{limit: s.limits.StoredBytes, memory: s.budget.lastingLease(), named: map[itemKey]*item{}}
-	s.budget.evict = s.store.evictOne
-	s.runs = &registry{limit: s.limits.Runs, tenants: map[string]map[string]*run{}}
-	s.audience = &audience{limit: s.limits.Watchers, tenants: map[string]int{}}
-	s.alive, s.close = context.WithCancel(context.Background())
-	s.serving, s.drain = context.WithCancel(s.alive)
-	go s.expireIdle()
-	return s
-}
-
-func (s *Server) expireIdle() {
-	ticker := time.NewTicker(min(max(s.limits.Idle/4, time.Millisecond), time.Minute))
-	defer ticker.Stop()
-	for {
-		select {
-		case now := <-ticker.C:
-			s.store.expire(now.Add(-s.limits.Idle))
-		case <-s.alive.Done():
-			return
-		}
-	}
+	g := admission.NewGate(limits.Limits(config.Limits).WithDefaults(), config.Threads, cmp.Or(config.Logger, zap.NewNop()))
+	return &Server{gate: g, runs: runs.NewRegistry(g, config.Replica)}
 }
 
 // Limits returns the limits in force, defaults filled in.
-func (s *Server) Limits() Limits { return s.limits }
-
-// Flow-control windows start large, so that a first big request does not wait
-// for them to grow.
-const (
-	streamWindowBytes     = 4 << 20
-	connectionWindowBytes = 16 << 20
-	bufferBytes           = 256 << 10
-)
+func (s *Server) Limits() Limits { return Limits(s.gate.Limits) }
 
 // Options returns what a grpc.Server needs to hold requests, compressed or not,
 // to Limits.RequestBytes, and to decode them with few copies.
-func (s *Server) Options() []grpc.ServerOption {
-	// gRPC's own refusal cannot name a flag, so it is kept for bodies too large to take in.
-	most := s.limits.RequestBytes + min(s.limits.MemoryBytes/8, 256*mebibyte)
-	return []grpc.ServerOption{
-		grpc.MaxRecvMsgSize(int(min(most, math.MaxInt32))),
-		grpc.StaticStreamWindowSize(streamWindowBytes),
-		grpc.StaticConnWindowSize(connectionWindowBytes),
-		grpc.ReadBufferSize(bufferBytes),
-		grpc.WriteBufferSize(bufferBytes),
-		grpc.ForceServerCodecV2(codec{wire.Codec()}),
-		grpc.RPCDecompressor(lazyGzip{}), //nolint:staticcheck // its successor is global to the process
-	}
-}
+func (s *Server) Options() []grpc.ServerOption { return s.gate.Options() }
 
 // Register adds every Linkwave service to a gRPC server.
 func (s *Server) Register(registrar grpc.ServiceRegistrar) {
-	registrar = guard{s, registrar}
+	registrar = s.gate.Guard(registrar)
 	pb.RegisterLoadingServiceServer(registrar, loadingService{Server: s})
 	pb.RegisterAnalysisServiceServer(registrar, analysisService{Server: s})
 	pb.RegisterExportServiceServer(registrar, exportService{Server: s})
-	pb.RegisterImportServiceServer(registrar, importService{server: s})
+	pb.RegisterImportServiceServer(registrar, importService{Server: s})
 }
 
 // Drain ends watchers and idle Iterate streams with UNAVAILABLE, so that a
 // graceful stop waits only for work in progress.
-func (s *Server) Drain() { s.drain() }
+func (s *Server) Drain() { s.gate.Drain() }
 
 // Close stops all runs and frees all that is stored.
-func (s *Server) Close() {
-	s.close()
-	s.store.expire(time.Now().Add(time.Hour)) // also what only the dropped items were using
-}
+func (s *Server) Close() { s.gate.Close() }
 
 // Stats is a server's load at one moment, and its totals since it began.
 type Stats struct {
@@ -142,8 +81,9 @@ type Stats struct {
 
 // Stats returns the server's load.
 func (s *Server) Stats() Stats {
-	stats := Stats{Runs: s.runs.count(), Watchers: s.audience.count(), MemoryBytes: s.budget.inUse(), Loadings: s.loadings.Load()}
-	stats.Running, stats.Queued = s.queue.load()
-	stats.StoredItems, stats.StoredBytes, stats.Evictions = s.store.load()
-	return stats
+	u := s.gate.Usage()
+	return Stats{
+		Running: u.Running, Queued: u.Queued, Runs: s.runs.Count(), Watchers: s.runs.Watchers(), StoredItems: u.StoredItems,
+		StoredBytes: u.StoredBytes, MemoryBytes: u.MemoryBytes, Loadings: u.Loadings, Evictions: u.Evictions,
+	}
 }

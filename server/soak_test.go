@@ -125,7 +125,8 @@ func TestSoakEndsAtItsBaseline(t *testing.T) {
 						t.Error(err)
 					}
 				}
-				if c.pause(); c.random.IntN(2) == 0 {
+				c.pause()
+				if c.random.IntN(2) == 0 {
 					(*c.socket.Load()).Close()
 				}
 				cancel()

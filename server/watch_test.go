@@ -96,8 +96,8 @@ func TestAWatcherThatNeverReadsDoesNotHoldTheRunBack(t *testing.T) {
 	if end := r.advance(t, id, 0).summary().GetTimeS(); end != 2400 {
 		t.Fatalf("the run stopped at %v s", end)
 	}
-	run := must(r.server.runs.find("", id))
-	if held := run.feed.memory.held(); held == 0 || held > history || r.server.Stats().MemoryBytes > 2*before+history {
+	run := must(r.server.runs.Find("", id))
+	if held := run.Feed.Memory.Held(); held == 0 || held > history || r.server.Stats().MemoryBytes > 2*before+history {
 		t.Errorf("%d bytes of steps are held, and %+v", held, r.server.Stats())
 	}
 	events := append([]*pb.WatchRunResponse{{Loading: 1, Event: &pb.WatchRunResponse_Step{Step: &pb.Step{}}}}, must(readAll(watcher, nil))...)

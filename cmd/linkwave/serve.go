@@ -15,6 +15,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/linkwave/linkwave/cmd/internal/host"
+	"github.com/linkwave/linkwave/internal/limits"
 )
 
 type serveFlags struct {
@@ -59,9 +60,9 @@ commas, that count as well as those of --tokens-file.`,
 	flags.DurationVar(&f.drainTimeout, "drain-timeout", 30*time.Second, "then, how long to wait for calls in progress")
 	flags.BoolVar(&f.stopOnEOF, "stop-on-eof", false, "also stop when standard input ends, as it does when a parent process dies")
 	flags.Uint16Var(&f.threads, "max-threads", 0, "at most `N` threads for one loading (default: one for each CPU)")
-	limits := flag.NewFlagSet("", flag.ContinueOnError)
-	f.config.Server.Limits.AddFlags(limits)
-	flags.AddGoFlagSet(limits)
+	limitFlags := flag.NewFlagSet("", flag.ContinueOnError)
+	(*limits.Limits)(&f.config.Server.Limits).AddFlags(limitFlags)
+	flags.AddGoFlagSet(limitFlags)
 	addWithEnvironment(cmd.Flags(), flags)
 	return cmd
 }

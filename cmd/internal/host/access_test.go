@@ -201,7 +201,8 @@ func TestProtectedPagesNeedAToken(t *testing.T) {
 	} {
 		request, response := httptest.NewRequest(http.MethodGet, "/debug/pprof/", nil), httptest.NewRecorder()
 		request.Header.Set("Authorization", authorization)
-		if handler.ServeHTTP(response, request); response.Code != want {
+		handler.ServeHTTP(response, request)
+		if response.Code != want {
 			t.Errorf("%q: got %d, want %d", authorization, response.Code, want)
 		}
 	}

@@ -53,7 +53,8 @@ func (g *guard) identify(authorization string, connection *tls.ConnectionState) 
 			return "", status.Error(codes.Unauthenticated, "this server needs a client certificate")
 		}
 		leaf := connection.VerifiedChains[0][0]
-		if name = leaf.Subject.String(); name == "" {
+		name = leaf.Subject.String()
+		if name == "" {
 			name = fmt.Sprintf("key-%x", sha256.Sum256(leaf.RawSubjectPublicKeyInfo))
 		}
 	}

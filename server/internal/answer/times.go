@@ -1,0 +1,164 @@
+package answer
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"unsafe"
+
+	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/admission"
+	"github.com/linkwave/linkwave/server/internal/loading"
+	"github.com/linkwave/linkwave/server/internal/scenario"
+)
+
+// A RouteTable is every route's travel time in every demand interval.
+type RouteTable struct {
+	times     []float64 // [route*intervals+interval]
+	estimated []byte    // likewise; 1 where the time is an estimate
+}
+
+// RouteTimes reads off the route times, once for all sections.
+func (a *Answer) RouteTimes() (*RouteTable, error) {
+	if a.routeTable != nil {
+		return a.routeTable, nil
+	}
+	times, elapsed := a.times(), a.Job.Stopwatch()
+	cells := a.Scenario.Routes.Len() * a.Scenario.Intervals()
+	values, flags := make([]float64, cells), make([]bool, cells)
+	if cells > 0 {
+		if err := times.Routes(a.Job.Context(), values, flags, a.Sampling()); err != nil {
+			return nil, err
+		}
+	}
+	a.routeTable = &RouteTable{values, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), cells)}
+	a.Summary.Timing.RouteTimesS += elapsed()
+	return a.routeTable, nil
+}
+
+func routeTimesSection(q Question) *Section {
+	sendTable := SendRouteTimes
+	switch form := q.outputs.GetRouteTimes(); form {
+	case pb.RouteTimesForm_ROUTE_TIMES_FORM_UNSPECIFIED:
+		return nil
+	case pb.RouteTimesForm_ROUTE_TIMES_FORM_PACKED:
+		sendTable = sendPackedRouteTimes
+	case pb.RouteTimesForm_ROUTE_TIMES_FORM_BY_ID:
+	default:
+		q.Message(q.path).Fault("route_times", "unknown value %d", form)
+	}
+	return &Section{
+		What: "reading off the route times",
+		Cost: func(l *loading.Loading, _ float64) admission.Cost {
+			c := l.RouteTableCost()
+			c.Output = 9 * float64(l.Scenario.Routes.Len()) * float64(l.Scenario.Intervals())
+			return c
+		},
+		Send: func(a *Answer) error {
+			table, err := a.RouteTimes()
+			if err != nil {
+				return err
+			}
+			a.Summary.EstimatedRouteTimes = uint64(bytes.Count(table.estimated, []byte{1}))
+			return sendTable(a, table)
+		},
+	}
+}
+
+func sendPackedRouteTimes(a *Answer, table *RouteTable) error {
+	intervals := a.Scenario.Intervals()
+	most := max(admission.PartBytes/9/max(intervals, 1), 1) * intervals
+	for first := 0; first < len(table.times); first += most {
+		end := min(first+most, len(table.times))
+		part := &pb.PackedRouteTimes{
+			FirstRoute: uint32(first / intervals), Intervals: uint32(intervals), TravelTimesS: scenario.PackFloats(table.times[first:end]),
+		}
+		if flags := table.estimated[first:end]; bytes.IndexByte(flags, 1) >= 0 {
+			part.Estimated = flags
+		}
+		if err := a.send(&pb.LoadResponse{Part: &pb.LoadResponse_PackedRouteTimes{PackedRouteTimes: part}}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func SendRouteTimes(a *Answer, table *RouteTable) error {
+	routes, intervals := a.Scenario.Routes, a.Scenario.Intervals()
+	for route := 0; route < routes.Len(); {
+		results := make([]pb.RouteResult, min(routes.Len()-route, admission.PartBytes/(20+11*intervals)+1))
+		part := &pb.RouteTimes{Routes: make([]*pb.RouteResult, 0, len(results))}
+		for i, size := 0, 0; i < len(results) && size < admission.PartBytes; i, route = i+1, route+1 {
+			result := &results[i]
+			result.Id, result.VehicleClass = routes.ID(route), routes.Network.ClassID(int(routes.Pair(route).Class))
+			result.TravelTimesS = table.times[route*intervals:][:intervals]
+			for interval, flag := range table.estimated[route*intervals:][:intervals] {
+				if flag != 0 {
+					result.EstimatedIntervals = append(result.EstimatedIntervals, uint32(interval))
+				}
+			}
+			part.Routes = append(part.Routes, result)
+			size += 20 + 11*intervals + len(result.Id) + len(result.VehicleClass)
+		}
+		if err := a.send(&pb.LoadResponse{Part: &pb.LoadResponse_RouteTimes{RouteTimes: part}}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func linkTimesSection(q Question) *Section {
+	source := q.outputs.GetLinkTimes()
+	if source == nil {
+		return nil
+	}
+	it, network := q.Message(scenario.Join(q.path, "link_times")), q.scenario.Network()
+	links := network.FindLinks(it, "links", source.GetLinks())
+	class, _ := network.FindClass(it, "vehicle_class", source.GetVehicleClass())
+	it.NotNegative("interval_s", source.GetIntervalS())
+	grid := func(l *loading.Loading, end float64) (interval, entries float64) {
+		interval = cmp.Or(source.GetIntervalS(), l.Settings.Report)
+		return interval, math.Floor(end/interval*(1+1e-12)) + 1
+	}
+	price := func(l *loading.Loading, end float64) admission.Cost {
+		_, entries := grid(l, end)
+		values := entries * float64(len(links))
+		return admission.Cost{Bytes: min(16*values, (admission.SendAhead+3)*admission.PartBytes), Work: 100 * values, Output: 16 * values}
+	}
+	const what = "making the link time tables"
+	return &Section{What: what, Cost: price, Send: func(a *Answer) error {
+		if overtime := a.Time() - a.Settings.Horizon; overtime > 0 {
+			if err := a.Job.Charge(what, price(a.Loading, overtime)); err != nil {
+				return err
+			}
+		}
+		interval, entries := grid(a.Loading, a.Time())
+		return sendLinkTimes(a, links, class, interval, int(entries))
+	}}
+}
+
+func sendLinkTimes(a *Answer, links []int, class int, interval float64, entries int) error {
+	times, part, room := a.times(), &pb.LinkTimes{IntervalS: interval}, admission.PartBytes
+	flush := func() error {
+		full := part
+		part, room = &pb.LinkTimes{IntervalS: interval}, admission.PartBytes
+		return a.send(&pb.LoadResponse{Part: &pb.LoadResponse_LinkTimes{LinkTimes: full}})
+	}
+	for _, link := range links {
+		for first := 0; first < entries; first += admission.PartBytes / 16 {
+			table, length := &pb.LinkTimeTable{Id: a.Scenario.Network().LinkID(link), FirstEntry: uint64(first)}, min(entries-first, admission.PartBytes/16)
+			if room <= 0 {
+				if err := flush(); err != nil {
+					return err
+				}
+			}
+			table.TravelTimesS, table.OriginWaitsS = make([]float64, length), make([]float64, length)
+			for i := range length {
+				at := float64(first+i) * interval
+				table.TravelTimesS[i], table.OriginWaitsS[i] = times.Pass(link, class, at)-at, times.Depart(link, at)-at
+			}
+			part.Links, room = append(part.Links, table), room-(100+len(table.Id)+16*length)
+		}
+	}
+	return flush()
+}
