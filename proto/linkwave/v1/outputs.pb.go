@@ -777,7 +777,10 @@ type RouteResult struct {
 	// The intervals whose trip ends after the horizon, so that its time is an estimate.
 	EstimatedIntervals []uint32 `protobuf:"varint,3,rep,packed,name=estimated_intervals,json=estimatedIntervals,proto3" json:"estimated_intervals,omitempty"`
 	// The class of its vehicles. Empty where the network has no classes.
-	VehicleClass  string `protobuf:"bytes,4,opt,name=vehicle_class,json=vehicleClass,proto3" json:"vehicle_class,omitempty"`
+	VehicleClass string `protobuf:"bytes,4,opt,name=vehicle_class,json=vehicleClass,proto3" json:"vehicle_class,omitempty"`
+	// One for each demand interval: the travel time plus tolls, distance, turn
+	// penalties and arriving early or late. Empty where the scenario has none of these.
+	CostsS        []float64 `protobuf:"fixed64,10,rep,packed,name=costs_s,json=costsS,proto3" json:"costs_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -840,6 +843,13 @@ func (x *RouteResult) GetVehicleClass() string {
 	return ""
 }
 
+func (x *RouteResult) GetCostsS() []float64 {
+	if x != nil {
+		return x.CostsS
+	}
+	return nil
+}
+
 // Consecutive rows of the matrix of route times, routes by intervals.
 type PackedRouteTimes struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -850,7 +860,9 @@ type PackedRouteTimes struct {
 	// Little-endian 64-bit floats, row after row.
 	TravelTimesS []byte `protobuf:"bytes,3,opt,name=travel_times_s,json=travelTimesS,proto3" json:"travel_times_s,omitempty"`
 	// One byte for each time: 1 where it is an estimate. Empty if none is.
-	Estimated     []byte `protobuf:"bytes,4,opt,name=estimated,proto3" json:"estimated,omitempty"`
+	Estimated []byte `protobuf:"bytes,4,opt,name=estimated,proto3" json:"estimated,omitempty"`
+	// As `RouteResult.costs_s`, in the form of `travel_times_s`.
+	CostsS        []byte `protobuf:"bytes,10,opt,name=costs_s,json=costsS,proto3" json:"costs_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -909,6 +921,13 @@ func (x *PackedRouteTimes) GetTravelTimesS() []byte {
 func (x *PackedRouteTimes) GetEstimated() []byte {
 	if x != nil {
 		return x.Estimated
+	}
+	return nil
+}
+
+func (x *PackedRouteTimes) GetCostsS() []byte {
+	if x != nil {
+		return x.CostsS
 	}
 	return nil
 }
@@ -977,9 +996,10 @@ func (x *OdPair) GetVehicleClass() string {
 	return ""
 }
 
-// Asks for the quickest route of each pair in each demand interval, by the rule
-// of route times. Banned turns and `no_through` nodes are respected.
-// Under the mean rule, the search follows at most 16 rival routes through a node.
+// Asks for the route of least cost of each pair in each demand interval, by the
+// rule of route times. Banned turns, `no_through` nodes and links closed to a class
+// are respected. Under the mean rule or with prices, the search follows at most 16
+// rival routes through a node. From a place to itself the time is 0, with no route.
 type ShortestRoutesQuery struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Empty means the pairs of the route set, in order of first appearance.
@@ -1062,7 +1082,10 @@ type ShortestRoutes struct {
 	// The distinct routes of this part, ready to be added to a route set.
 	Routes *PackedRoutes `protobuf:"bytes,6,opt,name=routes,proto3" json:"routes,omitempty"`
 	// The positions in `pairs` of those that no route connects.
-	Unreachable   []uint32 `protobuf:"varint,7,rep,packed,name=unreachable,proto3" json:"unreachable,omitempty"`
+	Unreachable []uint32 `protobuf:"varint,7,rep,packed,name=unreachable,proto3" json:"unreachable,omitempty"`
+	// The least costs, laid out as `travel_times_s`, which then holds the times of
+	// the cheapest routes. Empty where the scenario has no cost but time.
+	CostsS        []float64 `protobuf:"fixed64,8,rep,packed,name=costs_s,json=costsS,proto3" json:"costs_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1142,6 +1165,13 @@ func (x *ShortestRoutes) GetRoutes() *PackedRoutes {
 func (x *ShortestRoutes) GetUnreachable() []uint32 {
 	if x != nil {
 		return x.Unreachable
+	}
+	return nil
+}
+
+func (x *ShortestRoutes) GetCostsS() []float64 {
+	if x != nil {
+		return x.CostsS
 	}
 	return nil
 }
@@ -2490,18 +2520,22 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\vdelay_veh_s\x18\v \x03(\x01R\tdelayVehS\">\n" +
 	"\n" +
 	"RouteTimes\x120\n" +
-	"\x06routes\x18\x01 \x03(\v2\x18.linkwave.v1.RouteResultR\x06routes\"\x99\x01\n" +
+	"\x06routes\x18\x01 \x03(\v2\x18.linkwave.v1.RouteResultR\x06routes\"\xb2\x01\n" +
 	"\vRouteResult\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12$\n" +
 	"\x0etravel_times_s\x18\x02 \x03(\x01R\ftravelTimesS\x12/\n" +
 	"\x13estimated_intervals\x18\x03 \x03(\rR\x12estimatedIntervals\x12#\n" +
-	"\rvehicle_class\x18\x04 \x01(\tR\fvehicleClass\"\x95\x01\n" +
+	"\rvehicle_class\x18\x04 \x01(\tR\fvehicleClass\x12\x17\n" +
+	"\acosts_s\x18\n" +
+	" \x03(\x01R\x06costsS\"\xae\x01\n" +
 	"\x10PackedRouteTimes\x12\x1f\n" +
 	"\vfirst_route\x18\x01 \x01(\rR\n" +
 	"firstRoute\x12\x1c\n" +
 	"\tintervals\x18\x02 \x01(\rR\tintervals\x12$\n" +
 	"\x0etravel_times_s\x18\x03 \x01(\fR\ftravelTimesS\x12\x1c\n" +
-	"\testimated\x18\x04 \x01(\fR\testimated\"g\n" +
+	"\testimated\x18\x04 \x01(\fR\testimated\x12\x17\n" +
+	"\acosts_s\x18\n" +
+	" \x01(\fR\x06costsS\"g\n" +
 	"\x06OdPair\x12\x16\n" +
 	"\x06origin\x18\x01 \x01(\tR\x06origin\x12 \n" +
 	"\vdestination\x18\x02 \x01(\tR\vdestination\x12#\n" +
@@ -2510,7 +2544,7 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\x05pairs\x18\x01 \x03(\v2\x13.linkwave.v1.OdPairR\x05pairs\x12\x19\n" +
 	"\bonly_new\x18\x02 \x01(\bR\aonlyNew\x12\x1d\n" +
 	"\n" +
-	"min_saving\x18\x03 \x01(\x01R\tminSaving\"\x9c\x02\n" +
+	"min_saving\x18\x03 \x01(\x01R\tminSaving\"\xb5\x02\n" +
 	"\x0eShortestRoutes\x12\x1d\n" +
 	"\n" +
 	"first_pair\x18\x01 \x01(\rR\tfirstPair\x12)\n" +
@@ -2519,7 +2553,8 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\x0etravel_times_s\x18\x04 \x03(\x01R\ftravelTimesS\x12'\n" +
 	"\x0froute_positions\x18\x05 \x03(\x11R\x0eroutePositions\x121\n" +
 	"\x06routes\x18\x06 \x01(\v2\x19.linkwave.v1.PackedRoutesR\x06routes\x12 \n" +
-	"\vunreachable\x18\a \x03(\rR\vunreachable\"j\n" +
+	"\vunreachable\x18\a \x03(\rR\vunreachable\x12\x17\n" +
+	"\acosts_s\x18\b \x03(\x01R\x06costsS\"j\n" +
 	"\x0eLinkTimesQuery\x12\x14\n" +
 	"\x05links\x18\x01 \x03(\tR\x05links\x12\x1d\n" +
 	"\n" +

@@ -21,6 +21,59 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// What an assignment's flows should achieve.
+type Objective int32
+
+const (
+	// The user equilibrium.
+	Objective_OBJECTIVE_UNSPECIFIED Objective = 0
+	// Nobody could lower their own cost by choosing otherwise.
+	Objective_OBJECTIVE_USER Objective = 1
+	// The least total travel time.
+	Objective_OBJECTIVE_SYSTEM Objective = 2
+)
+
+// Enum value maps for Objective.
+var (
+	Objective_name = map[int32]string{
+		0: "OBJECTIVE_UNSPECIFIED",
+		1: "OBJECTIVE_USER",
+		2: "OBJECTIVE_SYSTEM",
+	}
+	Objective_value = map[string]int32{
+		"OBJECTIVE_UNSPECIFIED": 0,
+		"OBJECTIVE_USER":        1,
+		"OBJECTIVE_SYSTEM":      2,
+	}
+)
+
+func (x Objective) Enum() *Objective {
+	p := new(Objective)
+	*p = x
+	return p
+}
+
+func (x Objective) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Objective) Descriptor() protoreflect.EnumDescriptor {
+	return file_linkwave_v1_result_proto_enumTypes[0].Descriptor()
+}
+
+func (Objective) Type() protoreflect.EnumType {
+	return &file_linkwave_v1_result_proto_enumTypes[0]
+}
+
+func (x Objective) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Objective.Descriptor instead.
+func (Objective) EnumDescriptor() ([]byte, []int) {
+	return file_linkwave_v1_result_proto_rawDescGZIP(), []int{0}
+}
+
 // One loading's output, gathered from its stream. `linkwave run --json` prints it.
 type Result struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -341,7 +394,7 @@ func (x *LinkResult) GetClasses() []*LinkResult {
 // The course of an equilibrium search. `linkwave assign --json` prints it.
 type Assignment struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// One entry for each loading.
+	// In order.
 	Iterations []*Iteration `protobuf:"bytes,1,rep,name=iterations,proto3" json:"iterations,omitempty"`
 	// The gap of the flows kept.
 	RelativeGap float64 `protobuf:"fixed64,2,opt,name=relative_gap,json=relativeGap,proto3" json:"relative_gap,omitempty"`
@@ -352,7 +405,11 @@ type Assignment struct {
 	// Whether the search was stopped early by the user.
 	Interrupted bool `protobuf:"varint,5,opt,name=interrupted,proto3" json:"interrupted,omitempty"`
 	// Each default, approximation or repair that applies, in words.
-	Notices       []string `protobuf:"bytes,6,rep,name=notices,proto3" json:"notices,omitempty"`
+	Notices []string `protobuf:"bytes,6,rep,name=notices,proto3" json:"notices,omitempty"`
+	// What was searched for.
+	Objective Objective `protobuf:"varint,7,opt,name=objective,proto3,enum=linkwave.v1.Objective" json:"objective,omitempty"`
+	// The sum of vehicles x route cost, over the routes and intervals of the flows kept.
+	TotalCostVehS float64 `protobuf:"fixed64,8,opt,name=total_cost_veh_s,json=totalCostVehS,proto3" json:"total_cost_veh_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -429,7 +486,22 @@ func (x *Assignment) GetNotices() []string {
 	return nil
 }
 
-// One loading of an equilibrium search.
+func (x *Assignment) GetObjective() Objective {
+	if x != nil {
+		return x.Objective
+	}
+	return Objective_OBJECTIVE_UNSPECIFIED
+}
+
+func (x *Assignment) GetTotalCostVehS() float64 {
+	if x != nil {
+		return x.TotalCostVehS
+	}
+	return 0
+}
+
+// One step of an equilibrium search: a few loadings, of which the last is
+// measured against the shortest routes of the whole network.
 type Iteration struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Counted from 1.
@@ -444,7 +516,14 @@ type Iteration struct {
 	TotalTravelTimeVehS float64 `protobuf:"fixed64,5,opt,name=total_travel_time_veh_s,json=totalTravelTimeVehS,proto3" json:"total_travel_time_veh_s,omitempty"`
 	// With logit choice, the part of all departures that would have to change route
 	// to match the logit shares. The search lowers this and not the relative gap.
-	LogitGap      *float64 `protobuf:"fixed64,6,opt,name=logit_gap,json=logitGap,proto3,oneof" json:"logit_gap,omitempty"`
+	LogitGap *float64 `protobuf:"fixed64,6,opt,name=logit_gap,json=logitGap,proto3,oneof" json:"logit_gap,omitempty"`
+	// The loadings made since the search began.
+	Loadings uint32 `protobuf:"varint,7,opt,name=loadings,proto3" json:"loadings,omitempty"`
+	// For the system optimum, the relative gap in marginal costs, among the routes
+	// found. The search keeps the flows of least total travel time.
+	MarginalGap *float64 `protobuf:"fixed64,8,opt,name=marginal_gap,json=marginalGap,proto3,oneof" json:"marginal_gap,omitempty"`
+	// Whether the loading ended in gridlock.
+	Gridlocked    bool `protobuf:"varint,9,opt,name=gridlocked,proto3" json:"gridlocked,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -521,6 +600,27 @@ func (x *Iteration) GetLogitGap() float64 {
 	return 0
 }
 
+func (x *Iteration) GetLoadings() uint32 {
+	if x != nil {
+		return x.Loadings
+	}
+	return 0
+}
+
+func (x *Iteration) GetMarginalGap() float64 {
+	if x != nil && x.MarginalGap != nil {
+		return *x.MarginalGap
+	}
+	return 0
+}
+
+func (x *Iteration) GetGridlocked() bool {
+	if x != nil {
+		return x.Gridlocked
+	}
+	return false
+}
+
 var File_linkwave_v1_result_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_result_proto_rawDesc = "" +
@@ -564,7 +664,7 @@ const file_linkwave_v1_result_proto_rawDesc = "" +
 	"\vwaiting_veh\x18\v \x03(\x01R\n" +
 	"waitingVeh\x12\x1e\n" +
 	"\vdelay_veh_s\x18\f \x03(\x01R\tdelayVehS\x121\n" +
-	"\aclasses\x18\r \x03(\v2\x17.linkwave.v1.LinkResultR\aclasses\"\xfa\x01\n" +
+	"\aclasses\x18\r \x03(\v2\x17.linkwave.v1.LinkResultR\aclasses\"\xd9\x02\n" +
 	"\n" +
 	"Assignment\x126\n" +
 	"\n" +
@@ -574,7 +674,9 @@ const file_linkwave_v1_result_proto_rawDesc = "" +
 	"\x0ebest_iteration\x18\x03 \x01(\rR\rbestIteration\x12.\n" +
 	"\asummary\x18\x04 \x01(\v2\x14.linkwave.v1.SummaryR\asummary\x12 \n" +
 	"\vinterrupted\x18\x05 \x01(\bR\vinterrupted\x12\x18\n" +
-	"\anotices\x18\x06 \x03(\tR\anotices\"\xea\x01\n" +
+	"\anotices\x18\x06 \x03(\tR\anotices\x124\n" +
+	"\tobjective\x18\a \x01(\x0e2\x16.linkwave.v1.ObjectiveR\tobjective\x12'\n" +
+	"\x10total_cost_veh_s\x18\b \x01(\x01R\rtotalCostVehS\"\xdf\x02\n" +
 	"\tIteration\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\rR\x06number\x12!\n" +
 	"\frelative_gap\x18\x02 \x01(\x01R\vrelativeGap\x12\x1b\n" +
@@ -582,9 +684,19 @@ const file_linkwave_v1_result_proto_rawDesc = "" +
 	"\vroute_count\x18\x04 \x01(\rR\n" +
 	"routeCount\x124\n" +
 	"\x17total_travel_time_veh_s\x18\x05 \x01(\x01R\x13totalTravelTimeVehS\x12 \n" +
-	"\tlogit_gap\x18\x06 \x01(\x01H\x00R\blogitGap\x88\x01\x01B\f\n" +
+	"\tlogit_gap\x18\x06 \x01(\x01H\x00R\blogitGap\x88\x01\x01\x12\x1a\n" +
+	"\bloadings\x18\a \x01(\rR\bloadings\x12&\n" +
+	"\fmarginal_gap\x18\b \x01(\x01H\x01R\vmarginalGap\x88\x01\x01\x12\x1e\n" +
 	"\n" +
-	"_logit_gapB;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3"
+	"gridlocked\x18\t \x01(\bR\n" +
+	"gridlockedB\f\n" +
+	"\n" +
+	"_logit_gapB\x0f\n" +
+	"\r_marginal_gap*P\n" +
+	"\tObjective\x12\x19\n" +
+	"\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n" +
+	"\x0eOBJECTIVE_USER\x10\x01\x12\x14\n" +
+	"\x10OBJECTIVE_SYSTEM\x10\x02B;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3"
 
 var (
 	file_linkwave_v1_result_proto_rawDescOnce sync.Once
@@ -598,45 +710,48 @@ func file_linkwave_v1_result_proto_rawDescGZIP() []byte {
 	return file_linkwave_v1_result_proto_rawDescData
 }
 
+var file_linkwave_v1_result_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_linkwave_v1_result_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_linkwave_v1_result_proto_goTypes = []any{
-	(*Result)(nil),         // 0: linkwave.v1.Result
-	(*LinkResult)(nil),     // 1: linkwave.v1.LinkResult
-	(*Assignment)(nil),     // 2: linkwave.v1.Assignment
-	(*Iteration)(nil),      // 3: linkwave.v1.Iteration
-	(*Summary)(nil),        // 4: linkwave.v1.Summary
-	(*RouteResult)(nil),    // 5: linkwave.v1.RouteResult
-	(*Timing)(nil),         // 6: linkwave.v1.Timing
-	(*Settings)(nil),       // 7: linkwave.v1.Settings
-	(*Totals)(nil),         // 8: linkwave.v1.Totals
-	(*Route)(nil),          // 9: linkwave.v1.Route
-	(*ShortestRoutes)(nil), // 10: linkwave.v1.ShortestRoutes
-	(*LinkTimes)(nil),      // 11: linkwave.v1.LinkTimes
-	(*Profile)(nil),        // 12: linkwave.v1.Profile
-	(*Trajectory)(nil),     // 13: linkwave.v1.Trajectory
-	(*Region)(nil),         // 14: linkwave.v1.Region
+	(Objective)(0),         // 0: linkwave.v1.Objective
+	(*Result)(nil),         // 1: linkwave.v1.Result
+	(*LinkResult)(nil),     // 2: linkwave.v1.LinkResult
+	(*Assignment)(nil),     // 3: linkwave.v1.Assignment
+	(*Iteration)(nil),      // 4: linkwave.v1.Iteration
+	(*Summary)(nil),        // 5: linkwave.v1.Summary
+	(*RouteResult)(nil),    // 6: linkwave.v1.RouteResult
+	(*Timing)(nil),         // 7: linkwave.v1.Timing
+	(*Settings)(nil),       // 8: linkwave.v1.Settings
+	(*Totals)(nil),         // 9: linkwave.v1.Totals
+	(*Route)(nil),          // 10: linkwave.v1.Route
+	(*ShortestRoutes)(nil), // 11: linkwave.v1.ShortestRoutes
+	(*LinkTimes)(nil),      // 12: linkwave.v1.LinkTimes
+	(*Profile)(nil),        // 13: linkwave.v1.Profile
+	(*Trajectory)(nil),     // 14: linkwave.v1.Trajectory
+	(*Region)(nil),         // 15: linkwave.v1.Region
 }
 var file_linkwave_v1_result_proto_depIdxs = []int32{
-	4,  // 0: linkwave.v1.Result.summary:type_name -> linkwave.v1.Summary
-	1,  // 1: linkwave.v1.Result.links:type_name -> linkwave.v1.LinkResult
-	5,  // 2: linkwave.v1.Result.routes:type_name -> linkwave.v1.RouteResult
-	6,  // 3: linkwave.v1.Result.timing:type_name -> linkwave.v1.Timing
-	7,  // 4: linkwave.v1.Result.settings:type_name -> linkwave.v1.Settings
-	8,  // 5: linkwave.v1.Result.totals:type_name -> linkwave.v1.Totals
-	9,  // 6: linkwave.v1.Result.generated_routes:type_name -> linkwave.v1.Route
-	10, // 7: linkwave.v1.Result.shortest_routes:type_name -> linkwave.v1.ShortestRoutes
-	11, // 8: linkwave.v1.Result.link_times:type_name -> linkwave.v1.LinkTimes
-	12, // 9: linkwave.v1.Result.profiles:type_name -> linkwave.v1.Profile
-	13, // 10: linkwave.v1.Result.trajectories:type_name -> linkwave.v1.Trajectory
-	14, // 11: linkwave.v1.Result.regions:type_name -> linkwave.v1.Region
-	1,  // 12: linkwave.v1.LinkResult.classes:type_name -> linkwave.v1.LinkResult
-	3,  // 13: linkwave.v1.Assignment.iterations:type_name -> linkwave.v1.Iteration
-	4,  // 14: linkwave.v1.Assignment.summary:type_name -> linkwave.v1.Summary
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	5,  // 0: linkwave.v1.Result.summary:type_name -> linkwave.v1.Summary
+	2,  // 1: linkwave.v1.Result.links:type_name -> linkwave.v1.LinkResult
+	6,  // 2: linkwave.v1.Result.routes:type_name -> linkwave.v1.RouteResult
+	7,  // 3: linkwave.v1.Result.timing:type_name -> linkwave.v1.Timing
+	8,  // 4: linkwave.v1.Result.settings:type_name -> linkwave.v1.Settings
+	9,  // 5: linkwave.v1.Result.totals:type_name -> linkwave.v1.Totals
+	10, // 6: linkwave.v1.Result.generated_routes:type_name -> linkwave.v1.Route
+	11, // 7: linkwave.v1.Result.shortest_routes:type_name -> linkwave.v1.ShortestRoutes
+	12, // 8: linkwave.v1.Result.link_times:type_name -> linkwave.v1.LinkTimes
+	13, // 9: linkwave.v1.Result.profiles:type_name -> linkwave.v1.Profile
+	14, // 10: linkwave.v1.Result.trajectories:type_name -> linkwave.v1.Trajectory
+	15, // 11: linkwave.v1.Result.regions:type_name -> linkwave.v1.Region
+	2,  // 12: linkwave.v1.LinkResult.classes:type_name -> linkwave.v1.LinkResult
+	4,  // 13: linkwave.v1.Assignment.iterations:type_name -> linkwave.v1.Iteration
+	5,  // 14: linkwave.v1.Assignment.summary:type_name -> linkwave.v1.Summary
+	0,  // 15: linkwave.v1.Assignment.objective:type_name -> linkwave.v1.Objective
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_result_proto_init() }
@@ -652,13 +767,14 @@ func file_linkwave_v1_result_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_result_proto_rawDesc), len(file_linkwave_v1_result_proto_rawDesc)),
-			NumEnums:      0,
+			NumEnums:      1,
 			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_linkwave_v1_result_proto_goTypes,
 		DependencyIndexes: file_linkwave_v1_result_proto_depIdxs,
+		EnumInfos:         file_linkwave_v1_result_proto_enumTypes,
 		MessageInfos:      file_linkwave_v1_result_proto_msgTypes,
 	}.Build()
 	File_linkwave_v1_result_proto = out.File

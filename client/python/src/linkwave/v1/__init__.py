@@ -27,6 +27,19 @@ from linkwave.v1.analysis_symmetries_pb2 import DiagramShape as DiagramShape
 from linkwave.v1.analysis_symmetries_pb2 import LinkFrame as LinkFrame
 from linkwave.v1.analysis_symmetries_pb2 import TrafficMeasures as TrafficMeasures
 from linkwave.v1.analysis_symmetries_pb2 import TrafficState as TrafficState
+from linkwave.v1.assignment_pb2 import AssignMethod as AssignMethod
+from linkwave.v1.assignment_pb2 import AssignOptions as AssignOptions
+from linkwave.v1.assignment_pb2 import AssignProceed as AssignProceed
+from linkwave.v1.assignment_pb2 import AssignRequest as AssignRequest
+from linkwave.v1.assignment_pb2 import AssignResponse as AssignResponse
+from linkwave.v1.assignment_pb2 import AssignStart as AssignStart
+from linkwave.v1.assignment_pb2 import AssignStop as AssignStop
+from linkwave.v1.assignment_pb2 import AssignedFlows as AssignedFlows
+from linkwave.v1.assignment_pb2 import CompareRequest as CompareRequest
+from linkwave.v1.assignment_pb2 import CompareResponse as CompareResponse
+from linkwave.v1.assignment_pb2 import CompareStage as CompareStage
+from linkwave.v1.assignment_pb2 import Comparison as Comparison
+from linkwave.v1.assignment_pb2 import Difference as Difference
 from linkwave.v1.controls_pb2 import CapacityDrop as CapacityDrop
 from linkwave.v1.controls_pb2 import Controls as Controls
 from linkwave.v1.controls_pb2 import DestinationCapacity as DestinationCapacity
@@ -128,6 +141,7 @@ from linkwave.v1.outputs_pb2 import Trajectory as Trajectory
 from linkwave.v1.result_pb2 import Assignment as Assignment
 from linkwave.v1.result_pb2 import Iteration as Iteration
 from linkwave.v1.result_pb2 import LinkResult as LinkResult
+from linkwave.v1.result_pb2 import Objective as Objective
 from linkwave.v1.result_pb2 import Result as Result
 from linkwave.v1.runs_pb2 import Change as Change
 from linkwave.v1.runs_pb2 import Checkpoint as Checkpoint

@@ -151,28 +151,32 @@ class RouteTimes(_message.Message):
     def __init__(self, routes: _Optional[_Iterable[_Union[RouteResult, _Mapping]]] = ...) -> None: ...
 
 class RouteResult(_message.Message):
-    __slots__ = ("id", "travel_times_s", "estimated_intervals", "vehicle_class")
+    __slots__ = ("id", "travel_times_s", "estimated_intervals", "vehicle_class", "costs_s")
     ID_FIELD_NUMBER: _ClassVar[int]
     TRAVEL_TIMES_S_FIELD_NUMBER: _ClassVar[int]
     ESTIMATED_INTERVALS_FIELD_NUMBER: _ClassVar[int]
     VEHICLE_CLASS_FIELD_NUMBER: _ClassVar[int]
+    COSTS_S_FIELD_NUMBER: _ClassVar[int]
     id: str
     travel_times_s: _containers.RepeatedScalarFieldContainer[float]
     estimated_intervals: _containers.RepeatedScalarFieldContainer[int]
     vehicle_class: str
-    def __init__(self, id: _Optional[str] = ..., travel_times_s: _Optional[_Iterable[float]] = ..., estimated_intervals: _Optional[_Iterable[int]] = ..., vehicle_class: _Optional[str] = ...) -> None: ...
+    costs_s: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, id: _Optional[str] = ..., travel_times_s: _Optional[_Iterable[float]] = ..., estimated_intervals: _Optional[_Iterable[int]] = ..., vehicle_class: _Optional[str] = ..., costs_s: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class PackedRouteTimes(_message.Message):
-    __slots__ = ("first_route", "intervals", "travel_times_s", "estimated")
+    __slots__ = ("first_route", "intervals", "travel_times_s", "estimated", "costs_s")
     FIRST_ROUTE_FIELD_NUMBER: _ClassVar[int]
     INTERVALS_FIELD_NUMBER: _ClassVar[int]
     TRAVEL_TIMES_S_FIELD_NUMBER: _ClassVar[int]
     ESTIMATED_FIELD_NUMBER: _ClassVar[int]
+    COSTS_S_FIELD_NUMBER: _ClassVar[int]
     first_route: int
     intervals: int
     travel_times_s: bytes
     estimated: bytes
-    def __init__(self, first_route: _Optional[int] = ..., intervals: _Optional[int] = ..., travel_times_s: _Optional[bytes] = ..., estimated: _Optional[bytes] = ...) -> None: ...
+    costs_s: bytes
+    def __init__(self, first_route: _Optional[int] = ..., intervals: _Optional[int] = ..., travel_times_s: _Optional[bytes] = ..., estimated: _Optional[bytes] = ..., costs_s: _Optional[bytes] = ...) -> None: ...
 
 class OdPair(_message.Message):
     __slots__ = ("origin", "destination", "vehicle_class")
@@ -195,7 +199,7 @@ class ShortestRoutesQuery(_message.Message):
     def __init__(self, pairs: _Optional[_Iterable[_Union[OdPair, _Mapping]]] = ..., only_new: bool = ..., min_saving: _Optional[float] = ...) -> None: ...
 
 class ShortestRoutes(_message.Message):
-    __slots__ = ("first_pair", "pairs", "intervals", "travel_times_s", "route_positions", "routes", "unreachable")
+    __slots__ = ("first_pair", "pairs", "intervals", "travel_times_s", "route_positions", "routes", "unreachable", "costs_s")
     FIRST_PAIR_FIELD_NUMBER: _ClassVar[int]
     PAIRS_FIELD_NUMBER: _ClassVar[int]
     INTERVALS_FIELD_NUMBER: _ClassVar[int]
@@ -203,6 +207,7 @@ class ShortestRoutes(_message.Message):
     ROUTE_POSITIONS_FIELD_NUMBER: _ClassVar[int]
     ROUTES_FIELD_NUMBER: _ClassVar[int]
     UNREACHABLE_FIELD_NUMBER: _ClassVar[int]
+    COSTS_S_FIELD_NUMBER: _ClassVar[int]
     first_pair: int
     pairs: _containers.RepeatedCompositeFieldContainer[OdPair]
     intervals: int
@@ -210,7 +215,8 @@ class ShortestRoutes(_message.Message):
     route_positions: _containers.RepeatedScalarFieldContainer[int]
     routes: _scenario_pb2.PackedRoutes
     unreachable: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, first_pair: _Optional[int] = ..., pairs: _Optional[_Iterable[_Union[OdPair, _Mapping]]] = ..., intervals: _Optional[int] = ..., travel_times_s: _Optional[_Iterable[float]] = ..., route_positions: _Optional[_Iterable[int]] = ..., routes: _Optional[_Union[_scenario_pb2.PackedRoutes, _Mapping]] = ..., unreachable: _Optional[_Iterable[int]] = ...) -> None: ...
+    costs_s: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, first_pair: _Optional[int] = ..., pairs: _Optional[_Iterable[_Union[OdPair, _Mapping]]] = ..., intervals: _Optional[int] = ..., travel_times_s: _Optional[_Iterable[float]] = ..., route_positions: _Optional[_Iterable[int]] = ..., routes: _Optional[_Union[_scenario_pb2.PackedRoutes, _Mapping]] = ..., unreachable: _Optional[_Iterable[int]] = ..., costs_s: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class LinkTimesQuery(_message.Message):
     __slots__ = ("links", "interval_s", "vehicle_class")

@@ -1,11 +1,21 @@
 from linkwave.v1 import outputs_pb2 as _outputs_pb2
 from linkwave.v1 import scenario_pb2 as _scenario_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class Objective(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    OBJECTIVE_UNSPECIFIED: _ClassVar[Objective]
+    OBJECTIVE_USER: _ClassVar[Objective]
+    OBJECTIVE_SYSTEM: _ClassVar[Objective]
+OBJECTIVE_UNSPECIFIED: Objective
+OBJECTIVE_USER: Objective
+OBJECTIVE_SYSTEM: Objective
 
 class Result(_message.Message):
     __slots__ = ("summary", "links", "routes", "timing", "settings", "notices", "times_s", "totals", "generated_routes", "shortest_routes", "link_times", "profiles", "trajectories", "regions")
@@ -70,33 +80,43 @@ class LinkResult(_message.Message):
     def __init__(self, id: _Optional[str] = ..., cumulative_in_veh: _Optional[_Iterable[float]] = ..., cumulative_out_veh: _Optional[_Iterable[float]] = ..., queue_veh: _Optional[_Iterable[float]] = ..., vacancy_veh: _Optional[_Iterable[float]] = ..., inflow_vps: _Optional[_Iterable[float]] = ..., outflow_vps: _Optional[_Iterable[float]] = ..., demand_vps: _Optional[_Iterable[float]] = ..., supply_vps: _Optional[_Iterable[float]] = ..., on_link_veh: _Optional[_Iterable[float]] = ..., waiting_veh: _Optional[_Iterable[float]] = ..., delay_veh_s: _Optional[_Iterable[float]] = ..., classes: _Optional[_Iterable[_Union[LinkResult, _Mapping]]] = ...) -> None: ...
 
 class Assignment(_message.Message):
-    __slots__ = ("iterations", "relative_gap", "best_iteration", "summary", "interrupted", "notices")
+    __slots__ = ("iterations", "relative_gap", "best_iteration", "summary", "interrupted", "notices", "objective", "total_cost_veh_s")
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     RELATIVE_GAP_FIELD_NUMBER: _ClassVar[int]
     BEST_ITERATION_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     INTERRUPTED_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_COST_VEH_S_FIELD_NUMBER: _ClassVar[int]
     iterations: _containers.RepeatedCompositeFieldContainer[Iteration]
     relative_gap: float
     best_iteration: int
     summary: _outputs_pb2.Summary
     interrupted: bool
     notices: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, iterations: _Optional[_Iterable[_Union[Iteration, _Mapping]]] = ..., relative_gap: _Optional[float] = ..., best_iteration: _Optional[int] = ..., summary: _Optional[_Union[_outputs_pb2.Summary, _Mapping]] = ..., interrupted: bool = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
+    objective: Objective
+    total_cost_veh_s: float
+    def __init__(self, iterations: _Optional[_Iterable[_Union[Iteration, _Mapping]]] = ..., relative_gap: _Optional[float] = ..., best_iteration: _Optional[int] = ..., summary: _Optional[_Union[_outputs_pb2.Summary, _Mapping]] = ..., interrupted: bool = ..., notices: _Optional[_Iterable[str]] = ..., objective: _Optional[_Union[Objective, str]] = ..., total_cost_veh_s: _Optional[float] = ...) -> None: ...
 
 class Iteration(_message.Message):
-    __slots__ = ("number", "relative_gap", "elapsed_s", "route_count", "total_travel_time_veh_s", "logit_gap")
+    __slots__ = ("number", "relative_gap", "elapsed_s", "route_count", "total_travel_time_veh_s", "logit_gap", "loadings", "marginal_gap", "gridlocked")
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     RELATIVE_GAP_FIELD_NUMBER: _ClassVar[int]
     ELAPSED_S_FIELD_NUMBER: _ClassVar[int]
     ROUTE_COUNT_FIELD_NUMBER: _ClassVar[int]
     TOTAL_TRAVEL_TIME_VEH_S_FIELD_NUMBER: _ClassVar[int]
     LOGIT_GAP_FIELD_NUMBER: _ClassVar[int]
+    LOADINGS_FIELD_NUMBER: _ClassVar[int]
+    MARGINAL_GAP_FIELD_NUMBER: _ClassVar[int]
+    GRIDLOCKED_FIELD_NUMBER: _ClassVar[int]
     number: int
     relative_gap: float
     elapsed_s: float
     route_count: int
     total_travel_time_veh_s: float
     logit_gap: float
-    def __init__(self, number: _Optional[int] = ..., relative_gap: _Optional[float] = ..., elapsed_s: _Optional[float] = ..., route_count: _Optional[int] = ..., total_travel_time_veh_s: _Optional[float] = ..., logit_gap: _Optional[float] = ...) -> None: ...
+    loadings: int
+    marginal_gap: float
+    gridlocked: bool
+    def __init__(self, number: _Optional[int] = ..., relative_gap: _Optional[float] = ..., elapsed_s: _Optional[float] = ..., route_count: _Optional[int] = ..., total_travel_time_veh_s: _Optional[float] = ..., logit_gap: _Optional[float] = ..., loadings: _Optional[int] = ..., marginal_gap: _Optional[float] = ..., gridlocked: bool = ...) -> None: ...
