@@ -212,13 +212,13 @@ func (q *Query) tell(l *loading.Loading, report bool) error {
 }
 
 // times returns the loading's travel times, and counts their making as route times.
-func (a *Answer) times() *ltm.Times {
+func (a *Answer) times() (_ *ltm.Times, err error) {
 	if a.linkTimes == nil {
 		elapsed := a.Job.Stopwatch()
-		a.linkTimes = a.Engine.Times()
+		a.linkTimes, err = a.Times(a.Job)
 		a.Summary.Timing.RouteTimesS += elapsed()
 	}
-	return a.linkTimes
+	return a.linkTimes, err
 }
 
 // recorded returns an engine in the loading's state that has the curves of the

@@ -46,7 +46,7 @@ func shortestRoutesSection(q Question) *Section {
 			if err != nil {
 				return err
 			}
-			loaded := routing.Loading{Scenario: a.Scenario, Times: a.times(), Sampling: a.Sampling(), RouteTimes: table.times}
+			loaded := routing.Loading{Scenario: a.Scenario, Times: table.linkTimes, Sampling: a.Sampling(), RouteTimes: table.times}
 			elapsed := a.Job.Stopwatch()
 			found, err := routing.Search(a.Job.Context(), loaded, asked, inputs.RoutingBudget(a.Job, what, a.Settings.Threads))
 			if err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/loading"
@@ -14,8 +15,9 @@ import (
 
 // A RouteTable is every route's travel time in every demand interval.
 type RouteTable struct {
-	times     []float64 // [route*intervals+interval]
-	estimated []byte    // likewise; 1 where the time is an estimate
+	linkTimes *ltm.Times // that it was read off
+	times     []float64  // [route*intervals+interval]
+	estimated []byte     // likewise; 1 where the time is an estimate
 }
 
 // RouteTimes reads off the route times, once for all sections.
@@ -23,7 +25,11 @@ func (a *Answer) RouteTimes() (*RouteTable, error) {
 	if a.routeTable != nil {
 		return a.routeTable, nil
 	}
-	times, elapsed := a.times(), a.Job.Stopwatch()
+	times, err := a.times()
+	if err != nil {
+		return nil, err
+	}
+	elapsed := a.Job.Stopwatch()
 	cells := a.Scenario.Routes.Len() * a.Scenario.Intervals()
 	values, flags := make([]float64, cells), make([]bool, cells)
 	if cells > 0 {
@@ -31,7 +37,7 @@ func (a *Answer) RouteTimes() (*RouteTable, error) {
 			return nil, err
 		}
 	}
-	a.routeTable = &RouteTable{values, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), cells)}
+	a.routeTable = &RouteTable{times, values, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), cells)}
 	a.Summary.Timing.RouteTimesS += elapsed()
 	return a.routeTable, nil
 }
@@ -138,7 +144,11 @@ func linkTimesSection(q Question) *Section {
 }
 
 func sendLinkTimes(a *Answer, links []int, class int, interval float64, entries int) error {
-	times, part, room := a.times(), &pb.LinkTimes{IntervalS: interval}, admission.PartBytes
+	times, err := a.times()
+	if err != nil {
+		return err
+	}
+	part, room := &pb.LinkTimes{IntervalS: interval}, admission.PartBytes
 	flush := func() error {
 		full := part
 		part, room = &pb.LinkTimes{IntervalS: interval}, admission.PartBytes

@@ -87,7 +87,11 @@ type tracer struct {
 }
 
 func (t *tracer) sendQuery(query int, spec ltm.Route, source *pb.TrajectoriesQuery) error {
-	route, err := t.inside.Route(spec, t.times(), t.Job.Yield)
+	times, err := t.times()
+	if err != nil {
+		return err
+	}
+	route, err := t.inside.Route(spec, times, t.Job.Yield)
 	if err != nil {
 		return err
 	}

@@ -48,3 +48,11 @@ func (l *Loading) RouteTableCost() admission.Cost {
 		Work:  3 * departures * float64(routes.TotalLinks()),
 	}
 }
+
+// Times returns the travel times so far, and reserves their tables until the job ends.
+func (l *Loading) Times(j *admission.Job) (*ltm.Times, error) {
+	if err := j.Reserve("the tables of delays", 2.5*float64(l.Engine.Bytes())); err != nil {
+		return nil, err
+	}
+	return l.Engine.Times(), nil
+}
