@@ -7,23 +7,23 @@ import (
 	"io"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/linkwave/linkwave/internal/files/counts"
 	"github.com/linkwave/linkwave/internal/files/scenariofile"
-	"github.com/linkwave/linkwave/internal/files/table"
 	"github.com/linkwave/linkwave/internal/wave"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
 type detectorsFlags struct {
-	json, perInterval     bool
-	road                  string
-	decimalMark, codePage string
-	section               linkwavev1.RoadSection
-	request               linkwavev1.PredictCountsRequest
-	connection            *connectionFlags
+	json, perInterval bool
+	road              string
+	file              counts.Options
+	section           linkwavev1.RoadSection
+	request           linkwavev1.PredictCountsRequest
+	connection        *connectionFlags
 }
 
 func detectorsCommand() *cobra.Command {
@@ -34,9 +34,9 @@ func detectorsCommand() *cobra.Command {
 		Long: `Predict cumulative counts along a road from those measured at its ends, and print
 their corners as CSV. Counts that contradict each other are reported with the time.
 
-COUNTS is a table with the columns time_s, upstream_veh and downstream_veh; either
-count may be missing. Describe the road by its length and triangular diagram, or
-give any diagrams, sections in series and capacities in a --road file.`,
+COUNTS is a table or workbook with the columns time_s, upstream_veh and downstream_veh;
+either count may be missing. Describe the road by its length and triangular diagram,
+or give any diagrams, sections in series and capacities in a --road file.`,
 		Example: `  linkwave detectors counts.csv --length 1000 --free-speed 25 --capacity 1.1 --jam-density 0.28 --position 400
   linkwave detectors counts.csv --road road.json --position 400,800 --tolerance 5 --json`,
 		Args: oneArgument("file of counts"),
@@ -56,13 +56,20 @@ give any diagrams, sections in series and capacities in a --road file.`,
 	flags.Float64Var(&r.DensityErrorVpm, "density-error", 0, "queued densities may be wrong by `DENSITY`, for the error bound")
 	flags.Float64Var(&r.SpacingM, "spacing", 0, "follow a queue's back in steps of `METRES` where a diagram is not concave")
 	flags.BoolVar(&f.perInterval, "per-interval", false, "each count is of the vehicles since the row before, not cumulative")
-	flags.StringVar(&f.decimalMark, "decimal-mark", "", "decimal `MARK`, . or , for a file whose numbers leave it open")
-	flags.StringVar(&f.codePage, "encoding", "", "code `PAGE` of a file that is not Unicode (default windows-1252)")
+	addCountFileFlags(cmd, &f.file)
 	cmd.MarkFlagsOneRequired("road", "length")
 	cmd.MarkFlagsRequiredTogether("length", "free-speed", "capacity", "jam-density")
 	cmd.MarkFlagsMutuallyExclusive("road", "length")
 	f.connection = addConnectionFlags(cmd)
 	return cmd
+}
+
+// addCountFileFlags adds the flags that the messages about a file of counts name.
+func addCountFileFlags(cmd *cobra.Command, options *counts.Options) {
+	flags := cmd.Flags()
+	flags.StringVar(&options.DecimalMark, "decimal-mark", "", "decimal `MARK`, . or , for a file whose numbers leave it open")
+	flags.StringVar(&options.CodePage, "encoding", "", "code `PAGE` of a file that is not Unicode (default windows-1252)")
+	flags.StringVar(&options.TimeFormat, "time-format", "", "`FORM` of times that a file leaves open: "+strings.Join(counts.TimeFormats, ", "))
 }
 
 func (f *detectorsFlags) run(cmd *cobra.Command, path string) error {
@@ -121,17 +128,11 @@ func (f *detectorsFlags) readRoad(cmd *cobra.Command) error {
 }
 
 func (f *detectorsFlags) readCounts(cmd *cobra.Command, path string) error {
-	options := table.Options{CodePage: f.codePage, DecimalHint: "give --decimal-mark"}
-	if f.decimalMark == "." || f.decimalMark == "," {
-		options.Decimal = f.decimalMark[0]
-	} else if f.decimalMark != "" {
-		return fmt.Errorf("--decimal-mark: want . or , not %q", f.decimalMark)
-	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return err
 	}
-	read, err := counts.ReadDetectors(path, data, options, f.perInterval)
+	read, err := counts.ReadDetectors(path, data, f.file, f.perInterval)
 	printNotices(cmd, read.Notes...)
 	f.request.Upstream, f.request.Downstream = countCurve(read.Upstream), countCurve(read.Downstream)
 	return err
