@@ -1,6 +1,7 @@
 package counts
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -26,13 +27,14 @@ func namedUnit(heading string) float64 {
 
 // readNumbers fills in times that are written as plain numbers.
 func (f *file) readNumbers(times []float64, stamps []stamp, column table.Column) (timeKind, error) {
-	for i, s := range stamps {
-		times[i] = s.value * max(s.unit, 1)
-	}
-	if stamps[0].unit != 0 {
-		return elapsed, nil
-	}
 	format, unit := f.options.TimeFormat, f.unit(column)
+	if slices.ContainsFunc(stamps, func(s stamp) bool { return s.unit != 0 }) {
+		format = ""
+		unit = max(unit, 1)
+	}
+	for i, s := range stamps {
+		times[i] = s.value
+	}
 	switch {
 	case unitSeconds[format] != 0:
 		unit = unitSeconds[format]
@@ -54,8 +56,8 @@ func (f *file) readNumbers(times []float64, stamps []stamp, column table.Column)
 	case "days":
 		return daysToSeconds(times, stamps), nil
 	}
-	for i := range times {
-		times[i] *= max(unit, 1)
+	for i, s := range stamps {
+		times[i] *= cmp.Or(s.unit, unit, 1)
 	}
 	return elapsed, nil
 }

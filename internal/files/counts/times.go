@@ -65,7 +65,7 @@ func (f *file) seconds(stamps []stamp, column table.Column) ([]float64, timeKind
 		if !ok {
 			return nil, 0, f.errorf(s.line, "%.40q is not a time: %s", s.text, formsTaken)
 		}
-		if s.isNumber != stamps[0].isNumber || (s.unit == 0) != (stamps[0].unit == 0) ||
+		if s.isNumber != stamps[0].isNumber || (s.unit == 0) != (stamps[0].unit == 0) && f.unit(column) == 0 ||
 			(moments[i].date == "") != (moments[0].date == "") || moments[i].hasZone != moments[0].hasZone {
 			return nil, 0, f.errorf(s.line, "the time %.40q is not written like that of the first row, %.40q", s.text, stamps[0].text)
 		}
