@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"errors"
+	"hash/maphash"
 	"iter"
 
 	"google.golang.org/grpc/codes"
@@ -49,7 +50,8 @@ func (c *Client) Run(ctx context.Context, scenario *linkwavev1.Scenario, options
 //
 // A loading that the server drops is started again. Loadings are deterministic, so
 // the parts already seen are skipped and the loop sees each once; only the header's
-// run id is then out of date.
+// run id is then out of date. If the new loading does not begin with those very parts,
+// as on a replica of another release, the error is ABORTED.
 func (c *Client) Load(ctx context.Context, request *linkwavev1.LoadRequest) iter.Seq2[*linkwavev1.LoadResponse, error] {
 	return sequence(func(deliver func(*linkwavev1.LoadResponse) error) error {
 		return c.load(ctx, c.newUpload(request.GetScenario()), request, deliver)
@@ -60,6 +62,7 @@ func (c *Client) Load(ctx context.Context, request *linkwavev1.LoadRequest) iter
 func (c *Client) load(ctx context.Context, u *upload, request *linkwavev1.LoadRequest, deliver func(*linkwavev1.LoadResponse) error) error {
 	request = shallowCopy(request)
 	var delivered position
+	seed := maphash.MakeSeed()
 	once := func(scenario *linkwavev1.Scenario) error {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
@@ -68,14 +71,17 @@ func (c *Client) load(ctx context.Context, u *upload, request *linkwavev1.LoadRe
 		if err != nil {
 			return err
 		}
-		var received position
+		received := &outputDigest{}
+		received.hash.SetSeed(seed)
 		return receiveOutput(stream.Recv, func(part *linkwavev1.LoadResponse) error {
-			received.pass(part)
+			reached, err := received.add(part)
 			switch {
-			case received.parts > delivered.parts:
-				delivered = received
+			case err != nil:
+				return err
+			case reached.parts > delivered.parts:
+				delivered = reached
 				return deliver(part)
-			case request.GetKeepRun(), part.GetSummary() != nil, received.parts == delivered.parts && received != delivered:
+			case request.GetKeepRun(), part.GetSummary() != nil, reached.parts == delivered.parts && reached != delivered:
 				return errNotResumable
 			}
 			return nil
@@ -87,14 +93,35 @@ func (c *Client) load(ctx context.Context, u *upload, request *linkwavev1.LoadRe
 var errNotResumable = status.Error(codes.Aborted,
 	"the server dropped the loading, and a new one cannot continue it: its run was to be kept, or its output differs")
 
-// position is a place in a stream of output.
-type position struct{ parts, bytes int }
+// position is a place in a stream of output, with a hash of all before it.
+type position struct {
+	parts int
+	hash  uint64
+}
 
-func (p *position) pass(part *linkwavev1.LoadResponse) {
-	p.parts++
-	if part.GetHeader() == nil && part.GetSummary() == nil { // These hold ids and wall times.
-		p.bytes += proto.Size(part)
+// outputDigest hashes a stream of output, without what may differ between two
+// servers that give the same result.
+type outputDigest struct {
+	parts   int
+	hash    maphash.Hash
+	encoded []byte // of the latest part, kept for its room
+}
+
+func (d *outputDigest) add(part *linkwavev1.LoadResponse) (_ position, err error) {
+	var content proto.Message = part
+	if header := proto.CloneOf(part.GetHeader()); header != nil {
+		header.RunId, header.Replica = "", ""
+		if header.Settings != nil {
+			header.Settings.Threads = 0
+		}
+		content = header
 	}
+	if d.encoded, err = (proto.MarshalOptions{Deterministic: true}).MarshalAppend(d.encoded[:0], content); err != nil {
+		return position{}, err
+	}
+	d.parts++
+	_, _ = d.hash.Write(d.encoded) // It never fails.
+	return position{d.parts, d.hash.Sum64()}, nil
 }
 
 // receiveOutput delivers parts up to the summary.

@@ -130,6 +130,45 @@ func TestADroppedLoadingGoesOnWhereItBroke(t *testing.T) {
 	}
 }
 
+// Another rate changes the steps' numbers, and no part's size.
+func TestADroppedLoadingIsNotSplicedWithAnotherAnswer(t *testing.T) {
+	scenario, server := fixture.Bottleneck(), startServer(t)
+	c := newCluster(t, nil)
+	c.next = func() *client.Client {
+		if len(c.methods) == 2 {
+			scenario.Demand.Routes[0].RatesVps[0] = 0.7
+		}
+		return server
+	}
+	c.dropAfter = 4
+	if _, err := c.Run(t.Context(), scenario, client.RunOptions{}); status.Code(err) != codes.Aborted {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestRoutesReachAReplicaWithOneMoreCopyOfTheirNetwork(t *testing.T) {
+	want := storedBottleneck(t, startServer(t)).GetRouteSetId()
+	c := newCluster(t, func() *client.Client { return startServer(t) })
+	got := storedBottleneck(t, c.Client).GetRouteSetId()
+	if got != want || !slices.Equal(c.methods, []string{"PutNetwork", "PutRoutes", "PutRoutes"}) {
+		t.Errorf("got %s after %v, want %s", got, c.methods, want)
+	}
+}
+
+func TestRoutesMayBringTheirNetwork(t *testing.T) {
+	want, scenario := storedBottleneck(t, startServer(t)).GetRouteSetId(), fixture.Bottleneck()
+	stub := linkwavev1.NewLoadingServiceClient(startServer(t).Conn())
+	request := &linkwavev1.PutRoutesRequest{Network: scenario.GetNetwork(), Routes: scenario.GetRoutes()}
+	if got := must(stub.PutRoutes(t.Context(), request))(t).GetRouteSetId(); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	request.NetworkId = "net-other"
+	_, err := stub.PutRoutes(t.Context(), request)
+	if faults := client.Faults(err); len(faults) != 1 || faults[0].GetField() != "network_id" {
+		t.Errorf("with another network's id: %v", err)
+	}
+}
+
 func TestRetriesEnd(t *testing.T) {
 	dead := startServer(t)
 	c := newCluster(t, nil)
@@ -181,7 +220,7 @@ func TestStoredContentIsSentAgainAfterARestart(t *testing.T) {
 	for range 2 {
 		checkSame(t, must(c.Run(t.Context(), scenario, client.RunOptions{}))(t), want)
 	}
-	if !slices.Equal(c.methods, []string{"Load", "PutNetwork", "PutRoutes", "Load", "Load"}) {
+	if !slices.Equal(c.methods, []string{"Load", "PutRoutes", "Load", "Load"}) {
 		t.Errorf("the calls were %v", c.methods)
 	}
 	server = startServer(t)

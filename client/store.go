@@ -39,17 +39,10 @@ func (c *Client) PutNetwork(ctx context.Context, network *linkwavev1.Network) (i
 // Scenario.RouteSetId. The client keeps them, as in [Client.PutNetwork].
 func (c *Client) PutRoutes(ctx context.Context, networkID string, routes []*linkwavev1.Route) (string, error) {
 	set := &content{networkID: networkID, network: c.lookUp(networkID).network, routes: routes}
-	id, err := c.putRoutes(ctx, set)
-	// Behind a balancer, network and routes may reach different replicas. Ever more
-	// copies of the network soon cover the one that the routes go to.
-	const maxCopies = 32
-	for copies := 1; copies <= maxCopies && set.network != nil && status.Code(err) == codes.NotFound; copies *= 2 {
-		for range copies {
-			if _, err := c.PutNetwork(ctx, set.network); err != nil {
-				return "", err
-			}
-		}
-		id, err = c.putRoutes(ctx, set)
+	id, err := c.putRoutes(ctx, set, nil)
+	if set.network != nil && status.Code(err) == codes.NotFound {
+		// Behind a balancer, only one call is sure to bring both to one replica.
+		id, err = c.putRoutes(ctx, set, set.network)
 	}
 	if err == nil {
 		c.stored.Store(id, set)
@@ -60,8 +53,10 @@ func (c *Client) PutRoutes(ctx context.Context, networkID string, routes []*link
 // Forget frees the client's copy of a stored network or route set.
 func (c *Client) Forget(id string) { c.stored.Delete(id) }
 
-func (c *Client) putRoutes(ctx context.Context, set *content) (id string, err error) {
+// putRoutes stores a set's routes, and with them the network if it is not nil.
+func (c *Client) putRoutes(ctx context.Context, set *content, network *linkwavev1.Network) (id string, err error) {
 	put := func(request *linkwavev1.PutRoutesRequest) error {
+		request.NetworkId, request.Network = set.networkID, network
 		return c.retry(ctx, func() error {
 			response, err := c.loading.PutRoutes(ctx, request)
 			id = response.GetRouteSetId()
@@ -69,12 +64,12 @@ func (c *Client) putRoutes(ctx context.Context, set *content) (id string, err er
 		})
 	}
 	if packed := packRoutes(set.routes, set.network); packed != nil {
-		err = put(&linkwavev1.PutRoutesRequest{NetworkId: set.networkID, PackedRoutes: packed})
+		err = put(&linkwavev1.PutRoutesRequest{PackedRoutes: packed})
 		if status.Code(err) != codes.InvalidArgument {
 			return id, err
 		}
 	}
-	err = put(&linkwavev1.PutRoutesRequest{NetworkId: set.networkID, Routes: set.routes})
+	err = put(&linkwavev1.PutRoutesRequest{Routes: set.routes})
 	return id, err
 }
 
@@ -123,11 +118,10 @@ func (c *Client) withContent(ctx context.Context, scenario *linkwavev1.Scenario,
 }
 
 func (c *Client) storeAgain(ctx context.Context, known *content) (err error) {
-	if known.network != nil {
+	if known.routes == nil {
 		_, err = c.loading.PutNetwork(ctx, &linkwavev1.PutNetworkRequest{Network: known.network})
-	}
-	if err == nil && known.routes != nil {
-		_, err = c.putRoutes(ctx, known)
+	} else {
+		_, err = c.putRoutes(ctx, known, known.network)
 	}
 	return err
 }

@@ -35,12 +35,13 @@ func PutNetwork(j *admission.Job, request *pb.PutNetworkRequest) (*pb.PutNetwork
 	return response, j.Store("the network", response.GetNetworkId(), &admission.Item{Value: network, Bytes: network.Bytes()})
 }
 
-// PutRoutes stores a route set on a stored network.
+// PutRoutes stores a route set on a network that is stored, or that comes with it.
 func PutRoutes(j *admission.Job, request *pb.PutRoutesRequest) (*pb.PutRoutesResponse, error) {
-	if request.GetNetworkId() == "" {
-		return nil, faults.One("network_id", "must be an id that PutNetwork returned")
+	networkID, err := networkOfRoutes(j, request)
+	if err != nil {
+		return nil, err
 	}
-	network, err := storedNetwork(j, "network_id", request.GetNetworkId())
+	network, err := storedNetwork(j, "network_id", networkID)
 	if err != nil {
 		return nil, err
 	}
@@ -53,11 +54,27 @@ func PutRoutes(j *admission.Job, request *pb.PutRoutesRequest) (*pb.PutRoutesRes
 		return nil, err
 	}
 	digest := sha256.New()
-	digest.Write([]byte(request.GetNetworkId()))
+	digest.Write([]byte(networkID))
 	routes.HashContent(digest)
 	response := &pb.PutRoutesResponse{RouteSetId: contentID("routes-", digest)}
 	return response, j.Store("the route set", response.GetRouteSetId(),
 		&admission.Item{Value: routes, Bytes: routes.Bytes(), Needs: j.Items()[:1]})
+}
+
+// networkOfRoutes stores a request's network, if it has one, and returns the id.
+func networkOfRoutes(j *admission.Job, request *pb.PutRoutesRequest) (string, error) {
+	given := request.GetNetworkId()
+	if request.GetNetwork() == nil {
+		if given == "" {
+			return "", faults.One("network_id", "must be an id that PutNetwork returned, unless network is given")
+		}
+		return given, nil
+	}
+	stored, err := PutNetwork(j, &pb.PutNetworkRequest{Network: request.GetNetwork()})
+	if err == nil && given != "" && given != stored.GetNetworkId() {
+		return "", faults.One("network_id", "is %s, but the id of network is %s", faults.Quote(given), faults.Quote(stored.GetNetworkId()))
+	}
+	return stored.GetNetworkId(), err
 }
 
 func contentID(prefix string, digest hash.Hash) string {
