@@ -12,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	middleware "github.com/grpc-ecosystem/go-grpc-middleware/v2"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest"
 	"google.golang.org/grpc"
@@ -20,6 +19,7 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
+	"google.golang.org/grpc/tap"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/internal/tenant"
@@ -38,12 +38,7 @@ func newRig(t testing.TB, limits Limits) *rig {
 	t.Helper()
 	s := New(Config{Limits: limits, Replica: "here:1", Logger: zaptest.NewLogger(t, zaptest.Level(zap.ErrorLevel))})
 	g := grpc.NewServer(append(s.Options(), grpc.WaitForHandlers(true),
-		grpc.UnaryInterceptor(func(ctx context.Context, request any, _ *grpc.UnaryServerInfo, next grpc.UnaryHandler) (any, error) {
-			return next(withClaimedTenant(ctx), request)
-		}),
-		grpc.StreamInterceptor(func(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, next grpc.StreamHandler) error {
-			return next(service, &middleware.WrappedServerStream{ServerStream: stream, WrappedContext: withClaimedTenant(stream.Context())})
-		}))...)
+		grpc.InTapHandle(func(ctx context.Context, _ *tap.Info) (context.Context, error) { return withClaimedTenant(ctx), nil }))...)
 	s.Register(g)
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	go func() { _ = g.Serve(listener) }()

@@ -23,6 +23,7 @@ type Limits struct {
 	Runs         int           // runs that one tenant holds
 	Watchers     int           // watchers of one tenant
 	Idle         time.Duration // how long an unused stored item or run is kept
+	TenantBytes  int64         // the part of MemoryBytes that one tenant may hold, where callers have credentials
 }
 
 // DefaultLimits returns the limits that suit this machine's processors and memory.

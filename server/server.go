@@ -46,8 +46,9 @@ func New(config Config) *Server {
 // Limits returns the limits in force, defaults filled in.
 func (s *Server) Limits() Limits { return Limits(s.gate.Limits) }
 
-// Options returns what a grpc.Server needs to hold requests, compressed or not,
-// to Limits.RequestBytes, and to decode them with few copies.
+// Options returns what a grpc.Server needs so that requests wait for their memory
+// before they are read. The services read requests themselves, so a stream
+// interceptor sees only responses.
 func (s *Server) Options() []grpc.ServerOption { return s.gate.Options() }
 
 // Register adds every Linkwave service to a gRPC server.

@@ -3,9 +3,11 @@ package server
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
 
 	"github.com/linkwave/linkwave/internal/tenant"
@@ -131,6 +133,8 @@ func (s loadingService) DeleteRun(ctx context.Context, request *pb.DeleteRunRequ
 }
 
 func (s loadingService) ListRuns(ctx context.Context, _ *pb.ListRunsRequest) (*pb.ListRunsResponse, error) {
+	// A client asks here when a proxy has lost the reason for a refusal.
+	_ = grpc.SetHeader(ctx, metadata.Pairs("linkwave-max-request-bytes", strconv.FormatInt(s.gate.Limits.RequestBytes, 10)))
 	response := &pb.ListRunsResponse{}
 	for _, r := range s.runs.List(tenant.From(ctx)) {
 		info := r.Feed.Describe()

@@ -32,7 +32,7 @@ func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve the gRPC API",
-		Long: `Serve the gRPC API, with reflection and health, until Ctrl-C or SIGTERM.
+		Long: `Serve the gRPC API, with reflection and health, until Ctrl-C, SIGTERM or SIGHUP.
 
 Once it is ready the server prints "listening on HOST:PORT" to standard output.
 Logs go to standard error. Every flag can be set in the environment instead:
@@ -81,8 +81,8 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 		return err
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
-		// The collector works harder before garbage doubles what the limits admit.
-		defer debug.SetMemoryLimit(debug.SetMemoryLimit(h.Limits().MemoryBytes * 3 / 2))
+		// The collector frees garbage before the process outgrows the limit by much.
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(h.Limits().MemoryBytes / 10 * 11))
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), "listening on", h.Address)
 

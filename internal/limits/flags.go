@@ -18,6 +18,7 @@ func (l *Limits) AddFlags(flags *flag.FlagSet) {
 		help  string
 	}{
 		{FlagMemory, size(&l.MemoryBytes, d.MemoryBytes), "memory for all requests, runs and stored items; the other sizes follow it"},
+		{FlagTenant, size(&l.TenantBytes, d.TenantBytes), "the part of that memory that one of several tokens or certificates may hold"},
 		{FlagRequest, size(&l.RequestBytes, d.RequestBytes), "largest request message, after decompression"},
 		{FlagStored, size(&l.StoredBytes, d.StoredBytes), "memory for the networks, route sets and runs that are held between calls"},
 		{flagHistory, size(&l.HistoryBytes, d.HistoryBytes), "memory for the steps that one run holds for its watchers"},

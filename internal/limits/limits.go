@@ -25,6 +25,7 @@ type Limits struct {
 	Runs         int
 	Watchers     int
 	Idle         time.Duration
+	TenantBytes  int64
 }
 
 // WithDefaults fills in the zero fields.
@@ -33,6 +34,7 @@ func (l Limits) WithDefaults() Limits {
 		// The other half is for garbage that the collector has yet to free.
 		l.MemoryBytes = machineMemory() / 2 / mebibyte * mebibyte
 	}
+	l.TenantBytes = cmp.Or(l.TenantBytes, l.MemoryBytes/4*3)
 	l.RequestBytes = cmp.Or(l.RequestBytes, min(l.MemoryBytes/8, 1536*mebibyte))
 	l.StoredBytes = cmp.Or(l.StoredBytes, l.MemoryBytes/2)
 	l.HistoryBytes = cmp.Or(l.HistoryBytes, min(l.MemoryBytes/16, 64*mebibyte))
@@ -50,6 +52,7 @@ func (l Limits) WithDefaults() Limits {
 // The flags of `linkwave serve`, which errors name.
 const (
 	FlagMemory   = "max-memory"
+	FlagTenant   = "max-tenant-memory"
 	FlagRequest  = "max-request"
 	FlagStored   = "max-stored"
 	flagHistory  = "max-history"

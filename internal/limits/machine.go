@@ -1,11 +1,14 @@
 package limits
 
 import (
+	"cmp"
 	"os"
-	"path"
 	"runtime/debug"
 	"strconv"
 	"strings"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/pbnjay/memory"
 )
 
 // assumedMemory stands in where the system does not say how much it has.
@@ -14,12 +17,12 @@ const assumedMemory = 8 << 30
 // machineMemory returns the bytes that this process may use: the least of the
 // machine's memory, its control groups' limits, its resource limits and GOMEMLIMIT.
 func machineMemory() int64 {
-	least := int64(assumedMemory)
-	if total := physicalMemory(); total > 0 {
-		least = total
+	least := cmp.Or(int64(memory.TotalMemory()), assumedMemory)
+	group, _ := memlimit.FromCgroup() // 0 where there is none
+	limits := []int64{
+		int64(group), debug.SetMemoryLimit(-1),
+		roomUnder("Max address space", "VmSize:"), roomUnder("Max data size", "VmData:"),
 	}
-	limits := append(groupLimits(), debug.SetMemoryLimit(-1),
-		roomUnder("Max address space", "VmSize:"), roomUnder("Max data size", "VmData:"))
 	for _, limit := range limits {
 		if limit > 0 {
 			least = min(least, limit)
@@ -36,28 +39,6 @@ func roomUnder(limitLabel, useLabel string) int64 {
 		return 0
 	}
 	return max(limit-1024*numberAfter("/proc/self/status", useLabel), 1)
-}
-
-// groupLimits returns the memory limits of the process's control groups and
-// their parents, in versions 1 and 2.
-func groupLimits() []int64 {
-	var limits []int64
-	groups, _ := os.ReadFile("/proc/self/cgroup")
-	for line := range strings.Lines(string(groups)) {
-		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
-		if len(fields) < 3 || fields[1] != "" && fields[1] != "memory" {
-			continue
-		}
-		for group := path.Clean("/" + fields[2]); ; group = path.Dir(group) {
-			limits = append(limits,
-				numberAfter(path.Join("/sys/fs/cgroup", group, "memory.max"), ""),
-				numberAfter(path.Join("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"), ""))
-			if group == "/" {
-				break
-			}
-		}
-	}
-	return limits
 }
 
 // numberAfter returns the number that follows a label in a file, or 0.

@@ -2,18 +2,18 @@ package host
 
 import (
 	"context"
+	"math"
+	"net"
 	"time"
 
 	middleware "github.com/grpc-ecosystem/go-grpc-middleware/v2"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors"
-	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/auth"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/recovery"
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
-	_ "google.golang.org/grpc/encoding/gzip" // Answers in gzip those who ask in it.
 	"google.golang.org/grpc/health"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
@@ -24,14 +24,21 @@ import (
 )
 
 const (
+	// plainMessageBytes caps health checks, which need no credentials, and reflection.
+	// Linkwave's services read their own requests, under the server's limits.
+	plainMessageBytes    = 16 << 10
+	headerBytes          = 64 << 10
 	streamsPerConnection = 4096
 	handshakeTimeout     = 20 * time.Second
 )
 
-// A client that vanishes is noticed within Time + Timeout, and its runs are freed.
+// The server sends no pings: a reader that pauses, or whose proxy waits for it,
+// could not answer them. Its kernel answers TCP's probes, which notice in 50 s a
+// machine that has vanished.
 var (
-	serverPings = keepalive.ServerParameters{Time: 30 * time.Second, Timeout: 20 * time.Second}
+	serverPings = keepalive.ServerParameters{Time: math.MaxInt64}
 	clientPings = keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}
+	probes      = net.KeepAliveConfig{Enable: true, Idle: 30 * time.Second, Interval: 5 * time.Second, Count: 4}
 )
 
 // newGRPCServer registers every service behind the middleware. m may be nil.
@@ -43,6 +50,8 @@ func newGRPCServer(s *server.Server, access Access, log *zap.Logger, m *metrics)
 		return status.Error(codes.Internal, "internal error; the server's log has the details")
 	})
 	options := append(s.Options(),
+		grpc.MaxRecvMsgSize(plainMessageBytes),
+		grpc.MaxHeaderListSize(headerBytes),
 		grpc.MaxConcurrentStreams(streamsPerConnection),
 		grpc.ConnectionTimeout(handshakeTimeout),
 		grpc.KeepaliveParams(serverPings),
@@ -52,13 +61,11 @@ func newGRPCServer(s *server.Server, access Access, log *zap.Logger, m *metrics)
 			logging.UnaryServerInterceptor(logger, logOptions...),
 			interceptors.UnaryServerInterceptor(observer),
 			recovery.UnaryServerInterceptor(recoverPanic),
-			auth.UnaryServerInterceptor(guard.authenticate),
 		),
 		grpc.ChainStreamInterceptor(
 			logging.StreamServerInterceptor(logger, logOptions...),
 			interceptors.StreamServerInterceptor(observer),
 			recovery.StreamServerInterceptor(recoverPanic),
-			auth.StreamServerInterceptor(guard.authenticate),
 		),
 	)
 	if access.TLS != nil {
@@ -81,11 +88,6 @@ type healthService struct {
 	*health.Server
 	watches    context.Context
 	endWatches context.CancelFunc
-}
-
-// AuthFuncOverride lets balancers and probes in without credentials.
-func (*healthService) AuthFuncOverride(ctx context.Context, _ string) (context.Context, error) {
-	return ctx, nil
 }
 
 // Watch ends with endWatches. The standard one would hold up a graceful stop for ever.

@@ -86,27 +86,17 @@ func (g *guard) identifyCall(ctx context.Context) (string, error) {
 	return g.identify(authorization, connection)
 }
 
-// authenticate is the middleware's check, which also sets the tenant.
-func (g *guard) authenticate(ctx context.Context) (context.Context, error) {
-	name, err := g.identifyCall(ctx)
-	if err != nil {
-		return nil, err
-	}
-	callOf(ctx).tenant = name
-	return tenant.With(ctx, name), nil
-}
-
-// screen refuses a stranger on the call's headers. The middleware runs only after
-// a unary request has been received and decoded, which can take gigabytes.
-func (g *guard) screen(ctx context.Context, info *tap.Info) (context.Context, error) {
+// screen names the tenant, or refuses a stranger, on the call's headers. Middleware
+// would run only after a unary request has been read. Health is open to all.
+func (g *guard) screen(ctx context.Context, info *tap.Info) (_ context.Context, err error) {
 	c := &call{health: strings.HasPrefix(info.FullMethodName, "/"+healthpb.Health_ServiceDesc.ServiceName+"/")}
 	if !c.health {
-		if _, err := g.identifyCall(ctx); err != nil {
+		if c.tenant, err = g.identifyCall(ctx); err != nil {
 			g.refused(ctx, info.FullMethodName, err)
 			return nil, err
 		}
 	}
-	return context.WithValue(ctx, callKey{}, c), nil
+	return context.WithValue(tenant.With(ctx, c.tenant), callKey{}, c), nil
 }
 
 func (g *guard) refused(ctx context.Context, method string, err error) {

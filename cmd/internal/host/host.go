@@ -54,6 +54,11 @@ func Start(config Config) (*Host, error) {
 	h := &Host{config: config, log: cmp.Or(config.Server.Logger, zap.NewNop()), failure: make(chan error, len(listeners))}
 	h.Address = listeners[0].Addr().String()
 	config.Server.Replica = cmp.Or(config.Server.Replica, h.Address)
+	if len(config.Access.Tokens) == 1 {
+		// The one tenant has nobody to leave memory to.
+		bounds := &config.Server.Limits
+		bounds.TenantBytes = cmp.Or(bounds.TenantBytes, bounds.MemoryBytes, server.DefaultLimits().MemoryBytes)
+	}
 	h.server = server.New(config.Server)
 	metrics := newMetrics(h.server)
 	h.grpc, h.health = newGRPCServer(h.server, config.Access, h.log, metrics)
@@ -104,7 +109,7 @@ func listen(address string, beyondLoopback bool) (net.Listener, error) {
 		return nil, fmt.Errorf("other machines could reach %s, and nothing authenticates them: "+
 			"give --tokens-file or --client-ca, or else --allow-unauthenticated", address)
 	}
-	return net.ListenTCP("tcp", resolved)
+	return (&net.ListenConfig{KeepAliveConfig: probes}).Listen(context.Background(), "tcp", resolved.String())
 }
 
 func isLoopback(address net.Addr) bool {
@@ -129,12 +134,32 @@ func (h *Host) Stop(ctx context.Context) {
 	}
 	h.health.endWatches()
 	h.server.Drain()
-	abandon := context.AfterFunc(ctx, h.grpc.Stop)
-	h.grpc.GracefulStop()
-	drained := abandon()
+	drained := h.finishCalls(ctx)
 	h.server.Close()
 	for _, web := range h.web {
 		web.Close()
 	}
 	h.log.Info("stopped", zap.Bool("drained", drained))
+}
+
+// finishCalls reports whether all calls ended before ctx did. It does not wait long
+// for one that it has cut off, whatever that is doing.
+func (h *Host) finishCalls(ctx context.Context) bool {
+	finished := make(chan struct{})
+	go func() {
+		h.grpc.GracefulStop()
+		close(finished)
+	}()
+	select {
+	case <-finished:
+		return true
+	case <-ctx.Done():
+	}
+	go h.grpc.Stop()
+	const grace = 250 * time.Millisecond
+	select {
+	case <-finished:
+	case <-time.After(grace):
+	}
+	return false
 }

@@ -1,11 +1,6 @@
 package admission
 
 import (
-	"bytes"
-	"compress/gzip"
-	"context"
-	"encoding/binary"
-	"io"
 	"reflect"
 	"sync"
 
@@ -13,99 +8,21 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/linkwave/linkwave/internal/limits"
 	"github.com/linkwave/linkwave/server/internal/faults"
 )
 
-// decodeRequest decodes a request under the limits, and adds its memory to the call's lease.
-func (g *Gate) decodeRequest(ctx context.Context, wire []byte, request proto.Message) (err error) {
-	memory := g.requestLease(ctx)
-	kept := memory.Held()
-	defer func() { memory.Set(kept) }()
-	memory.Set(kept + int64(len(wire)))
-	reserve := func(what string, bytes float64) error {
-		if err := g.budget.check(what, float64(memory.Held())+bytes); err != nil || memory.add(int64(bytes)) {
-			return err
-		}
-		return memory.await(ctx, what, int64(bytes))
-	}
-	if compressed, ok := bytes.CutPrefix(wire, stillCompressed); ok {
-		if wire, err = g.inflate(compressed, reserve); err != nil {
-			return err
-		}
-	}
-	if int64(len(wire)) > g.Limits.RequestBytes {
-		return limits.Exceeded(limits.FlagRequest, limits.FormatBytes(g.Limits.RequestBytes), "the request has %s", limits.FormatBytes(int64(len(wire))))
-	}
-	decoded, err := g.decode("request", wire, request, reserve)
-	kept += decoded
-	return err
-}
-
 // decode reserves the memory that a message will take, decodes it, and returns its
-// size. It takes wire for its own.
+// size.
 func (g *Gate) decode(field string, wire []byte, message proto.Message, reserve func(string, float64) error) (int64, error) {
 	decoded := shapeOf(message.ProtoReflect()).decodedSize(wire, g.Limits.MemoryBytes, &packedLists{})
 	if err := reserve("decoding the "+field, float64(decoded)); err != nil {
 		return 0, err
 	}
-	if err := unmarshal(wire, message); err != nil {
+	if err := (proto.UnmarshalOptions{DiscardUnknown: true}).Unmarshal(wire, message); err != nil {
 		proto.Reset(message)
 		return 0, faults.One(field, "is not a binary %s: %v", proto.MessageName(message), err)
 	}
 	return decoded, nil
-}
-
-// stillCompressed marks a body that lazyGzip left alone. No message starts with 0.
-var stillCompressed = []byte("\x00gzip")
-
-// lazyGzip decompresses small requests, for any service. It leaves the others to
-// inflate, which knows the call and can name a limit.
-type lazyGzip struct{}
-
-func (lazyGzip) Type() string { return "gzip" }
-
-func (lazyGzip) Do(r io.Reader) ([]byte, error) {
-	const small = 64 << 10
-	marked, err := io.ReadAll(io.MultiReader(bytes.NewReader(stillCompressed), r))
-	if err != nil {
-		return nil, err
-	}
-	reader, err := gzip.NewReader(bytes.NewReader(marked[len(stillCompressed):]))
-	if err != nil {
-		return nil, err
-	}
-	body, err := io.ReadAll(io.LimitReader(reader, small))
-	if len(body) == small {
-		return marked, nil
-	}
-	return body, err
-}
-
-func (g *Gate) inflate(compressed []byte, reserve func(string, float64) error) ([]byte, error) {
-	limit := g.Limits.RequestBytes
-	reader, err := gzip.NewReader(bytes.NewReader(compressed))
-	if err != nil {
-		return nil, faults.One("request", "cannot be decompressed: %v", err)
-	}
-	// A gzip stream ends with its size, which may be false or have wrapped round.
-	stated := int64(binary.LittleEndian.Uint32(compressed[len(compressed)-4:]))
-	var chunks [][]byte
-	for total := int64(0); max(total, stated) <= limit; {
-		if err := reserve("decompressing the request", 2*mebibyte); err != nil {
-			return nil, err
-		}
-		chunk := bytes.NewBuffer(make([]byte, 0, mebibyte+bytes.MinRead))
-		n, err := chunk.ReadFrom(io.LimitReader(reader, mebibyte))
-		if err != nil {
-			return nil, faults.One("request", "cannot be decompressed: %v", err)
-		}
-		total, chunks = total+n, append(chunks, chunk.Bytes())
-		if n < mebibyte {
-			return bytes.Join(chunks, nil), nil
-		}
-	}
-	return nil, limits.Exceeded(limits.FlagRequest, limits.FormatBytes(limit), "the request is too large once it is decompressed")
 }
 
 // A shape tells how much memory the fields of one type of message decode into.
@@ -222,7 +139,7 @@ func (s *shape) decodedSize(wire []byte, enough int64, lists *packedLists) int64
 }
 
 // Decode decodes a message that a request carries as bytes in a field, and
-// reserves its memory. It takes wire for its own.
+// reserves its memory.
 func (j *Job) Decode(field string, wire []byte, message proto.Message) error {
 	_, err := j.gate.decode(field, wire, message, j.Reserve)
 	return err

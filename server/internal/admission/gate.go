@@ -20,6 +20,7 @@ type Gate struct {
 	threads int // the most for one request
 
 	budget   *budget
+	uploads  *uploadLine
 	queue    *queue
 	Store    *store
 	loadings atomic.Int64
@@ -31,9 +32,10 @@ type Gate struct {
 // NewGate returns a gate, which the caller must close. Every limit must be set.
 func NewGate(bounds limits.Limits, threads int, log *zap.Logger) *Gate {
 	g := &Gate{Log: log, Limits: bounds, threads: threads}
-	g.budget = &budget{limit: bounds.MemoryBytes}
+	g.budget = &budget{limit: bounds.MemoryBytes, share: bounds.TenantBytes, tenants: map[string]tally{}}
+	g.uploads = &uploadLine{room: bounds.MemoryBytes / uploadsPart, longestLine: bounds.Queued}
 	g.queue = &queue{slots: bounds.Running, longestLine: bounds.Queued, lines: map[string]*line{}}
-	g.Store = &store{limit: bounds.StoredBytes, memory: g.budget.lastingLease(), named: map[itemKey]*Item{}}
+	g.Store = &store{limit: bounds.StoredBytes, budget: g.budget, tenants: map[string]int64{}, named: map[itemKey]*Item{}}
 	g.budget.evict = g.Store.evictOne
 	g.alive, g.close = context.WithCancel(context.Background())
 	g.serving, g.drain = context.WithCancel(g.alive)
@@ -67,7 +69,7 @@ func (g *Gate) Close() {
 }
 
 // NewLease returns a lease for memory that outlasts a job, such as a stream's state.
-func (g *Gate) NewLease() *Lease { return g.budget.lastingLease() }
+func (g *Gate) NewLease(tenant string) *Lease { return g.budget.lastingLease(tenant) }
 
 // Usage is a gate's load at one moment, and its totals since it began.
 type Usage struct {
@@ -80,6 +82,7 @@ type Usage struct {
 func (g *Gate) Usage() Usage {
 	u := Usage{MemoryBytes: g.budget.inUse(), Loadings: g.loadings.Load()}
 	u.Running, u.Queued = g.queue.load()
+	u.Queued += g.uploads.length()
 	u.StoredItems, u.StoredBytes, u.Evictions = g.Store.load()
 	return u
 }

@@ -51,7 +51,8 @@ type Job struct {
 
 // Begin starts a job, which the caller must end.
 func (g *Gate) Begin(ctx context.Context) *Job {
-	j := &Job{gate: g, Tenant: tenant.From(ctx), memory: g.budget.lease(), request: g.requestLease(ctx)}
+	caller := tenant.From(ctx)
+	j := &Job{gate: g, Tenant: caller, memory: g.budget.lease(caller), request: g.requestLease(ctx)}
 	j.ctx, j.Cancel = context.WithCancelCause(ctx)
 	j.detach = context.AfterFunc(g.alive, func() { j.Cancel(ErrClosed) })
 	return j
@@ -135,7 +136,7 @@ func (j *Job) Stopwatch() func() float64 {
 // Reserve sets memory aside until the job ends. What names its use in errors.
 func (j *Job) Reserve(what string, bytes float64) error {
 	total := float64(j.memory.Held()+j.request.Held()) + bytes
-	if err := j.gate.budget.check(what, total); err != nil {
+	if err := j.memory.check(what, total); err != nil {
 		return err
 	}
 	if total > smallJob {

@@ -13,12 +13,13 @@ import (
 // by bytes and idle time, and never drops what is in use.
 type store struct {
 	limit  int64
-	memory *Lease
+	budget *budget
 
 	mu        sync.Mutex
 	named     map[itemKey]*Item
 	unused    list.List // of *item, longest unused first
 	bytes     int64
+	tenants   map[string]int64 // bytes
 	evictions int64
 }
 
@@ -34,6 +35,8 @@ type Item struct {
 	OnEvict func()  // called with the store locked
 	Kept    bool    // goes only for being idle, never to make room
 
+	tenant  string
+	memory  *Lease
 	users   int
 	since   time.Time     // unused
 	place   *list.Element // in store.unused
@@ -49,22 +52,31 @@ func (s *store) put(what string, it *Item) (*Item, error) {
 		s.use(existing)
 		return existing, nil
 	}
-	if err := s.makeRoom(what, it.Bytes); err != nil {
+	if err := s.makeRoom(what, it.tenant, it.Bytes); err != nil {
 		return nil, err
 	}
 	it.deleted = it.key == (itemKey{}) && it.OnEvict == nil
 	if it.key != (itemKey{}) {
 		s.named[it.key] = it
 	}
-	it.users = 1
+	it.users, it.memory = 1, s.budget.lastingLease(it.tenant)
 	s.use(it.Needs...)
-	s.account(it.Bytes)
+	s.account(it, it.Bytes)
 	return it, nil
 }
 
-func (s *store) makeRoom(what string, bytes int64) error {
+func (s *store) makeRoom(what, tenant string, bytes int64) error {
+	// A tenant has the same part of the store as of the memory.
+	memory := s.budget.shareOf(tenant)
+	share := int64(float64(s.limit) * (float64(memory) / float64(s.budget.limit)))
+	for memory < s.budget.limit && bytes <= s.limit && s.tenants[tenant]+bytes > share {
+		if bytes > share || !s.evictOldest(func(it *Item) bool { return it.tenant == tenant }) {
+			return limits.Exceeded(limits.FlagTenant, limits.FormatBytes(memory), "%s needs about %s, and the caller's paused runs and items in use hold %s of its %s in the store",
+				what, limits.FormatBytes(bytes), limits.FormatBytes(s.tenants[tenant]), limits.FormatBytes(share))
+		}
+	}
 	for s.bytes+bytes > s.limit {
-		if bytes > s.limit || !s.evictOldest() {
+		if bytes > s.limit || !s.evictOldest(func(*Item) bool { return true }) {
 			return limits.Exceeded(limits.FlagStored, limits.FormatBytes(s.limit), "%s needs about %s, and paused runs and items in use hold %s",
 				what, limits.FormatBytes(bytes), limits.FormatBytes(s.bytes))
 		}
@@ -76,17 +88,21 @@ func (s *store) makeRoom(what string, bytes int64) error {
 func (s *store) grow(what string, it *Item, bytes int64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := s.makeRoom(what, bytes); err != nil {
+	if err := s.makeRoom(what, it.tenant, bytes); err != nil {
 		return err
 	}
 	it.Bytes += bytes
-	s.account(bytes)
+	s.account(it, bytes)
 	return nil
 }
 
-func (s *store) account(bytes int64) {
+func (s *store) account(it *Item, bytes int64) {
 	s.bytes += bytes
-	s.memory.Set(s.bytes)
+	s.tenants[it.tenant] += bytes
+	if s.tenants[it.tenant] == 0 {
+		delete(s.tenants, it.tenant)
+	}
+	it.memory.Set(it.memory.Held() + bytes)
 }
 
 // get returns an item, in use by the caller, or nil.
@@ -143,7 +159,7 @@ func (s *store) stopUsing(items []*Item) {
 			s.free(it)
 		} else {
 			it.since, it.place = time.Now(), s.unused.PushBack(it)
-			s.account(0) // wakes those who wait for memory, as this item can now go
+			s.budget.wake() // This item can now go to make room.
 		}
 	}
 }
@@ -172,7 +188,7 @@ func (s *store) free(it *Item) {
 		it.place = nil
 	}
 	delete(s.named, it.key)
-	s.account(-it.Bytes)
+	s.account(it, -it.Bytes)
 	s.stopUsing(it.Needs)
 }
 
@@ -184,9 +200,9 @@ func (s *store) evict(it *Item) {
 	}
 }
 
-func (s *store) evictOldest() bool {
+func (s *store) evictOldest(may func(*Item) bool) bool {
 	for place := s.unused.Front(); place != nil; place = place.Next() {
-		if it := place.Value.(*Item); !it.Kept {
+		if it := place.Value.(*Item); !it.Kept && may(it) {
 			s.evict(it)
 			return true
 		}
@@ -194,10 +210,10 @@ func (s *store) evictOldest() bool {
 	return false
 }
 
-func (s *store) evictOne() bool {
+func (s *store) evictOne(may func(*Item) bool) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.evictOldest()
+	return s.evictOldest(may)
 }
 
 // expire drops the items that have not been used since a time.
@@ -218,6 +234,7 @@ func (s *store) load() (items int, bytes, evictions int64) {
 // Store moves memory that the job has reserved into an item, which the job then uses.
 // The id may be empty.
 func (j *Job) Store(what, id string, it *Item) error {
+	it.tenant = j.Tenant
 	if id != "" {
 		it.key = itemKey{j.Tenant, id}
 	}

@@ -8,26 +8,21 @@ import (
 	"github.com/linkwave/linkwave/internal/wire"
 )
 
-// Flow-control windows start large, so that a first big request does not wait
-// for them to grow.
 const (
-	streamWindowBytes     = 4 << 20
+	// streamWindowBytes is all that a request can send before it is admitted.
+	streamWindowBytes     = 64 << 10
 	connectionWindowBytes = 16 << 20
 	bufferBytes           = 256 << 10
 )
 
-// Options returns what a grpc.Server needs to hold requests, compressed or not,
-// to Limits.RequestBytes, and to decode them with few copies.
+// Options returns the settings of a grpc.Server that the limits rely on.
 func (g *Gate) Options() []grpc.ServerOption {
-	// gRPC's own refusal cannot name a flag, so it is kept for bodies too large to take in.
-	most := g.Limits.RequestBytes + min(g.Limits.MemoryBytes/8, 256*mebibyte)
 	return []grpc.ServerOption{
-		grpc.MaxRecvMsgSize(int(min(most, math.MaxInt32))),
+		grpc.MaxRecvMsgSize(int(min(g.Limits.RequestBytes, math.MaxInt32))), // for what is not read by a call
 		grpc.StaticStreamWindowSize(streamWindowBytes),
 		grpc.StaticConnWindowSize(connectionWindowBytes),
 		grpc.ReadBufferSize(bufferBytes),
 		grpc.WriteBufferSize(bufferBytes),
-		grpc.ForceServerCodecV2(codec{wire.Codec()}),
-		grpc.RPCDecompressor(lazyGzip{}), //nolint:staticcheck // its successor is global to the process
+		grpc.ForceServerCodecV2(wire.Codec()),
 	}
 }

@@ -29,7 +29,7 @@ func Save(j *admission.Job, l *loading.Loading) ([]byte, error) {
 	})
 }
 
-// Resume plays a checkpoint up to its time. It takes data for its own.
+// Resume plays a checkpoint up to its time.
 func Resume(j *admission.Job, data []byte) (*loading.Loading, error) {
 	checkpoint := &pb.Checkpoint{}
 	if err := j.Decode("checkpoint", data, checkpoint); err != nil {

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/linkwave/linkwave/internal/tenant"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/answer"
@@ -41,7 +42,7 @@ type iterator struct {
 
 // Serve serves one Iterate stream to its end.
 func Serve(g *admission.Gate, registry *runs.Registry, stream grpc.BidiStreamingServer[pb.IterateRequest, pb.IterateResponse]) (err error) {
-	it := &iterator{gate: g, runs: registry, stream: stream, memory: g.NewLease()}
+	it := &iterator{gate: g, runs: registry, stream: stream, memory: g.NewLease(tenant.From(stream.Context()))}
 	defer func() {
 		it.memory.Set(0)
 		g.Store.Release(it.items...)

@@ -3,6 +3,7 @@
 package loading
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -39,10 +40,11 @@ type Loading struct {
 
 	ReportSteps, HorizonSteps, LastStep int
 
-	estimate ltm.Cost // up to the horizon
-	Reserved float64  // bytes for the engine
-	Grow     func(j *admission.Job, what string, bytes float64) error
-	still    standstill
+	estimate  ltm.Cost // up to the horizon
+	Reserved  float64  // bytes for the engine
+	lastBytes float64  // that the engine had at the last look
+	Grow      func(j *admission.Job, what string, bytes float64) error
+	still     standstill
 
 	prepareTime, loadTime float64
 }
@@ -176,12 +178,17 @@ func (l *Loading) checkGrowth(j *admission.Job, next int) error {
 	if l.Steps()%checkEvery != 0 {
 		return j.Yield()
 	}
-	if bytes := float64(l.Engine.Bytes()); bytes > l.Reserved {
+	// The next steps are taken to add as much as the last did.
+	bytes := float64(l.Engine.Bytes())
+	coming := bytes + max(bytes-cmp.Or(l.lastBytes, bytes), 0)
+	l.lastBytes = bytes
+	if coming > l.Reserved {
 		const headroom = 1.25
-		if err := l.Grow(j, "the growth of the loading", headroom*bytes-l.Reserved); err != nil {
+		wanted := max(headroom*bytes, coming)
+		if err := l.Grow(j, "the growth of the loading", wanted-l.Reserved); err != nil {
 			return err
 		}
-		l.Reserved = headroom * bytes
+		l.Reserved = wanted
 	}
 	return j.Yield()
 }

@@ -66,9 +66,9 @@ func (f *frame) has(columns []linkstate.Column) bool {
 	return !slices.ContainsFunc(columns, func(c linkstate.Column) bool { return f.columns[c] == nil })
 }
 
-func newFeed(g *Registry, id string) *feed {
+func newFeed(g *Registry, tenant, id string) *feed {
 	return &feed{
-		limit: g.gate.Limits.HistoryBytes, Memory: g.gate.NewLease(), wanted: map[*pb.StepSelection]bool{},
+		limit: g.gate.Limits.HistoryBytes, Memory: g.gate.NewLease(tenant), wanted: map[*pb.StepSelection]bool{},
 		info: &pb.RunInfo{Id: id, Replica: g.replica, State: pb.RunState_RUN_STATE_PAUSED},
 	}
 }

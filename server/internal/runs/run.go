@@ -35,7 +35,7 @@ type Run struct {
 // NewRun returns a run that is not yet listed, and that the job has taken.
 func (g *Registry) NewRun(j *admission.Job) *Run {
 	r := &Run{registry: g, ID: "run-" + strings.ToLower(rand.Text()[:16]), tenant: j.Tenant, turn: make(chan struct{}, 1)}
-	r.Feed = newFeed(g, r.ID)
+	r.Feed = newFeed(g, r.tenant, r.ID)
 	r.Alive, r.kill = context.WithCancelCause(context.Background())
 	r.turn <- struct{}{}
 	r.leave = r.Tie(j)

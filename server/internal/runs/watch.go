@@ -51,7 +51,7 @@ func (g *Registry) Watch(request *pb.WatchRunRequest, stream grpc.ServerStreamin
 		return err
 	}
 	defer g.audience.leave(caller)
-	w := &watcher{gate: g.gate, feed: r.Feed, request: request, stream: stream, memory: g.gate.NewLease(), selection: &linkstate.Selection{}}
+	w := &watcher{gate: g.gate, feed: r.Feed, request: request, stream: stream, memory: g.gate.NewLease(caller), selection: &linkstate.Selection{}}
 	defer w.memory.Set(0)
 	if request.GetSteps() == nil {
 		request.Steps = linkstate.DefaultSteps()
