@@ -164,3 +164,12 @@ func FuzzReadDetectors(f *testing.F) {
 		}
 	})
 }
+
+func TestMoments(t *testing.T) {
+	if got, _, err := Moments([]string{"3/4/2024 11:00 PM", "3/5/2024 1:00 AM"}); err != nil || !slices.Equal(got, []float64{23 * hour, 25 * hour}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	if _, fault, err := Moments([]string{"7:00", "7:10", "soon"}); err == nil || fault != 2 {
+		t.Errorf("got %d, %v", fault, err)
+	}
+}

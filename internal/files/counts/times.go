@@ -1,6 +1,7 @@
 package counts
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -13,6 +14,8 @@ import (
 // TimeFormats are the values of Options.TimeFormat: what plain numbers count, or the
 // order of day and month in dates.
 var TimeFormats = []string{"seconds", "minutes", "hours", "hhmm", "days", "dmy", "mdy"}
+
+const giveDateOrder = "give --time-format dmy or mdy"
 
 const formsTaken = "write seconds, a time of day (07:50, 7:50 AM, 0750), or a date and time (2024-03-15 07:50, 3/15/2024 7:50, 15 Mar 2024 7:50)"
 
@@ -144,7 +147,7 @@ func (f *file) days(dates []string, stamps []stamp) ([]float64, error) {
 			f.note("dates such as %q were read with the month first, which leaves no days out; --time-format dmy puts the day first", dates[i])
 			return mdy, nil
 		}
-		return nil, fault(i, "is ambiguous, as its day or its month may come first: give --time-format dmy or mdy")
+		return nil, fault(i, "is ambiguous, as its day or its month may come first: "+giveDateOrder)
 	}
 	return dmy, nil
 }
@@ -182,4 +185,20 @@ func steps(values []float64) []float64 {
 func clockText(seconds float64) string {
 	whole := int(math.Mod(math.Mod(seconds, day)+day, day))
 	return strings.TrimSuffix(fmt.Sprintf("%02d:%02d:%02d", whole/3600, whole/60%60, whole%60), ":00")
+}
+
+// Moments reads times of day, or dates with times, as seconds since the midnight before
+// the first. The order of day and month is settled from all of them, and refused where
+// it stays open. With an error comes the index of the text at fault.
+func Moments(texts []string) (seconds []float64, fault int, err error) {
+	stamps := make([]stamp, len(texts))
+	for i, text := range texts {
+		stamps[i] = stamp{line: i, text: text}
+	}
+	f := &file{Table: &table.Table{}}
+	seconds, _, err = f.seconds(stamps, table.Absent)
+	if problem, ok := errors.AsType[*table.Error](err); ok {
+		return nil, problem.Line, errors.New(strings.Replace(problem.Problem, giveDateOrder, "write it as 2024-03-15", 1))
+	}
+	return seconds, 0, err
 }
