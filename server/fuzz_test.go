@@ -161,7 +161,10 @@ func FuzzCheckpoint(f *testing.F) {
 	must(r.UpdateRun(f.Context(), closeAndDivert(id)))
 	f.Add(r.save(f, id))
 	f.Add(must(os.ReadFile(sampleCheckpoint)))
+	sample := must(os.ReadFile(secondSample))
+	f.Add(sample[:len(sample)-len(seal(nil))])
 	f.Fuzz(func(t *testing.T, checkpoint []byte) {
+		checkpoint = seal(checkpoint) // or no change to a version 2 would get past the checksum
 		ctx := fuzzContext(t)
 		resumed, err := r.ResumeRun(ctx, &pb.ResumeRunRequest{Checkpoint: checkpoint})
 		if err != nil {

@@ -3,7 +3,6 @@ package server
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"context"
 	"fmt"
 	"io"
@@ -24,13 +23,13 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-// cappedServer runs `linkwave serve`, with default limits, in 2 GB of address space.
-func cappedServer(t *testing.T) (r *rig, pid int) {
+// serverProcess runs `linkwave serve` with some flags, after a shell command.
+func serverProcess(t *testing.T, before, flags string) (r *rig, pid int) {
 	binary := filepath.Join(t.TempDir(), "linkwave")
 	if output, err := exec.Command("go", "build", "-o", binary, "../cmd/linkwave").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	process := exec.CommandContext(t.Context(), "sh", "-c", `ulimit -v 2097152 && exec "$0" serve --listen 127.0.0.1:0 --stop-on-eof`, binary)
+	process := exec.CommandContext(t.Context(), "sh", "-c", before+` && exec "$0" serve --listen 127.0.0.1:0 --stop-on-eof `+flags, binary)
 	var log bytes.Buffer
 	process.Env, process.Stderr = []string{}, &log
 	must(process.StdinPipe())
@@ -72,14 +71,6 @@ func (body readyGzip) Do(w io.Writer, _ []byte) error {
 	return err
 }
 
-func gzipped(data []byte) []byte {
-	var body bytes.Buffer
-	writer := gzip.NewWriter(&body)
-	must(writer.Write(data))
-	writer.Close()
-	return body.Bytes()
-}
-
 func (r *rig) putCompressed(ctx context.Context, body []byte) (*pb.PutNetworkResponse, error) {
 	conn := dialStock(r.address, grpc.WithCompressor(readyGzip(body))) //nolint:staticcheck // its successor is global to the process
 	defer conn.Close()
@@ -94,7 +85,7 @@ func emptyLinks(count int) *pb.PutNetworkRequest {
 }
 
 func TestOversizedRequestsAreRefusedUnderA2GBCap(t *testing.T) {
-	r, pid := cappedServer(t)
+	r, pid := serverProcess(t, "ulimit -v 2097152", "")
 	ctx := t.Context()
 	load := func(edit func(*pb.LoadRequest, *pb.Scenario)) func() error {
 		request := &pb.LoadRequest{Scenario: fixture.Bottleneck()}

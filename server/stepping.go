@@ -99,8 +99,7 @@ func (s loadingService) UpdateRun(ctx context.Context, request *pb.UpdateRunRequ
 	}
 	defer r.GiveBack()
 	if request.GetDemand() != nil || request.GetControls() != nil {
-		change := &pb.Change{TimeS: r.Loading.Time(), Demand: request.GetDemand(), Controls: request.GetControls()}
-		if err := r.Loading.Change(j, "", change); err != nil {
+		if err := r.Loading.Change(j, "", request.GetDemand(), request.GetControls()); err != nil {
 			return nil, err
 		}
 	}
@@ -154,10 +153,12 @@ func (s loadingService) SaveRun(request *pb.SaveRunRequest, stream grpc.ServerSt
 		if err != nil {
 			return err
 		}
+		notices := checkpoint.Notices(j, data)
 		for part := range slices.Chunk(data, admission.PartBytes) {
-			if err := send(&pb.SaveRunResponse{Data: part}); err != nil {
+			if err := send(&pb.SaveRunResponse{Data: part, Notices: notices}); err != nil {
 				return err
 			}
+			notices = nil
 		}
 		return nil
 	})

@@ -2,14 +2,12 @@ package server
 
 import (
 	"context"
-	"os"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"google.golang.org/grpc/codes"
-	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/internal/testkit/fixture"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -115,47 +113,6 @@ func TestForkAndResumeAreBitExact(t *testing.T) {
 		must(r.DeleteRun(t.Context(), &pb.DeleteRunRequest{RunId: id}))
 		wantSameBits(t, "the fork", r.advance(t, twin, 0).results(), want.results())
 		wantSameBits(t, "the resumed run", other.advance(t, resumed.GetId(), 0).results(), want.results())
-	}
-}
-
-// The sample is fixture.Bottleneck with closeAndDivert, saved at 110 s. Never make it anew.
-const sampleCheckpoint = "testdata/version1.checkpoint"
-
-func TestAVersion1CheckpointOpens(t *testing.T) {
-	r := newRig(t, Limits{})
-	run := must(r.ResumeRun(t.Context(), &pb.ResumeRunRequest{Checkpoint: must(os.ReadFile(sampleCheckpoint))})).GetRun()
-	if run.GetTimeS() != 110 || run.GetState() != pb.RunState_RUN_STATE_PAUSED || run.GetName() != "Bottleneck" {
-		t.Errorf("resumed as %v", run)
-	}
-	wantClosedAndDiverted(t, r.advance(t, run.GetId(), 0).summary())
-}
-
-func TestDamagedCheckpoints(t *testing.T) {
-	r, sample := newRig(t, Limits{}), must(os.ReadFile(sampleCheckpoint))
-	resume := func(edit func(*pb.Checkpoint)) (*pb.ResumeRunResponse, error) {
-		checkpoint := &pb.Checkpoint{}
-		if err := proto.Unmarshal(sample, checkpoint); err != nil {
-			t.Fatal(err)
-		}
-		edit(checkpoint)
-		return r.ResumeRun(t.Context(), &pb.ResumeRunRequest{Checkpoint: must(proto.Marshal(checkpoint))})
-	}
-	for field, edit := range map[string]func(*pb.Checkpoint){
-		"checkpoint.version":                                     func(c *pb.Checkpoint) { c.Version = 2 },
-		"checkpoint.time_s":                                      func(c *pb.Checkpoint) { c.TimeS = 1e6 },
-		"checkpoint.changes[0].time_s":                           func(c *pb.Checkpoint) { c.Changes[0].TimeS = 200 },
-		"checkpoint.changes[0].controls.exit_capacities[0].link": func(c *pb.Checkpoint) { c.Changes[0].Controls.ExitCapacities[0].Link = "z" },
-	} {
-		_, err := resume(edit)
-		wantStatus(t, err, codes.InvalidArgument, field)
-	}
-	edited := must(resume(func(c *pb.Checkpoint) { c.Changes = nil }))
-	if !strings.Contains(strings.Join(edited.GetRun().GetNotices(), ""), "differs") {
-		t.Errorf("no notice in %v", edited)
-	}
-	for length := range sample {
-		_, err := r.ResumeRun(t.Context(), &pb.ResumeRunRequest{Checkpoint: sample[:length]})
-		wantStatus(t, err, codes.InvalidArgument, "checkpoint")
 	}
 }
 

@@ -187,3 +187,43 @@ func TestStopCutsOffWhatOutlastsItsDeadline(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// A stubbornHealth ignores its caller, as a long computation might.
+type stubbornHealth struct {
+	healthpb.UnimplementedHealthServer
+	entered, release chan struct{}
+}
+
+func (s stubbornHealth) Check(context.Context, *healthpb.HealthCheckRequest) (*healthpb.HealthCheckResponse, error) {
+	close(s.entered)
+	<-s.release
+	return &healthpb.HealthCheckResponse{}, nil
+}
+
+func TestStopDoesNotWaitForACallThatIgnoresIt(t *testing.T) {
+	h, service := &Host{grpc: grpc.NewServer()}, stubbornHealth{entered: make(chan struct{}), release: make(chan struct{})}
+	defer close(service.release)
+	healthpb.RegisterHealthServer(h.grpc, service)
+	listener, err := listen(anyLoopbackPort, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	go func() { _ = h.grpc.Serve(listener) }()
+	caller := healthpb.NewHealthClient(connect(t, listener.Addr().String(), client.Config{}).Conn())
+	go func() { _, _ = caller.Check(t.Context(), &healthpb.HealthCheckRequest{}) }()
+	<-service.entered
+	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+	defer cancel()
+	if h.finishCalls(ctx) {
+		t.Error("the call is said to have finished")
+	}
+}
+
+func TestOnlyOneOfSeveralTenantsIsHeldToAShare(t *testing.T) {
+	for tokens, want := range map[string]int64{"a": 400 << 20, "a,b": 300 << 20} {
+		h, _ := start(t, Config{Access: Access{Tokens: strings.Split(tokens, ",")}, Server: server.Config{Limits: server.Limits{MemoryBytes: 400 << 20}}})
+		if got := h.Limits().TenantBytes; got != want {
+			t.Errorf("with tokens %s a tenant has %d bytes", tokens, got)
+		}
+	}
+}

@@ -1561,7 +1561,9 @@ func (x *SaveRunRequest) GetRunId() string {
 type SaveRunResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Joined in order, the parts are a binary `Checkpoint`.
-	Data          []byte `protobuf:"bytes,1,opt,name=data,proto3" json:"data,omitempty"`
+	Data []byte `protobuf:"bytes,1,opt,name=data,proto3" json:"data,omitempty"`
+	// On the first part: warnings, such as that this server could not resume it.
+	Notices       []string `protobuf:"bytes,2,rep,name=notices,proto3" json:"notices,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1599,6 +1601,13 @@ func (*SaveRunResponse) Descriptor() ([]byte, []int) {
 func (x *SaveRunResponse) GetData() []byte {
 	if x != nil {
 		return x.Data
+	}
+	return nil
+}
+
+func (x *SaveRunResponse) GetNotices() []string {
+	if x != nil {
+		return x.Notices
 	}
 	return nil
 }
@@ -2164,9 +2173,10 @@ const file_linkwave_v1_loading_proto_rawDesc = "" +
 	"\x0fForkRunResponse\x12&\n" +
 	"\x03run\x18\x01 \x01(\v2\x14.linkwave.v1.RunInfoR\x03run\"'\n" +
 	"\x0eSaveRunRequest\x12\x15\n" +
-	"\x06run_id\x18\x01 \x01(\tR\x05runId\"%\n" +
+	"\x06run_id\x18\x01 \x01(\tR\x05runId\"?\n" +
 	"\x0fSaveRunResponse\x12\x12\n" +
-	"\x04data\x18\x01 \x01(\fR\x04data\"2\n" +
+	"\x04data\x18\x01 \x01(\fR\x04data\x12\x18\n" +
+	"\anotices\x18\x02 \x03(\tR\anotices\"2\n" +
 	"\x10ResumeRunRequest\x12\x1e\n" +
 	"\n" +
 	"checkpoint\x18\x01 \x01(\fR\n" +

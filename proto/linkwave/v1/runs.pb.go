@@ -87,10 +87,12 @@ func (RunState) EnumDescriptor() ([]byte, []int) {
 }
 
 // A saved run. It holds the run's inputs, not the engine's memory: resuming
-// replays them, which gives the same bits and keeps old files readable.
+// replays them, which keeps old files readable, and gives the same bits with one
+// build on one kind of processor.
 type Checkpoint struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The format's version, now 1.
+	// The format's version, now 2. Version 1 has no checksum and no `past_demand`,
+	// and resumes with a `minor_turn_share` of 0.
 	Version uint32 `protobuf:"varint,1,opt,name=version,proto3" json:"version,omitempty"`
 	// The scenario at the start, with network, routes and settings written out.
 	Scenario *Scenario `protobuf:"bytes,2,opt,name=scenario,proto3" json:"scenario,omitempty"`
@@ -98,9 +100,10 @@ type Checkpoint struct {
 	Changes []*Change `protobuf:"bytes,3,rep,name=changes,proto3" json:"changes,omitempty"`
 	// The time reached.
 	TimeS float64 `protobuf:"fixed64,4,opt,name=time_s,json=timeS,proto3" json:"time_s,omitempty"`
-	// A hash of the state reached. A replay that differs gets a notice. It comes
-	// last, so a checkpoint without it has been cut short.
-	StateHash     *uint64 `protobuf:"fixed64,5,opt,name=state_hash,json=stateHash,proto3,oneof" json:"state_hash,omitempty"`
+	// A hash of the state reached. A replay that differs gets a notice.
+	StateHash *uint64 `protobuf:"fixed64,5,opt,name=state_hash,json=stateHash,proto3,oneof" json:"state_hash,omitempty"`
+	// The SHA-256 of all bytes before this field, which comes last.
+	Checksum      []byte `protobuf:"bytes,6,opt,name=checksum,proto3" json:"checksum,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -170,6 +173,13 @@ func (x *Checkpoint) GetStateHash() uint64 {
 	return 0
 }
 
+func (x *Checkpoint) GetChecksum() []byte {
+	if x != nil {
+		return x.Checksum
+	}
+	return nil
+}
+
 // New inputs for a paused run.
 type Change struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -178,7 +188,9 @@ type Change struct {
 	// As `UpdateRunRequest.demand`.
 	Demand *DemandUpdate `protobuf:"bytes,2,opt,name=demand,proto3" json:"demand,omitempty"`
 	// As `UpdateRunRequest.controls`.
-	Controls      *Controls `protobuf:"bytes,3,opt,name=controls,proto3" json:"controls,omitempty"`
+	Controls *Controls `protobuf:"bytes,3,opt,name=controls,proto3" json:"controls,omitempty"`
+	// In place of `demand`, where a later change has replaced that.
+	PastDemand    *PastDemand `protobuf:"bytes,4,opt,name=past_demand,json=pastDemand,proto3" json:"past_demand,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -234,6 +246,87 @@ func (x *Change) GetControls() *Controls {
 	return nil
 }
 
+func (x *Change) GetPastDemand() *PastDemand {
+	if x != nil {
+		return x.PastDemand
+	}
+	return nil
+}
+
+// The intervals of a demand during which it was in force.
+type PastDemand struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The length of an interval.
+	IntervalS float64 `protobuf:"fixed64,1,opt,name=interval_s,json=intervalS,proto3" json:"interval_s,omitempty"`
+	// How many intervals the whole demand had.
+	IntervalCount uint32 `protobuf:"varint,2,opt,name=interval_count,json=intervalCount,proto3" json:"interval_count,omitempty"`
+	// The interval of the first column of `rates`.
+	FirstInterval uint32 `protobuf:"varint,3,opt,name=first_interval,json=firstInterval,proto3" json:"first_interval,omitempty"`
+	// A route without a row keeps the last rate that an earlier `PastDemand` gave
+	// it, or 0. There may be no rows at all.
+	Rates         *PackedRates `protobuf:"bytes,4,opt,name=rates,proto3" json:"rates,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PastDemand) Reset() {
+	*x = PastDemand{}
+	mi := &file_linkwave_v1_runs_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PastDemand) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PastDemand) ProtoMessage() {}
+
+func (x *PastDemand) ProtoReflect() protoreflect.Message {
+	mi := &file_linkwave_v1_runs_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PastDemand.ProtoReflect.Descriptor instead.
+func (*PastDemand) Descriptor() ([]byte, []int) {
+	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *PastDemand) GetIntervalS() float64 {
+	if x != nil {
+		return x.IntervalS
+	}
+	return 0
+}
+
+func (x *PastDemand) GetIntervalCount() uint32 {
+	if x != nil {
+		return x.IntervalCount
+	}
+	return 0
+}
+
+func (x *PastDemand) GetFirstInterval() uint32 {
+	if x != nil {
+		return x.FirstInterval
+	}
+	return 0
+}
+
+func (x *PastDemand) GetRates() *PackedRates {
+	if x != nil {
+		return x.Rates
+	}
+	return nil
+}
+
 // New departures.
 type DemandUpdate struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -247,7 +340,7 @@ type DemandUpdate struct {
 
 func (x *DemandUpdate) Reset() {
 	*x = DemandUpdate{}
-	mi := &file_linkwave_v1_runs_proto_msgTypes[2]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -259,7 +352,7 @@ func (x *DemandUpdate) String() string {
 func (*DemandUpdate) ProtoMessage() {}
 
 func (x *DemandUpdate) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_runs_proto_msgTypes[2]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -272,7 +365,7 @@ func (x *DemandUpdate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DemandUpdate.ProtoReflect.Descriptor instead.
 func (*DemandUpdate) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{2}
+	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *DemandUpdate) GetDemand() *Demand {
@@ -314,7 +407,7 @@ type RunInfo struct {
 
 func (x *RunInfo) Reset() {
 	*x = RunInfo{}
-	mi := &file_linkwave_v1_runs_proto_msgTypes[3]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -326,7 +419,7 @@ func (x *RunInfo) String() string {
 func (*RunInfo) ProtoMessage() {}
 
 func (x *RunInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_runs_proto_msgTypes[3]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -339,7 +432,7 @@ func (x *RunInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RunInfo.ProtoReflect.Descriptor instead.
 func (*RunInfo) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{3}
+	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *RunInfo) GetId() string {
@@ -416,7 +509,7 @@ type Missed struct {
 
 func (x *Missed) Reset() {
 	*x = Missed{}
-	mi := &file_linkwave_v1_runs_proto_msgTypes[4]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -428,7 +521,7 @@ func (x *Missed) String() string {
 func (*Missed) ProtoMessage() {}
 
 func (x *Missed) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_runs_proto_msgTypes[4]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -441,7 +534,7 @@ func (x *Missed) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Missed.ProtoReflect.Descriptor instead.
 func (*Missed) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{4}
+	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Missed) GetLoading() uint64 {
@@ -485,7 +578,7 @@ type LoadingEnd struct {
 
 func (x *LoadingEnd) Reset() {
 	*x = LoadingEnd{}
-	mi := &file_linkwave_v1_runs_proto_msgTypes[5]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -497,7 +590,7 @@ func (x *LoadingEnd) String() string {
 func (*LoadingEnd) ProtoMessage() {}
 
 func (x *LoadingEnd) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_runs_proto_msgTypes[5]
+	mi := &file_linkwave_v1_runs_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -510,7 +603,7 @@ func (x *LoadingEnd) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LoadingEnd.ProtoReflect.Descriptor instead.
 func (*LoadingEnd) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{5}
+	return file_linkwave_v1_runs_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *LoadingEnd) GetLoading() uint64 {
@@ -531,7 +624,7 @@ var File_linkwave_v1_runs_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_runs_proto_rawDesc = "" +
 	"\n" +
-	"\x16linkwave/v1/runs.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xd2\x01\n" +
+	"\x16linkwave/v1/runs.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xee\x01\n" +
 	"\n" +
 	"Checkpoint\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x121\n" +
@@ -539,12 +632,22 @@ const file_linkwave_v1_runs_proto_rawDesc = "" +
 	"\achanges\x18\x03 \x03(\v2\x13.linkwave.v1.ChangeR\achanges\x12\x15\n" +
 	"\x06time_s\x18\x04 \x01(\x01R\x05timeS\x12\"\n" +
 	"\n" +
-	"state_hash\x18\x05 \x01(\x06H\x00R\tstateHash\x88\x01\x01B\r\n" +
-	"\v_state_hash\"\x85\x01\n" +
+	"state_hash\x18\x05 \x01(\x06H\x00R\tstateHash\x88\x01\x01\x12\x1a\n" +
+	"\bchecksum\x18\x06 \x01(\fR\bchecksumB\r\n" +
+	"\v_state_hash\"\xbf\x01\n" +
 	"\x06Change\x12\x15\n" +
 	"\x06time_s\x18\x01 \x01(\x01R\x05timeS\x121\n" +
 	"\x06demand\x18\x02 \x01(\v2\x19.linkwave.v1.DemandUpdateR\x06demand\x121\n" +
-	"\bcontrols\x18\x03 \x01(\v2\x15.linkwave.v1.ControlsR\bcontrols\"\\\n" +
+	"\bcontrols\x18\x03 \x01(\v2\x15.linkwave.v1.ControlsR\bcontrols\x128\n" +
+	"\vpast_demand\x18\x04 \x01(\v2\x17.linkwave.v1.PastDemandR\n" +
+	"pastDemand\"\xa9\x01\n" +
+	"\n" +
+	"PastDemand\x12\x1d\n" +
+	"\n" +
+	"interval_s\x18\x01 \x01(\x01R\tintervalS\x12%\n" +
+	"\x0einterval_count\x18\x02 \x01(\rR\rintervalCount\x12%\n" +
+	"\x0efirst_interval\x18\x03 \x01(\rR\rfirstInterval\x12.\n" +
+	"\x05rates\x18\x04 \x01(\v2\x18.linkwave.v1.PackedRatesR\x05rates\"\\\n" +
 	"\fDemandUpdate\x12+\n" +
 	"\x06demand\x18\x01 \x01(\v2\x13.linkwave.v1.DemandR\x06demand\x12\x1f\n" +
 	"\vkeep_others\x18\x02 \x01(\bR\n" +
@@ -589,35 +692,39 @@ func file_linkwave_v1_runs_proto_rawDescGZIP() []byte {
 }
 
 var file_linkwave_v1_runs_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_linkwave_v1_runs_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_linkwave_v1_runs_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_linkwave_v1_runs_proto_goTypes = []any{
 	(RunState)(0),        // 0: linkwave.v1.RunState
 	(*Checkpoint)(nil),   // 1: linkwave.v1.Checkpoint
 	(*Change)(nil),       // 2: linkwave.v1.Change
-	(*DemandUpdate)(nil), // 3: linkwave.v1.DemandUpdate
-	(*RunInfo)(nil),      // 4: linkwave.v1.RunInfo
-	(*Missed)(nil),       // 5: linkwave.v1.Missed
-	(*LoadingEnd)(nil),   // 6: linkwave.v1.LoadingEnd
-	(*Scenario)(nil),     // 7: linkwave.v1.Scenario
-	(*Controls)(nil),     // 8: linkwave.v1.Controls
-	(*Demand)(nil),       // 9: linkwave.v1.Demand
-	(*Settings)(nil),     // 10: linkwave.v1.Settings
-	(*Summary)(nil),      // 11: linkwave.v1.Summary
+	(*PastDemand)(nil),   // 3: linkwave.v1.PastDemand
+	(*DemandUpdate)(nil), // 4: linkwave.v1.DemandUpdate
+	(*RunInfo)(nil),      // 5: linkwave.v1.RunInfo
+	(*Missed)(nil),       // 6: linkwave.v1.Missed
+	(*LoadingEnd)(nil),   // 7: linkwave.v1.LoadingEnd
+	(*Scenario)(nil),     // 8: linkwave.v1.Scenario
+	(*Controls)(nil),     // 9: linkwave.v1.Controls
+	(*PackedRates)(nil),  // 10: linkwave.v1.PackedRates
+	(*Demand)(nil),       // 11: linkwave.v1.Demand
+	(*Settings)(nil),     // 12: linkwave.v1.Settings
+	(*Summary)(nil),      // 13: linkwave.v1.Summary
 }
 var file_linkwave_v1_runs_proto_depIdxs = []int32{
-	7,  // 0: linkwave.v1.Checkpoint.scenario:type_name -> linkwave.v1.Scenario
+	8,  // 0: linkwave.v1.Checkpoint.scenario:type_name -> linkwave.v1.Scenario
 	2,  // 1: linkwave.v1.Checkpoint.changes:type_name -> linkwave.v1.Change
-	3,  // 2: linkwave.v1.Change.demand:type_name -> linkwave.v1.DemandUpdate
-	8,  // 3: linkwave.v1.Change.controls:type_name -> linkwave.v1.Controls
-	9,  // 4: linkwave.v1.DemandUpdate.demand:type_name -> linkwave.v1.Demand
-	0,  // 5: linkwave.v1.RunInfo.state:type_name -> linkwave.v1.RunState
-	10, // 6: linkwave.v1.RunInfo.settings:type_name -> linkwave.v1.Settings
-	11, // 7: linkwave.v1.LoadingEnd.summary:type_name -> linkwave.v1.Summary
-	8,  // [8:8] is the sub-list for method output_type
-	8,  // [8:8] is the sub-list for method input_type
-	8,  // [8:8] is the sub-list for extension type_name
-	8,  // [8:8] is the sub-list for extension extendee
-	0,  // [0:8] is the sub-list for field type_name
+	4,  // 2: linkwave.v1.Change.demand:type_name -> linkwave.v1.DemandUpdate
+	9,  // 3: linkwave.v1.Change.controls:type_name -> linkwave.v1.Controls
+	3,  // 4: linkwave.v1.Change.past_demand:type_name -> linkwave.v1.PastDemand
+	10, // 5: linkwave.v1.PastDemand.rates:type_name -> linkwave.v1.PackedRates
+	11, // 6: linkwave.v1.DemandUpdate.demand:type_name -> linkwave.v1.Demand
+	0,  // 7: linkwave.v1.RunInfo.state:type_name -> linkwave.v1.RunState
+	12, // 8: linkwave.v1.RunInfo.settings:type_name -> linkwave.v1.Settings
+	13, // 9: linkwave.v1.LoadingEnd.summary:type_name -> linkwave.v1.Summary
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_runs_proto_init() }
@@ -635,7 +742,7 @@ func file_linkwave_v1_runs_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_runs_proto_rawDesc), len(file_linkwave_v1_runs_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

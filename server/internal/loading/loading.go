@@ -26,7 +26,7 @@ const ToTheEnd = math.MaxInt
 type Script struct {
 	First    *scenario.Scenario
 	Settings scenario.Settings
-	Changes  []*pb.Change
+	Log      Log
 }
 
 // A Loading is a script and the engine that plays it.
@@ -40,11 +40,13 @@ type Loading struct {
 
 	ReportSteps, HorizonSteps, LastStep int
 
-	estimate  ltm.Cost // up to the horizon
-	Reserved  float64  // bytes for the engine
-	lastBytes float64  // that the engine had at the last look
-	Grow      func(j *admission.Job, what string, bytes float64) error
-	still     standstill
+	estimate       ltm.Cost // up to the horizon
+	Reserved       float64  // bytes for the engine
+	lastBytes      float64  // that the engine had at the last look
+	Grow           func(j *admission.Job, what string, bytes float64) error
+	largestChanged int64 // bytes of the largest scenario that a change has made
+	awaitsChange   bool  // in a replay: a change is to come, so the loading did not stop early
+	still          standstill
 
 	prepareTime, loadTime float64
 }
@@ -158,6 +160,9 @@ func (l *Loading) stride(j *admission.Job, next int, hear Listener) error {
 	l.loadTime += elapsed()
 	if l.Steps() == next {
 		l.Stop = l.reasonToStop()
+		if l.awaitsChange && next < l.LastStep {
+			l.Stop = 0
+		}
 	}
 	if err != nil {
 		return j.Explain(err)
@@ -195,14 +200,7 @@ func (l *Loading) checkGrowth(j *admission.Job, next int) error {
 
 // Bytes returns the memory to hold for the loading, without routes and network.
 func (l *Loading) Bytes() int64 {
-	bytes := int64(l.Reserved) + l.Scenario.Bytes()
-	if len(l.Changes) > 0 {
-		bytes += l.First.Bytes()
-	}
-	for _, change := range l.Changes {
-		bytes += changeBytes(change)
-	}
-	return bytes
+	return int64(l.Reserved) + l.First.Bytes() + l.largestChanged + l.Log.Bytes()
 }
 
 func (l *Loading) Clone() *Loading {

@@ -148,6 +148,7 @@ from linkwave.v1.runs_pb2 import Checkpoint as Checkpoint
 from linkwave.v1.runs_pb2 import DemandUpdate as DemandUpdate
 from linkwave.v1.runs_pb2 import LoadingEnd as LoadingEnd
 from linkwave.v1.runs_pb2 import Missed as Missed
+from linkwave.v1.runs_pb2 import PastDemand as PastDemand
 from linkwave.v1.runs_pb2 import RunInfo as RunInfo
 from linkwave.v1.runs_pb2 import RunState as RunState
 from linkwave.v1.scenario_pb2 import Demand as Demand

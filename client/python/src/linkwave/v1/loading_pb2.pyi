@@ -217,10 +217,12 @@ class SaveRunRequest(_message.Message):
     def __init__(self, run_id: _Optional[str] = ...) -> None: ...
 
 class SaveRunResponse(_message.Message):
-    __slots__ = ("data",)
+    __slots__ = ("data", "notices")
     DATA_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     data: bytes
-    def __init__(self, data: _Optional[bytes] = ...) -> None: ...
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, data: _Optional[bytes] = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ResumeRunRequest(_message.Message):
     __slots__ = ("checkpoint",)

@@ -17,7 +17,7 @@ from linkwave.v1 import outputs_pb2 as linkwave_dot_v1_dot_outputs__pb2
 from linkwave.v1 import scenario_pb2 as linkwave_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16linkwave/v1/runs.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xa4\x01\n\nCheckpoint\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\'\n\x08scenario\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12$\n\x07\x63hanges\x18\x03 \x03(\x0b\x32\x13.linkwave.v1.Change\x12\x0e\n\x06time_s\x18\x04 \x01(\x01\x12\x17\n\nstate_hash\x18\x05 \x01(\x06H\x00\x88\x01\x01\x42\r\n\x0b_state_hash\"l\n\x06\x43hange\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12)\n\x06\x64\x65mand\x18\x02 \x01(\x0b\x32\x19.linkwave.v1.DemandUpdate\x12\'\n\x08\x63ontrols\x18\x03 \x01(\x0b\x32\x15.linkwave.v1.Controls\"H\n\x0c\x44\x65mandUpdate\x12#\n\x06\x64\x65mand\x18\x01 \x01(\x0b\x32\x13.linkwave.v1.Demand\x12\x13\n\x0bkeep_others\x18\x02 \x01(\x08\"\xb5\x01\n\x07RunInfo\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.linkwave.v1.RunState\x12\x0e\n\x06time_s\x18\x04 \x01(\x01\x12\'\n\x08settings\x18\x05 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x0f\n\x07loading\x18\x06 \x01(\x04\x12\x0f\n\x07replica\x18\x07 \x01(\t\x12\x0f\n\x07notices\x18\x08 \x03(\t\"Z\n\x06Missed\x12\x0f\n\x07loading\x18\x01 \x01(\x04\x12\x12\n\nfirst_step\x18\x02 \x01(\x04\x12\x11\n\tlast_step\x18\x03 \x01(\x04\x12\x18\n\x10skipped_loadings\x18\x04 \x01(\x04\"D\n\nLoadingEnd\x12\x0f\n\x07loading\x18\x01 \x01(\x04\x12%\n\x07summary\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.Summary*\x97\x01\n\x08RunState\x12\x19\n\x15RUN_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10RUN_STATE_QUEUED\x10\x01\x12\x15\n\x11RUN_STATE_RUNNING\x10\x02\x12\x14\n\x10RUN_STATE_PAUSED\x10\x03\x12\x16\n\x12RUN_STATE_FINISHED\x10\x04\x12\x15\n\x11RUN_STATE_ABORTED\x10\x05\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16linkwave/v1/runs.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xb6\x01\n\nCheckpoint\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\'\n\x08scenario\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12$\n\x07\x63hanges\x18\x03 \x03(\x0b\x32\x13.linkwave.v1.Change\x12\x0e\n\x06time_s\x18\x04 \x01(\x01\x12\x17\n\nstate_hash\x18\x05 \x01(\x06H\x00\x88\x01\x01\x12\x10\n\x08\x63hecksum\x18\x06 \x01(\x0c\x42\r\n\x0b_state_hash\"\x9a\x01\n\x06\x43hange\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12)\n\x06\x64\x65mand\x18\x02 \x01(\x0b\x32\x19.linkwave.v1.DemandUpdate\x12\'\n\x08\x63ontrols\x18\x03 \x01(\x0b\x32\x15.linkwave.v1.Controls\x12,\n\x0bpast_demand\x18\x04 \x01(\x0b\x32\x17.linkwave.v1.PastDemand\"y\n\nPastDemand\x12\x12\n\ninterval_s\x18\x01 \x01(\x01\x12\x16\n\x0einterval_count\x18\x02 \x01(\r\x12\x16\n\x0e\x66irst_interval\x18\x03 \x01(\r\x12\'\n\x05rates\x18\x04 \x01(\x0b\x32\x18.linkwave.v1.PackedRates\"H\n\x0c\x44\x65mandUpdate\x12#\n\x06\x64\x65mand\x18\x01 \x01(\x0b\x32\x13.linkwave.v1.Demand\x12\x13\n\x0bkeep_others\x18\x02 \x01(\x08\"\xb5\x01\n\x07RunInfo\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.linkwave.v1.RunState\x12\x0e\n\x06time_s\x18\x04 \x01(\x01\x12\'\n\x08settings\x18\x05 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x0f\n\x07loading\x18\x06 \x01(\x04\x12\x0f\n\x07replica\x18\x07 \x01(\t\x12\x0f\n\x07notices\x18\x08 \x03(\t\"Z\n\x06Missed\x12\x0f\n\x07loading\x18\x01 \x01(\x04\x12\x12\n\nfirst_step\x18\x02 \x01(\x04\x12\x11\n\tlast_step\x18\x03 \x01(\x04\x12\x18\n\x10skipped_loadings\x18\x04 \x01(\x04\"D\n\nLoadingEnd\x12\x0f\n\x07loading\x18\x01 \x01(\x04\x12%\n\x07summary\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.Summary*\x97\x01\n\x08RunState\x12\x19\n\x15RUN_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10RUN_STATE_QUEUED\x10\x01\x12\x15\n\x11RUN_STATE_RUNNING\x10\x02\x12\x14\n\x10RUN_STATE_PAUSED\x10\x03\x12\x16\n\x12RUN_STATE_FINISHED\x10\x04\x12\x15\n\x11RUN_STATE_ABORTED\x10\x05\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -25,18 +25,20 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.runs_pb2', _glo
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_RUNSTATE']._serialized_start=820
-  _globals['_RUNSTATE']._serialized_end=971
+  _globals['_RUNSTATE']._serialized_start=1008
+  _globals['_RUNSTATE']._serialized_end=1159
   _globals['_CHECKPOINT']._serialized_start=123
-  _globals['_CHECKPOINT']._serialized_end=287
-  _globals['_CHANGE']._serialized_start=289
-  _globals['_CHANGE']._serialized_end=397
-  _globals['_DEMANDUPDATE']._serialized_start=399
-  _globals['_DEMANDUPDATE']._serialized_end=471
-  _globals['_RUNINFO']._serialized_start=474
-  _globals['_RUNINFO']._serialized_end=655
-  _globals['_MISSED']._serialized_start=657
-  _globals['_MISSED']._serialized_end=747
-  _globals['_LOADINGEND']._serialized_start=749
-  _globals['_LOADINGEND']._serialized_end=817
+  _globals['_CHECKPOINT']._serialized_end=305
+  _globals['_CHANGE']._serialized_start=308
+  _globals['_CHANGE']._serialized_end=462
+  _globals['_PASTDEMAND']._serialized_start=464
+  _globals['_PASTDEMAND']._serialized_end=585
+  _globals['_DEMANDUPDATE']._serialized_start=587
+  _globals['_DEMANDUPDATE']._serialized_end=659
+  _globals['_RUNINFO']._serialized_start=662
+  _globals['_RUNINFO']._serialized_end=843
+  _globals['_MISSED']._serialized_start=845
+  _globals['_MISSED']._serialized_end=935
+  _globals['_LOADINGEND']._serialized_start=937
+  _globals['_LOADINGEND']._serialized_end=1005
 # @@protoc_insertion_point(module_scope)

@@ -25,28 +25,44 @@ RUN_STATE_FINISHED: RunState
 RUN_STATE_ABORTED: RunState
 
 class Checkpoint(_message.Message):
-    __slots__ = ("version", "scenario", "changes", "time_s", "state_hash")
+    __slots__ = ("version", "scenario", "changes", "time_s", "state_hash", "checksum")
     VERSION_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     STATE_HASH_FIELD_NUMBER: _ClassVar[int]
+    CHECKSUM_FIELD_NUMBER: _ClassVar[int]
     version: int
     scenario: _scenario_pb2.Scenario
     changes: _containers.RepeatedCompositeFieldContainer[Change]
     time_s: float
     state_hash: int
-    def __init__(self, version: _Optional[int] = ..., scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., time_s: _Optional[float] = ..., state_hash: _Optional[int] = ...) -> None: ...
+    checksum: bytes
+    def __init__(self, version: _Optional[int] = ..., scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., time_s: _Optional[float] = ..., state_hash: _Optional[int] = ..., checksum: _Optional[bytes] = ...) -> None: ...
 
 class Change(_message.Message):
-    __slots__ = ("time_s", "demand", "controls")
+    __slots__ = ("time_s", "demand", "controls", "past_demand")
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     DEMAND_FIELD_NUMBER: _ClassVar[int]
     CONTROLS_FIELD_NUMBER: _ClassVar[int]
+    PAST_DEMAND_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     demand: DemandUpdate
     controls: _controls_pb2.Controls
-    def __init__(self, time_s: _Optional[float] = ..., demand: _Optional[_Union[DemandUpdate, _Mapping]] = ..., controls: _Optional[_Union[_controls_pb2.Controls, _Mapping]] = ...) -> None: ...
+    past_demand: PastDemand
+    def __init__(self, time_s: _Optional[float] = ..., demand: _Optional[_Union[DemandUpdate, _Mapping]] = ..., controls: _Optional[_Union[_controls_pb2.Controls, _Mapping]] = ..., past_demand: _Optional[_Union[PastDemand, _Mapping]] = ...) -> None: ...
+
+class PastDemand(_message.Message):
+    __slots__ = ("interval_s", "interval_count", "first_interval", "rates")
+    INTERVAL_S_FIELD_NUMBER: _ClassVar[int]
+    INTERVAL_COUNT_FIELD_NUMBER: _ClassVar[int]
+    FIRST_INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    RATES_FIELD_NUMBER: _ClassVar[int]
+    interval_s: float
+    interval_count: int
+    first_interval: int
+    rates: _scenario_pb2.PackedRates
+    def __init__(self, interval_s: _Optional[float] = ..., interval_count: _Optional[int] = ..., first_interval: _Optional[int] = ..., rates: _Optional[_Union[_scenario_pb2.PackedRates, _Mapping]] = ...) -> None: ...
 
 class DemandUpdate(_message.Message):
     __slots__ = ("demand", "keep_others")
