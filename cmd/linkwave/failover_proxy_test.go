@@ -105,6 +105,17 @@ func TestBehindHAProxyAnUnreadStreamHoldsUpNoOtherCall(t *testing.T) {
 	}
 }
 
+// HAProxy answers no ping on a connection whose stream it cannot pass on.
+func TestBehindHAProxyAReaderMayPause(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it waits for a minute")
+	}
+	t.Parallel()
+	load := startUnreadLoad(t, startBalanced(t).connect(t, client.Config{}))
+	time.Sleep(time.Minute) // A vanished client is given up after 50 s.
+	load.checkComesWhole(t)
+}
+
 func TestBehindHAProxyAClientMayHaveHundredsOfStreams(t *testing.T) {
 	t.Setenv("LINKWAVE_MAX_RUNS", "1000")
 	c, ctx := startBalanced(t).connect(t, client.Config{Attempts: 1}), unlessHung(t)
