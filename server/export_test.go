@@ -101,6 +101,8 @@ func TestExportedTablesMatchTheClosedForm(t *testing.T) {
 		{"links.csv", "road", "outflow_vps", []float64{0.1, 0, 0.4, 0.2, 0.2}},
 		{"links.csv", "road", "on_link_veh", []float64{10, 30, 10, 10, 0}},
 		{"links.csv", "road", "delay_veh_s", []float64{0, 1000, 500, 0, 0}},
+		{"links.csv", "road", "interval_delay_veh_s", []float64{0, 1000, 500, 0, 0}},
+		{"links.csv", "road", "cumulative_delay_veh_s", []float64{0, 1000, 1500, 1500, 1500}},
 		{"link_classes.csv", "road", "queue_veh", []float64{0, 20, 0, 0, 0}},
 		// The vehicle that leaves at 100 s is the tenth in the queue.
 		{"routes.csv", "through", "travel_time_s", []float64{100 + 10/0.6, 50}},

@@ -26,6 +26,9 @@ type LinkRow struct {
 	Density       float64 `parquet:"density_vpm"`
 	Speed         float64 `parquet:"speed_mps"`
 	Delay         float64 `parquet:"delay_veh_s"`
+	// The API's delay_veh_s is since time 0, and Delay is not. These two say which they are.
+	IntervalDelay   float64 `parquet:"interval_delay_veh_s"`
+	CumulativeDelay float64 `parquet:"cumulative_delay_veh_s"`
 }
 
 // Links yields each link's intervals, link after link.
@@ -36,6 +39,7 @@ func Links(l *outcome.Loading) iter.Seq[LinkRow] {
 			link := l.Link(i)
 			s := link.States
 			for at := 1; at < len(times); at++ {
+				delay := s.DelayVehS[at] - s.DelayVehS[at-1]
 				if !yield(LinkRow{
 					LinkID: link.Id, SourceID: outcome.SourceID(link.Link),
 					FromNode: link.FromNode, ToNode: link.ToNode,
@@ -44,7 +48,7 @@ func Links(l *outcome.Loading) iter.Seq[LinkRow] {
 					CumulativeIn: s.CumulativeInVeh[at], CumulativeOut: s.CumulativeOutVeh[at],
 					Queue: s.QueueVeh[at], OnLink: s.OnLinkVeh[at], Waiting: s.WaitingVeh[at],
 					Density: link.Density(at), Speed: link.Speed(at-1, at),
-					Delay: s.DelayVehS[at] - s.DelayVehS[at-1],
+					Delay: delay, IntervalDelay: delay, CumulativeDelay: s.DelayVehS[at],
 				}) {
 					return
 				}
