@@ -15,7 +15,8 @@ import (
 type ExportOptions struct {
 	// Files lists the files wanted. Empty means the report.
 	Files []linkwavev1.FileKind
-	// Report adds to the report. It may be nil.
+	// Report adds to the report: a baseline to compare with, observed counts, an
+	// assignment or routes. It may be nil.
 	Report *linkwavev1.ReportOptions
 	// RunOptions are as for [Client.Run], except that nil Outputs means only the summary.
 	RunOptions
@@ -59,14 +60,25 @@ func (c *Client) Export(ctx context.Context, scenario *linkwavev1.Scenario, opti
 	u := c.newUpload(scenario)
 	var stream grpc.ServerStreamingClient[linkwavev1.ExportResponse]
 	var response *linkwavev1.ExportResponse
-	start := func(scenario *linkwavev1.Scenario) (err error) {
-		request := &linkwavev1.ExportRequest{Scenario: scenario, Files: options.Files, Report: options.Report, Outputs: options.outputs()}
+	start := func(scenario *linkwavev1.Scenario, report *linkwavev1.ReportOptions) (err error) {
+		request := &linkwavev1.ExportRequest{Scenario: scenario, Files: options.Files, Report: report, Outputs: options.outputs()}
 		if stream, err = linkwavev1.NewExportServiceClient(c.conn).Export(ctx, request); err == nil {
 			response, err = stream.Recv()
 		}
 		return unexpectedEnd(err)
 	}
-	if err := c.retry(ctx, func() error { return c.send(ctx, u, start) }); err != nil {
+	baseline := c.newUpload(options.Report.GetBaseline())
+	withBaseline := func(scenario *linkwavev1.Scenario) error {
+		if baseline.scenario == nil {
+			return start(scenario, options.Report)
+		}
+		report := shallowCopy(options.Report)
+		return c.send(ctx, baseline, func(sent *linkwavev1.Scenario) error {
+			report.Baseline = sent
+			return start(scenario, report)
+		})
+	}
+	if err := c.retry(ctx, func() error { return c.send(ctx, u, withBaseline) }); err != nil {
 		return nil, err
 	}
 	gathered := newGatherer(u.network, options.RunOptions)

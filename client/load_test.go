@@ -169,6 +169,18 @@ func TestRoutesMayBringTheirNetwork(t *testing.T) {
 	}
 }
 
+func TestAReportsStoredBaselineIsSentAgain(t *testing.T) {
+	c := newCluster(t, func() *client.Client { return startServer(t) })
+	stored := storedBottleneck(t, c.Client)
+	options := client.ExportOptions{Report: &linkwavev1.ReportOptions{Baseline: stored}}
+	for _, scenario := range []*linkwavev1.Scenario{fixture.Bottleneck(), stored} {
+		must(c.Export(t.Context(), scenario, options, func(*client.ExportedFile) error { return nil }))(t)
+	}
+	if options.Report.GetBaseline() != stored || stored.GetNetwork() != nil {
+		t.Error("the caller's options were changed")
+	}
+}
+
 func TestRetriesEnd(t *testing.T) {
 	dead := startServer(t)
 	c := newCluster(t, nil)

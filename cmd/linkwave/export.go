@@ -22,6 +22,7 @@ type exportFlags struct {
 	routes  []string
 	folder  string
 	formats []string
+	compare *compareFlags
 	// title heads the report of a scenario that has no name.
 	title string
 }
@@ -45,6 +46,7 @@ func addExportFlags(cmd *cobra.Command, defaultReport string) *exportFlags {
 	flags.StringSliceVar(&f.routes, "report-routes", nil, "draw time-space diagrams of the routes with these `IDS` (default: the most delayed)")
 	flags.StringVar(&f.folder, "export", "", "write link and route results to `FOLDER`")
 	flags.StringSliceVar(&f.formats, "export-formats", []string{"csv", "geojson"}, "export in these `FORMATS`: csv, parquet, geojson")
+	f.compare = addCompareFlags(cmd)
 	return f
 }
 
@@ -52,18 +54,21 @@ func addExportFlags(cmd *cobra.Command, defaultReport string) *exportFlags {
 func (f *exportFlags) wanted() bool { return f.report != "" || f.folder != "" }
 
 // check fails before the long work where a file could not be written, or could
-// replace one of the input, which is a file, a folder or empty.
+// replace one of the input, which is a file, a folder or empty. It reads what the report
+// is to compare.
 func (f *exportFlags) check(cmd *cobra.Command, input string) error {
 	if input != "" {
 		f.title = strings.ToValidUTF8(filepath.Base(input), "?")
 	}
-	if f.report == "" && len(f.routes) > 0 {
-		return errors.New("--report-routes needs --report")
+	for _, name := range []string{"report-routes", "report-baseline", "report-counts"} {
+		if f.report == "" && cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s needs --report", name)
+		}
 	}
 	if f.folder == "" && cmd.Flags().Changed("export-formats") {
 		return errors.New("--export-formats needs --export")
 	}
-	return errors.Join(f.checkReport(), f.checkFolder(input))
+	return errors.Join(f.checkReport(), f.checkFolder(input), f.compare.read(cmd))
 }
 
 func (f *exportFlags) checkReport() error {
@@ -133,7 +138,9 @@ func (f *exportFlags) load(cmd *cobra.Command, c *client.Client, scenario *linkw
 	options := client.ExportOptions{
 		RunOptions: run,
 		Files:      f.files(scenario.GetNetwork()),
-		Report:     &linkwavev1.ReportOptions{Routes: f.routes, Assignment: assignment},
+		Report: &linkwavev1.ReportOptions{
+			Routes: f.routes, Assignment: assignment, Baseline: f.compare.baseline, Counts: f.compare.counts.Counts,
+		},
 	}
 	if scenario.GetName() == "" {
 		options.Report.Title = f.title

@@ -1,7 +1,11 @@
 package main
 
 import (
+	"compress/gzip"
+	"encoding/base64"
+	"encoding/binary"
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -57,6 +61,10 @@ func TestExportMistakesLoseNothing(t *testing.T) {
 		"cannot write absent":     {"--report", "absent/page.html"},
 		`unknown route "nope"`:    {"--report", old, "--report-routes", "nope"},
 		"needs --report":          {"--report-routes", "narrow"},
+		"--report-counts needs":   {"--report-counts", path},
+		"needs --report-counts":   {"--counts-period", "0,60"},
+		"takes a scenario file":   {"--report", old, "--report-baseline", "."},
+		"--counts-period":         {"--report", old, "--report-counts", fixture.File(t, "untimed.csv", "link,count\na,5\n")},
 		"needs --export":          {"--export-formats", "csv"},
 		`no format "xlsx"`:        {"--export", "out", "--export-formats", "xlsx"},
 		"takes a folder":          {"--export", "links.csv"},
@@ -73,4 +81,36 @@ func TestExportMistakesLoseNothing(t *testing.T) {
 	if content, _ := os.ReadFile(old); string(content) != "kept" {
 		t.Errorf("the old report became %q", content)
 	}
+}
+
+// reportData returns the description that a report's page holds, as JSON.
+func reportData(t *testing.T, path string) string {
+	t.Helper()
+	page, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, packed, _ := strings.Cut(string(page), `type="application/octet-stream">`)
+	packed, _, _ = strings.Cut(packed, "<")
+	unzipped, err := gzip.NewReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(packed)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := io.ReadAll(unzipped)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data[4:][:binary.LittleEndian.Uint32(data)])
+}
+
+// From 150 s to 200 s, b lets out 25 vehicles, which is 1,800 an hour.
+func TestAReportComparesWithABaselineAndCounts(t *testing.T) {
+	baseline := fixture.Bottleneck()
+	baseline.Name, baseline.Demand.Routes[0].RatesVps[0] = "", 0.3
+	counts := fixture.File(t, "counts.csv", "Link ID;Start;End;Volume\nb;07:02:30;07:03:20;20\n")
+	path, basePath := scenarioFile(t, fixture.Bottleneck()), scenarioFile(t, baseline)
+	t.Chdir(t.TempDir())
+	succeed(t, "run", path, "--report", "page.html", "--report-baseline", basePath, "--report-counts", counts, "--counts-start-time", "07:00")
+	checkContains(t, reportData(t, "page.html"),
+		`"baseline":{"name":"scenario.json"`, `"volume":[30,30,0]`, `"volume":[80,80,0]`, `"observed":[1440],"modelled":[1800]`)
 }

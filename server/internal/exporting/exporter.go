@@ -2,6 +2,7 @@
 package exporting
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,7 +10,6 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/answer"
-	"github.com/linkwave/linkwave/server/internal/linkstate"
 	"github.com/linkwave/linkwave/server/internal/loading"
 	"github.com/linkwave/linkwave/server/internal/outcome"
 	"github.com/linkwave/linkwave/server/internal/report"
@@ -24,20 +24,22 @@ type exporter struct {
 	needs   exportNeeds
 	routes  []int // named for diagrams
 
-	outcome    *outcome.Loading
-	selection  *linkstate.Selection
-	recorder   *outcome.Recorder
-	mostTimes  int     // that the recorder keeps
-	paidTimes  int     // whose memory is reserved
+	*recording
 	paidOutput float64 // bytes of files that are charged for and not yet sent
-	diagrams   report.Diagrams
+	page       report.Page
+	baseline   *scenario.Scenario // compiled, until it is loaded
+	counter    *outcome.Counter
+	failure    error // of the request, beyond its faults
 }
 
 // Export loads a scenario as a run, and sends its outputs and then its files.
 func Export(j *admission.Job, registry *runs.Registry, request *pb.ExportRequest, send func(*pb.ExportResponse) error) error {
 	e := &exporter{request: request}
 	l, q, err := answer.Prepare(j, &request.Scenario, request.GetOutputs(), e.join(j))
-	if err != nil {
+	if err = cmp.Or(e.failure, err); err != nil {
+		return err
+	}
+	if err := e.loadBaseline(j); err != nil {
 		return err
 	}
 	err = answer.Load(j, registry, l, q, false, func(output *pb.LoadResponse) error {
@@ -57,8 +59,8 @@ func (e *exporter) join(j *admission.Job) answer.QueryAddition {
 			return
 		}
 		e.checkReport(c.Message("report"), s.Routes)
-		e.selection = linkstate.NewSelection(c.Message(""), s.Network(), outcome.Steps())
-		e.outcome = &outcome.Loading{Name: s.Name, Network: s.Network().Source(), DemandInterval: s.Interval(), Result: &pb.Result{}}
+		e.checkComparisons(j, c, s)
+		e.recording = newRecording(c, s)
 		switch {
 		case e.needs&needsAllTimes != 0:
 			e.mostTimes = math.MaxInt
@@ -66,7 +68,7 @@ func (e *exporter) join(j *admission.Job) answer.QueryAddition {
 			e.mostTimes = report.MostTimes(s.Network().Len())
 		}
 		if e.mostTimes > 0 {
-			q.OnReport = func(l *loading.Loading) error { return e.record(j, l) }
+			q.OnReport = func(l *loading.Loading) error { return e.hear(j, l) }
 		}
 		q.Sections = append(q.Sections, &answer.Section{What: "the export", Record: e.linksToRecord(j, s), Cost: e.cost, Send: e.conclude})
 	}
@@ -108,31 +110,26 @@ func (e *exporter) cost(l *loading.Loading, _ float64) admission.Cost {
 		file := exportFiles[kind].cost(exportSize{e.outcome.Network, float64(e.paidTimes), routeRows})
 		largest, c.Work, c.Output = max(largest, file.Bytes), c.Work+file.Work, c.Output+file.Output
 	}
-	c.Bytes, e.paidOutput = c.Bytes+largest, c.Output
+	compared := e.comparisonCost()
+	c.Bytes, c.Output = c.Bytes+largest+compared.Bytes, c.Output+compared.Output
+	e.paidOutput = c.Output
 	return c
 }
 
-// record keeps the state at a report time.
-func (e *exporter) record(j *admission.Job, l *loading.Loading) error {
-	if e.recorder == nil {
-		e.recorder = outcome.NewRecorder(e.outcome.Result, e.outcome.Network, e.mostTimes)
+// hear takes in the state at a report time.
+func (e *exporter) hear(j *admission.Job, l *loading.Loading) error {
+	err := e.record(j, l)
+	if err == nil && e.counter != nil {
+		e.counter.Observe(e.outcome.Result)
 	}
-	if len(e.outcome.Result.TimesS) == e.paidTimes && e.paidTimes < e.mostTimes {
-		e.paidTimes++
-		if err := j.Reserve("keeping link states past the horizon", float64(outcome.BytesPerTime(e.outcome.Network))); err != nil {
-			return err
-		}
-	}
-	return e.selection.Send(linkstate.Now{Loading: l}, func(step *pb.Step) error {
-		e.recorder.Add(step)
-		return nil
-	})
+	return err
 }
 
 // conclude takes what the files need from the finished loading.
 func (e *exporter) conclude(a *answer.Answer) error {
 	result := e.outcome.Result
 	result.Summary, result.Settings, result.Notices = a.Summary, a.Settings.Proto(), a.Notices
+	e.finishCounts(a.Scenario)
 	if e.needs&needsRoutes != 0 {
 		if err := e.takeRoutes(a); err != nil {
 			return err

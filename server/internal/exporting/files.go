@@ -42,11 +42,11 @@ type exportFile struct {
 	needs   exportNeeds
 	cost    func(exportSize) admission.Cost
 	write   func(*exporter, io.Writer) error
-	notices func(*outcome.Loading) []string // may be nil
+	notices func(*exporter) []string // may be nil
 }
 
 var exportFiles = map[pb.FileKind]exportFile{
-	pb.FileKind_FILE_KIND_REPORT:               {"report.html", needsRoutes | needsDiagrams, reportCost, (*exporter).writeReport, nil},
+	pb.FileKind_FILE_KIND_REPORT:               {"report.html", needsRoutes | needsDiagrams, reportCost, (*exporter).writeReport, (*exporter).reportNotices},
 	pb.FileKind_FILE_KIND_LINKS_CSV:            csvFile("links", needsAllTimes, exportSize.linkRows, export.Links),
 	pb.FileKind_FILE_KIND_LINKS_PARQUET:        parquetFile("links", needsAllTimes, exportSize.linkRows, export.Links),
 	pb.FileKind_FILE_KIND_ROUTES_CSV:           csvFile("routes", needsRoutes, routeRows, export.Routes),
@@ -59,7 +59,7 @@ var exportFiles = map[pb.FileKind]exportFile{
 			return admission.Cost{Bytes: 100 * s.links(), Work: 5000 * s.links(), Output: 400*s.links() + 2*float64(proto.Size(s.network))}
 		},
 		write:   func(e *exporter, w io.Writer) error { return export.WriteGeoJSON(w, e.outcome) },
-		notices: func(l *outcome.Loading) []string { return export.GeoJSONNotices(l.Network) },
+		notices: func(e *exporter) []string { return export.GeoJSONNotices(e.outcome.Network) },
 	},
 }
 
@@ -77,9 +77,10 @@ func reportCost(s exportSize) admission.Cost {
 
 func csvFile[Row any](table string, needs exportNeeds, count func(exportSize) float64, rows func(*outcome.Loading) iter.Seq[Row]) exportFile {
 	return exportFile{
-		name: table + ".csv", needs: needs, notices: export.CSVNotices,
+		name: table + ".csv", needs: needs,
+		notices: func(e *exporter) []string { return export.CSVNotices(e.outcome) },
 		cost: func(s exportSize) admission.Cost {
-			return admission.Cost{Work: 1500 * count(s), Output: 120 * count(s)}
+			return admission.Cost{Work: 1500 * count(s), Output: 150 * count(s)}
 		},
 		write: func(e *exporter, w io.Writer) error { return export.WriteCSV(w, rows(e.outcome)) },
 	}
@@ -99,7 +100,7 @@ func (e *exporter) sendFile(j *admission.Job, kind pb.FileKind, send func(*pb.Ex
 	file := exportFiles[kind]
 	w := &partWriter{part: &pb.FilePart{Kind: kind, Name: file.name}}
 	if file.notices != nil {
-		w.part.Notices = file.notices(e.outcome)
+		w.part.Notices = file.notices(e)
 	}
 	w.send = func(part *pb.FilePart) error {
 		if err := e.countOutput(j, len(part.GetData())); err != nil {

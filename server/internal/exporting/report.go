@@ -65,9 +65,9 @@ func (e *exporter) takeDiagrams(a *answer.Answer) error {
 	if len(routes) == 0 {
 		routes = report.WorstRoutes(e.outcome)
 	}
-	e.diagrams = report.PlanDiagrams(e.outcome, routes)
+	e.page.Diagrams = report.PlanDiagrams(e.outcome, routes)
 	c := inputs.Compiler(a.Job)
-	q := answer.NewQuery(c, a.Scenario, "report", e.diagrams.Queries)
+	q := answer.NewQuery(c, a.Scenario, "report", e.page.Diagrams.Queries)
 	if err := c.Err(); err != nil {
 		return err
 	}
@@ -88,5 +88,13 @@ func (e *exporter) takeDiagrams(a *answer.Answer) error {
 func (e *exporter) writeReport(w io.Writer) error {
 	titled := *e.outcome
 	titled.Name = cmp.Or(e.request.GetReport().GetTitle(), titled.Name)
-	return report.Write(w, &titled, e.diagrams, e.request.GetReport().GetAssignment())
+	e.page.Loading, e.page.Assignment = &titled, e.request.GetReport().GetAssignment()
+	return e.page.Write(w)
+}
+
+func (e *exporter) reportNotices() (notices []string) {
+	if e.page.Baseline != nil {
+		notices = report.BaselineNotices(e.outcome, e.page.Baseline)
+	}
+	return append(notices, e.page.CountNotices...)
 }

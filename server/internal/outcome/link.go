@@ -11,11 +11,12 @@ type Link struct {
 	*pb.Link
 	States  *pb.LinkResult
 	loading *Loading
+	index   int
 }
 
 // Link returns the link with an index.
 func (l *Loading) Link(i int) Link {
-	return Link{l.Network.Links[i], l.Result.Links[i], l}
+	return Link{l.Network.Links[i], l.Result.Links[i], l, i}
 }
 
 // FreeSpeed returns the speed in light traffic, in m/s, in whichever form the

@@ -11,7 +11,12 @@ import (
 // A Loading is a checked scenario with its result.
 type Loading struct {
 	Name    string
+	Notes   []string // on how the scenario was made
 	Network *pb.Network
+	// GreenShares holds, by link with a signal, the part of its cycle that is green.
+	GreenShares map[int]float64
+	// FreeFlowTrips says whether trips were put on free-flow routes.
+	FreeFlowTrips bool
 	// Routes holds the scenario's routes, then those made for its trips.
 	Routes         []Route
 	DemandInterval float64 // s
@@ -81,6 +86,11 @@ func (l *Loading) RouteVolume(route int) (volume, delay float64) {
 
 // Last returns the index of the last report time.
 func (l *Loading) Last() int { return len(l.Result.TimesS) - 1 }
+
+// Unfinished returns the vehicles on links and at origins when the loading ends.
+func (l *Loading) Unfinished() float64 {
+	return l.Result.Summary.GetEnRouteVeh() + l.Result.Summary.GetWaitingVeh()
+}
 
 // SourceID returns the id that a link had in the user's own files.
 func SourceID(link *pb.Link) string { return cmp.Or(link.SourceId, link.Id) }

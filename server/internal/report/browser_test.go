@@ -100,7 +100,10 @@ func (b *Browser) Open(page []byte) {
 	b.address = address
 	b.mu.Unlock()
 	b.do(chromedp.Navigate(address))
-	b.waitUntil(`document.querySelector("#notes li") !== null`)
+	b.waitUntil(`!document.querySelector("#subtitle").textContent.startsWith("Opening")`)
+	if !evaluate[bool](b, `document.querySelector("#notes li") !== null`) {
+		b.t.Fatal(evaluate[string](b, `document.querySelector("#subtitle").textContent`))
+	}
 	b.do()
 }
 
@@ -147,7 +150,8 @@ func (b *Browser) at(selector string, share, down float64) (x, y float64) {
 
 func (b *Browser) Click(selector string, share, down float64) {
 	b.t.Helper()
-	b.do(chromedp.MouseClickXY(b.at(selector, share, down)))
+	x, y := b.at(selector, share, down)
+	b.do(chromedp.MouseEvent("mouseMoved", x, y), chromedp.MouseClickXY(x, y))
 }
 
 func (b *Browser) Hover(selector string, share, down float64) {
@@ -160,5 +164,42 @@ func (b *Browser) Expect(selector, want string) {
 	b.t.Helper()
 	if got := evaluate[string](b, fmt.Sprintf(`document.querySelector(%q).textContent`, selector)); !strings.Contains(got, want) {
 		b.t.Errorf("%s reads %q, want %q in it", selector, got, want)
+	}
+}
+
+// Choose clicks the button with a label.
+func (b *Browser) Choose(label string) {
+	b.t.Helper()
+	evaluate[bool](b, fmt.Sprintf(`[...document.querySelectorAll("button")].find((b) => b.textContent === %q).click(), true`, label))
+	b.do()
+}
+
+// MapColumn returns how many pixels of a column of the map are of a link or a label, and
+// the mean of their red less their blue. The column lies at a share of the map's width.
+func (b *Browser) MapColumn(share float64) (painted int, redness float64) {
+	b.t.Helper()
+	found := evaluate[[2]float64](b, fmt.Sprintf(`{
+		const map = document.querySelector("#map");
+		const copy = new OffscreenCanvas(1, map.height).getContext("2d");
+		copy.drawImage(map, -Math.round(%v * map.width), 0);
+		const { data } = copy.getImageData(0, 0, 1, map.height);
+		let [painted, redness] = [0, 0];
+		for (let i = 0; i < data.length; i += 4) {
+			if (data[i + 3] > 127) [painted, redness] = [painted + 1, redness + data[i] - data[i + 2]];
+		}
+		[painted, redness / (painted || 1)];
+	}`, share))
+	return int(found[0]), found[1]
+}
+
+// Keep stores a picture of the page among the test's artifacts: see go test -artifacts.
+func (b *Browser) Keep(name string) {
+	b.t.Helper()
+	picture, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+	if err == nil {
+		err = os.WriteFile(filepath.Join(b.t.ArtifactDir(), name+".png"), picture, 0o600)
+	}
+	if err != nil {
+		b.t.Fatal(err)
 	}
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -11,19 +10,24 @@ import (
 
 // A description is all of the page's data but the links' series. Units are SI.
 type description struct {
-	Times       []float64     `json:"times"`
-	TimeStep    float64       `json:"timeStep"`
-	RouteCount  int           `json:"routeCount"`
+	Times      []float64 `json:"times"`
+	TimeStep   float64   `json:"timeStep"`
+	RouteCount int       `json:"routeCount"`
+	// Links holds the scenario's own LinkCount links, then those that only the baseline has.
 	Links       linkColumns   `json:"links"`
+	LinkCount   int           `json:"linkCount"`
 	Geometry    geometry      `json:"geometry"`
+	Zones       []zone        `json:"zones,omitempty"`
 	Totals      []totals      `json:"totals"` // by frame
 	Summary     tally         `json:"summary"`
 	Classes     []tally       `json:"classes,omitempty"`
-	Bottlenecks []int         `json:"bottlenecks,omitempty"`
+	Bottlenecks []bottleneck  `json:"bottlenecks,omitempty"`
 	Gridlock    *gridlock     `json:"gridlock,omitempty"`
 	Search      *search       `json:"search,omitempty"`
+	Baseline    *comparison   `json:"baseline,omitempty"`
+	Counts      *fit          `json:"counts,omitempty"`
 	Diagrams    []diagramData `json:"diagrams,omitempty"`
-	Notes       []string      `json:"notes"`
+	Notes       []noteGroup   `json:"notes"`
 }
 
 type linkColumns struct {
@@ -38,6 +42,18 @@ type linkColumns struct {
 	JamDensity []float32 `json:"jamDensity"`
 	Delay      []float32 `json:"delay"`
 	OriginWait []float32 `json:"originWait"`
+	Volume     []float32 `json:"volume"`
+	// PeakUse is the volume over capacity in the link's busiest peakPeriod.
+	PeakUse    []float32 `json:"peakUse"`
+	GreenShare []float32 `json:"greenShare"`
+	Connector  []bool    `json:"connector"`
+}
+
+// A bottleneck is the queue on a link, or the origin queue before its entry.
+type bottleneck struct {
+	Link     int     `json:"link"`
+	AtOrigin bool    `json:"atOrigin"`
+	TimeLost float32 `json:"timeLost"`
 }
 
 type totals struct {
@@ -54,6 +70,9 @@ type tally struct {
 	Arrived    float64 `json:"arrived"`
 	TravelTime float64 `json:"travelTime"`
 	Delay      float64 `json:"delay"`
+	// Only of all classes together:
+	Distance   float64 `json:"distance"`
+	OriginWait float64 `json:"originWait"`
 }
 
 type gridlock struct {
@@ -68,19 +87,30 @@ type search struct {
 	Best        uint32    `json:"best"`
 	Gap         float64   `json:"gap"`
 	Interrupted bool      `json:"interrupted"`
+	System      bool      `json:"system"`
+	Logit       bool      `json:"logit"`
 }
 
-func describe(l *outcome.Loading, frames []int, diagrams Diagrams, assignment *pb.Assignment) *description {
-	s := l.Result.Summary
+// describe returns the page's data: its description, and the links' series.
+func (p Page) describe() (*description, []byte) {
+	l, s, frames := p.Loading, p.Loading.Result.Summary, chooseFrames(p.Loading)
+	shown := l
+	if p.Baseline != nil {
+		shown = withRemovedLinks(l, p.Baseline)
+	}
 	d := &description{
 		TimeStep:   l.Result.Settings.GetTimeStepS(),
 		RouteCount: len(l.Routes),
-		Links:      describeLinks(l, frames),
-		Geometry:   newGeometry(l.Network),
-		Summary:    tally{"", s.InitialVeh + s.DepartedVeh, s.ArrivedVeh, s.TotalTravelTimeVehS, s.TotalDelayVehS},
+		Links:      describeLinks(shown, frames),
+		LinkCount:  len(l.Network.Links),
+		Geometry:   newGeometry(shown.Network),
+		Zones:      describeZones(l),
+		Summary:    summarise(l),
 		Gridlock:   describeGridlock(l.Network, s.Gridlock),
-		Search:     describeSearch(assignment),
-		Diagrams:   diagrams.data(l),
+		Search:     describeSearch(p.Assignment),
+		Counts:     describeFit(p.Counts),
+		Diagrams:   p.Diagrams.data(l),
+		Notes:      p.notes(frames),
 	}
 	for _, at := range frames {
 		t := l.Result.Totals[at]
@@ -88,11 +118,25 @@ func describe(l *outcome.Loading, frames []int, diagrams Diagrams, assignment *p
 		d.Totals = append(d.Totals, totals{t.EnRouteVeh, t.QueuedVeh, t.WaitingVeh, t.ArrivedVeh, s.InitialVeh + t.DepartedVeh})
 	}
 	for _, c := range s.Classes {
-		d.Classes = append(d.Classes, tally{c.Id, c.InitialVeh + c.DepartedVeh, c.ArrivedVeh, c.TotalTravelTimeVehS, c.TotalDelayVehS})
+		d.Classes = append(d.Classes, tally{
+			Class: c.Id, Trips: c.InitialVeh + c.DepartedVeh, Arrived: c.ArrivedVeh, TravelTime: c.TotalTravelTimeVehS, Delay: c.TotalDelayVehS,
+		})
 	}
 	d.Bottlenecks = d.Links.mostDelayed()
-	d.Notes = notes(l, d, frames, assignment)
-	return d
+	series := encodeSeries(shown, frames, levels(l, frames))
+	if p.Baseline != nil {
+		d.Baseline = compare(shown.Network, p.Baseline)
+		series = d.Baseline.appendSeries(series, d.Times, levels(l, frames))
+	}
+	return d, series
+}
+
+func summarise(l *outcome.Loading) tally {
+	s := l.Result.Summary
+	return tally{
+		Trips: s.InitialVeh + s.DepartedVeh, Arrived: s.ArrivedVeh, TravelTime: s.TotalTravelTimeVehS, Delay: s.TotalDelayVehS,
+		Distance: l.Distance(), OriginWait: max(0, s.TotalTravelTimeVehS-s.TimeOnLinksVehS),
+	}
 }
 
 func describeLinks(l *outcome.Loading, frames []int) linkColumns {
@@ -107,8 +151,30 @@ func describeLinks(l *outcome.Loading, frames []int) linkColumns {
 		c.JamDensity = append(c.JamDensity, single(link.JamDensity()))
 		c.Delay = append(c.Delay, single(link.States.DelayVehS[l.Last()]))
 		c.OriginWait = append(c.OriginWait, single(integral(l.Result.TimesS, link.States.WaitingVeh, frames)))
+		c.Volume = append(c.Volume, single(link.Volume()))
+		c.PeakUse = append(c.PeakUse, single(peakUse(link, l.Result.TimesS, frames)))
+		c.GreenShare, c.Connector = append(c.GreenShare, single(link.GreenShare())), append(c.Connector, link.Connector)
 	}
 	return c
+}
+
+// peakPeriod is the usual period of capacity analysis, in s.
+const peakPeriod = 900
+
+// peakUse returns the greatest volume over capacity among the shortest runs of frames
+// that last peakPeriod, or that of the whole loading if it is shorter.
+func peakUse(link outcome.Link, times []float64, frames []int) float64 {
+	peak, first := link.VolumeOverCapacity(0, frames[len(frames)-1]), 0
+	lasts := func(from, to int) bool { return times[to]-times[from] >= peakPeriod*(1-1e-9) }
+	for _, to := range frames[1:] {
+		for lasts(frames[first+1], to) {
+			first++
+		}
+		if lasts(frames[first], to) {
+			peak = max(peak, link.VolumeOverCapacity(frames[first], to))
+		}
+	}
+	return peak
 }
 
 // single halves a number's digits. A placeholder capacity must not become infinite.
@@ -124,18 +190,19 @@ func integral(times, values []float64, frames []int) float64 {
 	return sum
 }
 
-// mostDelayed ranks links by the delay on them and in their origin queues.
-func (c linkColumns) mostDelayed() []int {
-	const shown, noticeable = 10, 1 // links, veh s
-	delay := func(link int) float32 { return c.Delay[link] + c.OriginWait[link] }
-	var links []int
+// mostDelayed ranks the queues on links and at origins by the time lost in them.
+func (c linkColumns) mostDelayed() []bottleneck {
+	const shown, noticeable = 10, 1 // queues, veh s
+	var queues []bottleneck
 	for link := range c.ID {
-		if delay(link) >= noticeable {
-			links = append(links, link)
+		for _, queue := range []bottleneck{{link, false, c.Delay[link]}, {link, true, c.OriginWait[link]}} {
+			if queue.TimeLost >= noticeable {
+				queues = append(queues, queue)
+			}
 		}
 	}
-	slices.SortStableFunc(links, func(a, b int) int { return cmp.Compare(delay(b), delay(a)) })
-	return links[:min(len(links), shown)]
+	slices.SortStableFunc(queues, func(a, b bottleneck) int { return cmp.Compare(b.TimeLost, a.TimeLost) })
+	return queues[:min(len(queues), shown)]
 }
 
 func describeGridlock(network *pb.Network, g *pb.Gridlock) *gridlock {
@@ -154,25 +221,10 @@ func describeSearch(a *pb.Assignment) *search {
 		return nil
 	}
 	s := &search{Best: a.BestIteration, Gap: a.RelativeGap, Interrupted: a.Interrupted}
+	s.System, s.Logit = a.Objective == pb.Objective_OBJECTIVE_SYSTEM, a.Iterations[0].LogitGap != nil
 	for i, iteration := range a.Iterations {
 		s.Iterations = append(s.Iterations, cmp.Or(iteration.Number, uint32(i+1)))
 		s.Gaps = append(s.Gaps, iteration.RelativeGap)
 	}
 	return s
-}
-
-// notes states the loading's approximations, and then the page's own.
-func notes(l *outcome.Loading, d *description, frames []int, assignment *pb.Assignment) []string {
-	all := slices.Clone(l.Result.Notices)
-	for _, notice := range assignment.GetNotices() {
-		if !slices.Contains(all, notice) {
-			all = append(all, notice)
-		}
-	}
-	if every := l.Result.Settings.GetReportIntervalS(); len(d.Times) > 2 && d.Times[1] > 1.5*every {
-		all = append(all, fmt.Sprintf("To stay small, this page shows the state every %.6g s, not at each report interval of %.6g s. Exported tables have every interval.", d.Times[1], every))
-	}
-	return append(all,
-		"A link's speed is its estimated mean since the previous time shown. Its density and queue are those at the time itself.",
-		fmt.Sprintf("Each curve of a link is rounded to %.2g%% of its greatest change between two times.", 100/float64(levels(l, frames))))
 }

@@ -11,18 +11,29 @@ import (
 	"github.com/linkwave/linkwave/server/internal/report"
 )
 
-// The road takes 0.25 veh/s at 0.0125 veh/m, and its exit is closed from 100 s to
-// 300 s. The jam's tail moves upstream at 0.25 / (0.125 - 0.0125) = 2.2 m/s. The 50
-// vehicles held clear in 200 s, for a delay of 50 x 400 / 2 = 10,000 veh s.
-func TestALoadedRoadInChromium(t *testing.T) {
-	b := report.StartBrowser(t)
+func reportOf(t *testing.T, scenario *pb.Scenario, options *pb.ReportOptions) (page []byte) {
+	t.Helper()
 	pipe := inprocess.Serve(server.New(server.Config{}))
-	t.Cleanup(pipe.Close)
+	defer pipe.Close()
 	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer c.Close()
+	if _, err := c.Export(t.Context(), scenario, client.ExportOptions{Report: options}, func(file *client.ExportedFile) (err error) {
+		page, err = io.ReadAll(file)
+		return err
+	}); err != nil {
+		t.Fatal(err)
+	}
+	return page
+}
+
+// The road takes 0.25 veh/s at 0.0125 veh/m, and its exit is closed from 100 s to
+// 300 s. The jam's tail moves upstream at 0.25 / (0.125 - 0.0125) = 2.2 m/s. The 50
+// vehicles held clear in 200 s, for a delay of 50 x 400 / 2 = 10,000 veh s.
+func TestALoadedRoadInChromium(t *testing.T) {
+	b := report.StartBrowser(t)
 	scenario := &pb.Scenario{
 		Network: &pb.Network{Links: []*pb.Link{
 			{Id: "road", FromNode: "a", ToNode: "b", LengthM: 1000, FreeSpeedMps: 20, CapacityVps: 0.5, JamDensityVpm: 0.125},
@@ -32,18 +43,10 @@ func TestALoadedRoadInChromium(t *testing.T) {
 		Controls: &pb.Controls{ExitCapacities: []*pb.LinkCapacity{{Link: "road", StartS: 100, EndS: 300}}},
 		Settings: &pb.Settings{TimeStepS: 1, ReportIntervalS: 10, HorizonS: 600},
 	}
-	var page []byte
-	if _, err := c.Export(t.Context(), scenario, client.ExportOptions{}, func(file *client.ExportedFile) (err error) {
-		page, err = io.ReadAll(file)
-		return err
-	}); err != nil {
-		t.Fatal(err)
-	}
-
-	b.Open(page)
+	b.Open(reportOf(t, scenario, nil))
 	b.Expect("#figures", "Delay2.78 veh·h")
 	b.Expect("#clock", "0:05:00")
-	b.Expect("#bottleneck-table tbody", "road2.780500:05:00")
+	b.Expect("#bottleneck-table tbody", "road2.78500:05:00")
 	b.Hover("#map", 0.5, 0)
 	b.Expect("#tooltip", "Density 62.5 veh/kmQueue 50 veh")
 

@@ -29,29 +29,40 @@ var assets embed.FS
 // The scripts are joined into one module, so they share a scope.
 var (
 	scripts = []string{
-		"uplot/uPlot.iife.min.js", "js/data.js", "js/dom.js", "js/format.js", "js/measures.js", "js/state.js",
-		"js/charts.js", "js/viewport.js", "js/roads.js", "js/map.js", "js/timeline.js", "js/link.js",
-		"js/summary.js", "js/bottlenecks.js", "js/timespace.js", "js/main.js",
+		"uplot/uPlot.iife.min.js", "js/data.js", "js/dom.js", "js/format.js", "js/colours.js", "js/measures.js", "js/state.js",
+		"js/charts.js", "js/viewport.js", "js/roads.js", "js/places.js", "js/map.js", "js/timeline.js", "js/link.js",
+		"js/summary.js", "js/bottlenecks.js", "js/baseline.js", "js/counts.js", "js/timespace.js", "js/main.js",
 	}
 	styles = []string{"uplot/uPlot.min.css", "css/page.css", "css/map.css", "css/charts.css"}
 )
 
-var page = sync.OnceValue(func() *template.Template {
+var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.ParseFS(assets, "assets/page.html"))
 })
 
-// Write writes the page. The loading's result must also hold the answers to the
-// diagrams' queries. The assignment may be nil.
-func Write(w io.Writer, l *outcome.Loading, diagrams Diagrams, assignment *pb.Assignment) error {
-	frames := chooseFrames(l)
-	data, err := pack(describe(l, frames, diagrams, assignment), encodeSeries(l, frames))
+// A Page is all that a report shows. Only the loading is needed.
+type Page struct {
+	// Loading's result must also hold the answers to the queries of Diagrams.
+	Loading  *outcome.Loading
+	Diagrams Diagrams
+	// Assignment is the search that gave the scenario.
+	Assignment *pb.Assignment
+	// Baseline is a loading to compare with. It needs no routes.
+	Baseline     *outcome.Loading
+	Counts       []outcome.Count
+	CountNotices []string
+}
+
+// Write writes the page.
+func (p Page) Write(w io.Writer) error {
+	data, err := pack(p.describe())
 	if err != nil {
 		return err
 	}
 	script := join(scripts...)
 	hash := sha256.Sum256([]byte(script))
-	return page().Execute(w, map[string]any{
-		"Title":      cmp.Or(l.Name, "Network loading"),
+	return pageTemplate().Execute(w, map[string]any{
+		"Title":      cmp.Or(p.Loading.Name, "Network loading"),
 		"Style":      template.CSS(join(styles...)),
 		"Script":     template.HTML(`<script type="module">` + script + "</script>"),
 		"ScriptHash": base64.StdEncoding.EncodeToString(hash[:]),

@@ -34,8 +34,8 @@ func TestThinningIsStated(t *testing.T) {
 	for minutes, wantFrames := range map[int]int{999: 1000, 1000: 501, 2501: 627} {
 		l := newLoading(minutes)
 		addLink(l, "a", "1", "2", 0.1, 0.1)
-		d := describe(l, chooseFrames(l), Diagrams{}, nil)
-		stated := slices.ContainsFunc(d.Notes, func(note string) bool { return strings.Contains(note, "To stay small") })
+		d, _ := Page{Loading: l}.describe()
+		stated := slices.ContainsFunc(d.Notes[0].Notes, func(note string) bool { return strings.Contains(note, "To stay small") })
 		if len(d.Times) != wantFrames || slices.Max(d.Times) != 60*float64(minutes) || stated != (wantFrames <= minutes) {
 			t.Errorf("%d minutes: %d frames up to %v s, notes %q", minutes, len(d.Times), slices.Max(d.Times), d.Notes)
 		}
@@ -48,7 +48,8 @@ func TestBottlenecksCountOriginQueues(t *testing.T) {
 	addLink(l, "queued", "2", "3", 0.4, 0.3) // 0.1 x 600^2 / 2 = 18,000 veh s
 	addLink(l, "entry", "3", "4", 0.5, 0.5)
 	l.Result.Links[2].WaitingVeh[5] = 400 // 400 x 60 = 24,000 veh s
-	if got := describe(l, chooseFrames(l), Diagrams{}, nil).Bottlenecks; !slices.Equal(got, []int{2, 1}) {
+	d, _ := Page{Loading: l}.describe()
+	if got := d.Bottlenecks; !slices.Equal(got, []bottleneck{{2, true, 24_000}, {1, false, 18_000}}) {
 		t.Errorf("got %v", got)
 	}
 }

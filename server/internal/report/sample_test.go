@@ -100,7 +100,7 @@ func render(t testing.TB, l *outcome.Loading, assignment *pb.Assignment) []byte 
 	diagrams := PlanDiagrams(l, WorstRoutes(l))
 	answer(l, diagrams)
 	var page bytes.Buffer
-	if err := Write(&page, l, diagrams, assignment); err != nil {
+	if err := (Page{Loading: l, Diagrams: diagrams, Assignment: assignment}).Write(&page); err != nil {
 		t.Fatal(err)
 	}
 	return page.Bytes()

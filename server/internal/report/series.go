@@ -50,9 +50,10 @@ var series = []func(link outcome.Link, before, at int) float64{
 	func(link outcome.Link, _, at int) float64 { return link.States.WaitingVeh[at] },
 	func(link outcome.Link, _, at int) float64 { return link.Fill(at) },
 	func(link outcome.Link, before, at int) float64 { return 1 - link.Speed(before, at)/link.FreeSpeed() },
+	outcome.Link.VolumeOverCapacity,
 }
 
-func encodeSeries(l *outcome.Loading, frames []int) []byte {
+func encodeSeries(l *outcome.Loading, frames []int, levels int) []byte {
 	var out []byte
 	values := make([]float64, len(frames))
 	for _, value := range series {
@@ -61,7 +62,7 @@ func encodeSeries(l *outcome.Loading, frames []int) []byte {
 			for f, at := range frames {
 				values[f] = value(link, frames[max(f-1, 0)], at)
 			}
-			out = appendQuantised(out, values, levels(l, frames))
+			out = appendQuantised(out, values, levels)
 		}
 	}
 	return out

@@ -1,19 +1,18 @@
-// Where traffic is stuck: the most delayed links, and any gridlock.
+// Where traffic is stuck: the worst queues on links and at origins, and any gridlock.
 
 function showBottlenecks({ bottlenecks, links, series, times }, state) {
   if (!bottlenecks) {
     byId("bottleneck-table").append(el("p", {}, "None: traffic flows freely everywhere."));
     return;
   }
-  const lost = (link) => links.delay[link] + links.originWait[link];
-  const columns = [["Link"], ["Time lost", "veh·h"], ["Of it at origin", "veh·h"], ["Longest queue", "veh"], ["At", "h:mm:ss"]];
-  const rows = bottlenecks.map((link) => {
-    const queues = series.queue.of(link).map((queue, frame) => queue + series.waiting.at(link, frame));
+  const columns = [["Queue"], ["Time lost", "veh·h"], ["Longest", "veh"], ["At", "h:mm:ss"]];
+  const rows = bottlenecks.map(({ link, atOrigin, timeLost }) => {
+    const queues = (atOrigin ? series.waiting : series.queue).of(link);
     const frame = indexOfGreatest(queues);
+    const name = showOnMap(state, linkLabel(links, link), { link, frame, framed: [link] });
     return [
-      showOnMap(state, linkLabel(links, link), { link, frame, framed: [link] }),
-      [number(lost(link) / HOUR), el("meter", { value: lost(link) / lost(bottlenecks[0]) })],
-      number(links.originWait[link] / HOUR),
+      atOrigin ? [el("span", { className: "origin" }, `At origin ${links.from[link]}`), ", to enter ", name] : name,
+      [number(timeLost / HOUR), el("meter", { value: timeLost / bottlenecks[0].timeLost, className: atOrigin ? "origin" : "" })],
       number(queues[frame]),
       clock(times[frame]),
     ];

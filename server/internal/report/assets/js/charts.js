@@ -1,10 +1,5 @@
 // Charts in the page's style, on uPlot.
 
-const BLUE = "#0b62c4";
-const ORANGE = "#d9542b";
-const PLUM = "#540e48";
-const INK = "#17222f";
-
 const AXIS = {
   stroke: "#5b6878",
   font: `11px ${getComputedStyle(document.body).fontFamily}`,

@@ -13,12 +13,26 @@ async function unpack(text) {
   const length = new DataView(buffer).getUint32(0, true);
   const data = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)));
   const reader = new Reader(new DataView(buffer, 4 + length));
-  data.series = {};
-  for (const name of ["entered", "exited", "queue", "waiting", "fill", "slowdown"]) {
-    data.series[name] = reader.series(data.links.id.length, data.times.length);
-  }
+  const read = (...names) => Object.fromEntries(names.map((name) => [name, reader.series(data.links.id.length, data.times.length)]));
+  data.series = read("entered", "exited", "queue", "waiting", "fill", "slowdown", "use");
+  if (data.baseline) data.baseline.series = read("exited", "queue", "waiting");
+  if (data.counts) indexCounts(data.counts);
   return data;
 }
+
+// Adds functions that give the indices of a link's counts: all, or those that cover a time.
+function indexCounts(counts) {
+  const byLink = [];
+  counts.link.forEach((link, i) => (byLink[link] ??= []).push(i));
+  counts.of = (link) => byLink[link] ?? [];
+  counts.at = (link, time) => counts.of(link).filter((i) => (counts.start[i] < time || !counts.start[i]) && time <= counts.end[i]);
+}
+
+// Turns cumulative counts into a function of link and frame: the veh/h since the frame before.
+const flowOf = (counts, times) => (link, frame) => {
+  const i = Math.max(frame, 1);
+  return i < times.length ? (HOUR * (counts.at(link, i) - counts.at(link, i - 1))) / (times[i] - times[i - 1]) : 0;
+};
 
 class Reader {
   offset = 0;
@@ -29,6 +43,7 @@ class Reader {
 
   series(links, frames) {
     const values = new Float32Array(links * frames);
+    const peaks = new Float32Array(links);
     for (let link = 0; link < links; link++) {
       const quantum = this.view.getFloat32(this.offset, true);
       this.offset += 4;
@@ -36,11 +51,13 @@ class Reader {
       for (let frame = 0, count = 0; frame < frames; frame++) {
         count += this.varint();
         values[link * frames + frame] = count * quantum;
+        peaks[link] = Math.max(peaks[link], count * quantum);
       }
     }
     return {
       at: (link, frame) => values[link * frames + frame],
-      greatest: () => greatest(values),
+      peak: (link) => peaks[link],
+      greatest: () => greatest(peaks),
       of: (link) => Array.from(values.subarray(link * frames, (link + 1) * frames)),
     };
   }

@@ -21,13 +21,14 @@ function table(columns, rows) {
   return el("table", {}, el("thead", {}, el("tr", {}, ...head)), el("tbody", {}, ...rows.map(row)));
 }
 
-// Fills a group with a button for each option, and chooses the first.
-function offerChoice(group, options, onChoose) {
+// Fills a group with a button for each option, and chooses one. Returns the function that chooses.
+function offerChoice(group, options, onChoose, first = options[0]) {
   const buttons = options.map((option) => el("button", { onclick: () => choose(option) }, option.label));
   function choose(chosen) {
     buttons.forEach((button, i) => button.setAttribute("aria-pressed", options[i] === chosen));
     onChoose(chosen);
   }
   group.replaceChildren(...buttons);
-  choose(options[0]);
+  choose(first);
+  return choose;
 }

@@ -16,6 +16,7 @@ function number(value) {
   return (Math.abs(value) < 100 ? SHORT : WHOLE).format(value);
 }
 
+const signed = (value) => (number(value) === "0" ? "0" : `${value > 0 ? "+" : "−"}${number(Math.abs(value))}`);
 const plural = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const percent = (share) => `${WHOLE.format(Math.max(0, 100 * share))}%`;
 

@@ -1,50 +1,62 @@
 // The panel about the selected link.
 
-function showLinkPanel({ times, links, series }, state) {
+function showLinkPanel(data, state) {
+  const { times, links, series, baseline, counts } = data;
   const chart = (id, title, unit, ...lines) => timeChart(byId(id), { title, unit, lines }, times, state);
   const entry = { label: "In", stroke: BLUE };
   const exit = { label: "Out", stroke: ORANGE, dash: [5, 3] };
   const setCounts = chart("link-counts", "Cumulative count", "veh", entry, exit);
   // A flow is the mean over the interval that ends at its time.
   const paths = uPlot.paths.stepped({ align: -1 });
-  const setFlows = chart("link-flow", "Flow", "veh/h", { ...entry, paths, width: 1.25 }, { ...exit, paths, width: 1.25 });
-  const setQueues = chart(
-    "link-queue",
-    "Queue",
-    "veh",
+  const flowLines = [entry, exit].map((line) => ({ ...line, paths, width: 1.25 }));
+  const queueLines = [
     { label: "On the link", stroke: ORANGE, fill: `${ORANGE}22` },
     { label: "At its origin", stroke: PLUM, dash: [5, 3] },
-  );
-
-  const flows = (counts) =>
-    counts.map((_, frame) => {
-      const i = Math.max(frame, 1);
-      return i < times.length ? (HOUR * (counts[i] - counts[i - 1])) / (times[i] - times[i - 1]) : 0;
-    });
+  ];
+  if (baseline) {
+    flowLines.push({ label: "Baseline out", stroke: GREY, paths, width: 1.25 });
+    queueLines.push({ label: "Baseline, both", stroke: GREY, width: 1.25 });
+  }
+  if (counts) flowLines.push({ label: "Observed", stroke: INK, paths });
+  const setFlows = chart("link-flow", "Flow", "veh/h", ...flowLines);
+  const setQueues = chart("link-queue", "Queue", "veh", ...queueLines);
 
   state.watch("link", (link) => {
-    describeLink(links, link);
-    const [entered, exited] = [series.entered.of(link), series.exited.of(link)];
-    setCounts(entered, exited);
-    setFlows(flows(entered), flows(exited));
-    setQueues(series.queue.of(link), series.waiting.of(link));
+    describeLink(data, link);
+    const curve = (value) => times.map((_, frame) => value(link, frame));
+    const flows = [series.entered, series.exited].map((passed) => curve(flowOf(passed, times)));
+    const queues = [series.queue.of(link), series.waiting.of(link)];
+    if (baseline) {
+      const { exited, queue, waiting } = baseline.series;
+      flows.push(curve(flowOf(exited, times)));
+      queues.push(curve((_, frame) => queue.at(link, frame) + waiting.at(link, frame)));
+    }
+    if (counts) flows.push(times.map((time) => counts.observed[counts.at(link, time)[0]] ?? null));
+    setCounts(series.entered.of(link), series.exited.of(link));
+    setFlows(...flows);
+    setQueues(...queues);
   });
   offerLinkSearch(links, state);
 }
 
-function describeLink(links, link) {
-  const source = links.sourceId[link] ? `, source id ${links.sourceId[link]}` : "";
+function describeLink({ links, linkCount, baseline }, link) {
+  const kind = links.connector[link] ? "Connector" : "Link";
   const show = (id, text) => Object.assign(byId(id), { textContent: text, title: text });
-  show("link-title", links.name[link] || `Link ${links.id[link]}`);
-  show(
-    "link-detail",
-    `${links.name[link] ? `Link ${links.id[link]}, from` : "From"} ${links.from[link]} to ${links.to[link]}${source}`,
-  );
+  show("link-title", links.name[link] || `${kind} ${links.id[link]}`);
+  const details = [`${links.name[link] ? `${kind} ${links.id[link]}, from` : "From"} ${links.from[link]} to ${links.to[link]}`];
+  if (link >= linkCount) details.push("only in the baseline");
+  if (baseline?.added?.includes(link)) details.push("not in the baseline");
+  if (links.greenShare[link] < 1) details.push(`${percent(links.greenShare[link])} green`);
+  if (links.sourceId[link]) details.push(`source id ${links.sourceId[link]}`);
+  show("link-detail", details.join(", "));
   showFacts(byId("link-facts"), [
     ["Length", ...distance(links.length[link])],
     ["Free speed", number(links.freeSpeed[link] * KMH), "km/h"],
     ["Capacity", number(links.capacity[link] * HOUR), "veh/h"],
-    ["Time lost", number((links.delay[link] + links.originWait[link]) / HOUR), "veh·h"],
+    ["Volume", number(links.volume[link]), "veh"],
+    ["Peak V/C", links.connector[link] ? "–" : number(links.peakUse[link])],
+    ["Delay on it", number(links.delay[link] / HOUR), "veh·h"],
+    ["At its origin", number(links.originWait[link] / HOUR), "veh·h"],
   ]);
 }
 

@@ -1,4 +1,10 @@
-// Opens the page at the worst time and on the worst link.
+// Opens the page at the worst time and on the link that matters most.
+
+function firstLink({ links, baseline, counts, bottlenecks }) {
+  if (baseline) return indexOfGreatest(links.volume.map((volume, link) => Math.abs(volume - baseline.volume[link])));
+  if (counts) return counts.link[indexOfGreatest(counts.geh)];
+  return bottlenecks?.[0].link ?? indexOfGreatest(links.volume);
+}
 
 function showReport(data) {
   const state = new State();
@@ -7,9 +13,7 @@ function showReport(data) {
     frame: data.gridlock
       ? frameAt(data.times, data.gridlock.time)
       : peak((t) => (data.bottlenecks ? t.queued + t.waiting : t.enRoute)),
-    link:
-      data.bottlenecks?.[0] ??
-      indexOfGreatest(data.links.id.map((_, link) => data.series.entered.at(link, data.times.length - 1))),
+    link: firstLink(data),
   });
   document.body.classList.remove("loading");
   showHeading(data);
@@ -17,6 +21,8 @@ function showReport(data) {
   new NetworkMap(data, state);
   showTimeline(data, state);
   showLinkPanel(data, state);
+  showBaseline(data, state);
+  showCounts(data, state);
   showTotals(data, state);
   showBottlenecks(data, state);
   if (data.diagrams) new TimeSpace(data, state);

@@ -1,7 +1,6 @@
-// The map: the links coloured at one time, with the chosen ones marked.
+// The map: the links coloured at one time or over the whole period, with the chosen ones marked.
 
 const MAP_SHADES = 24;
-const ORIGIN_RADIUS = 14; // pixels, for the number of vehicles in the key
 // With more links in view, a gesture moves a picture of the map, which is redrawn at rest.
 const MOST_LIVE_LINKS = 12000;
 
@@ -17,16 +16,13 @@ class NetworkMap {
 
   constructor(data, state) {
     Object.assign(this, { data, state });
-    this.roads = new Roads(data.geometry, data.links.capacity);
+    this.roads = new Roads(data.geometry, data.links);
     this.view = new Viewport(this.canvas, this.roads.bounds(this.roads.all), () => this.#followView());
-    offerChoice(byId("map-measure"), mapMeasures(data), (measure) => {
-      this.measure = measure;
-      showLegend(byId("map-legend"), measure);
-      this.#redraw();
-    });
-    for (const key of ["frame", "link", "route"]) state.watch(key, () => this.#redraw());
+    this.places = new Places(data, this.roads, this.view, () => this.#redraw());
+    this.#offerMeasures();
+    for (const key of ["link", "route"]) state.watch(key, () => this.#redraw());
     state.watch("framed", (links) => links.length && this.view.show(this.roads.bounds(links), 16 * this.roads.typicalLength));
-    this.#showOriginKey();
+    byId("connector-key").hidden = !data.links.connector.includes(true);
     byId("map-note").append(data.geometry.note);
     byId("zoom-in").onclick = () => this.view.zoom(1.6);
     byId("zoom-out").onclick = () => this.view.zoom(1 / 1.6);
@@ -34,9 +30,38 @@ class NetworkMap {
     this.canvas.onpointermove = (event) => this.#hover(event.buttons ? null : event);
     this.canvas.onpointerleave = () => this.#hover(null);
     this.canvas.onclick = (event) => {
-      const link = this.roads.hit(event.offsetX, event.offsetY);
+      const link = this.#hit(event);
       if (link !== null && !this.view.dragged) state.set({ link });
     };
+  }
+
+  // A comparison opens on the whole period. Setting the time shows that time.
+  #offerMeasures() {
+    const measures = mapMeasures(this.data);
+    const [now, whole] = [
+      { label: "At this time", key: "now" },
+      { label: "Whole period", key: "whole" },
+    ];
+    const choose = (changes) => {
+      Object.assign(this, changes);
+      this.scale = this.measure[this.period.key];
+      showLegend(byId("map-legend"), this.scale);
+      this.#viewChanged = true;
+      this.#redraw();
+    };
+    this.measure = measures.find((measure) => measure.opens) ?? measures[0];
+    const choosePeriod = offerChoice(byId("map-period"), [now, whole], (period) => choose({ period }));
+    offerChoice(byId("map-measure"), measures, (measure) => choose({ measure }), this.measure);
+    this.state.watch("frame", () => {
+      if (this.period === whole) choosePeriod(now);
+      if (this.scale.width) this.#viewChanged = true;
+      this.#redraw();
+    });
+    if (this.measure.opens) choosePeriod(whole);
+  }
+
+  #hit({ offsetX: x, offsetY: y }) {
+    return this.places.hit(x, y) ?? this.roads.hit(x, y);
   }
 
   #followView() {
@@ -85,32 +110,44 @@ class NetworkMap {
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.clearRect(0, 0, width, height);
     context.lineJoin = "round";
-    context.lineCap = this.roads.width > 2 ? "round" : "butt";
+    context.lineCap = this.roads.width > 2 && !this.scale.width ? "round" : "butt";
     return context;
   }
 
   #drawBackground() {
     const { x, y, scale } = this.view;
     this.#drawnView = { x, y, scale };
-    this.roads.project(this.view);
+    const { width, showsRemoved } = this.scale;
+    this.roads.weigh(width && ((link) => width(link, this.state.frame)));
+    this.roads.project(this.view, showsRemoved ? Infinity : this.data.linkCount);
     this.roads.stroke(this.#clear(this.background), this.roads.visible, cssColour(RAMP[0]));
     this.#showScale();
   }
 
   #draw() {
-    const { roads, state } = this;
+    const { roads, state, scale } = this;
     const context = this.#clear(this.canvas);
-    const shadeOf = (link) => Math.round(clamp(this.measure.severity(link, state.frame), 0, 1) * MAP_SHADES);
-    const colourOf = (shade) => cssColour(rampColour(shade / MAP_SHADES));
+    // A link without a shade keeps the background's colour.
+    function shadeOf(link) {
+      const severity = scale.severity(link, state.frame);
+      const shade = Math.round(clamp(severity, scale.below ? -1 : 0, 1) * MAP_SHADES);
+      return severity === null || (shade === 0 && !scale.showsZero) ? null : shade;
+    }
+    const colourOf = (shade) =>
+      cssColour(shade === null ? RAMP[0] : rampColour(Math.abs(shade) / MAP_SHADES, shade < 0 ? scale.below : scale.ramp));
     context.drawImage(this.background, 0, 0, this.view.width, this.view.height);
-    const byShade = Array.from({ length: MAP_SHADES + 1 }, () => []);
-    for (const link of roads.visible) byShade[shadeOf(link)].push(link);
-    byShade.forEach((links, shade) => shade > 0 && roads.stroke(context, links, colourOf(shade), 0.3 + shade / MAP_SHADES));
-    this.#drawOriginQueues(context);
+    const byShade = new Map();
+    for (const link of roads.visible) {
+      const shade = shadeOf(link);
+      if (shade !== null) (byShade.get(shade) ?? byShade.set(shade, []).get(shade)).push(link);
+    }
+    for (const [shade, links] of [...byShade].sort(([a], [b]) => Math.abs(a) - Math.abs(b))) {
+      roads.stroke(context, links, colourOf(shade), scale.width ? 0.1 : 0.3 + shade / MAP_SHADES);
+    }
 
     const outline = (links, colour) => {
-      roads.stroke(context, links, colour, 6.5);
-      roads.stroke(context, links, "#fff", 3);
+      roads.stroke(context, links, colour, 6.5, true);
+      roads.stroke(context, links, "#fff", 3, true);
       for (const link of links) roads.stroke(context, [link], colourOf(shadeOf(link)), 0.5);
     };
     context.lineCap = "round";
@@ -120,27 +157,7 @@ class NetworkMap {
     if (this.hovered !== null) outline([this.hovered], "#8db4e2");
     outline([state.link], BLUE);
     roads.strokeArrows(context);
-  }
-
-  // A circle's area grows with the vehicles that wait to start on a link.
-  #drawOriginQueues(context) {
-    Object.assign(context, { fillStyle: `${PLUM}26`, strokeStyle: `${PLUM}aa`, lineWidth: 1 });
-    for (const link of this.roads.visible) {
-      const radius = ORIGIN_RADIUS * Math.sqrt(this.data.series.waiting.at(link, this.state.frame) / this.originScale);
-      if (!(radius >= 1.5)) continue;
-      context.beginPath();
-      context.arc(...this.roads.entry(link), radius, 0, 2 * Math.PI);
-      context.fill();
-      context.stroke();
-    }
-  }
-
-  #showOriginKey() {
-    const most = this.data.series.waiting.greatest();
-    this.originScale = roundUp(Math.max(most, 100));
-    byId("origin-key").hidden = most < 5;
-    byId("origin-key").style.setProperty("--diameter", `${2 * ORIGIN_RADIUS}px`);
-    byId("origin-key").append(`${number(this.originScale)} veh waiting at an origin`);
+    this.places.draw(context, this.period.key === "whole" ? null : state.frame);
   }
 
   #showScale() {
@@ -153,7 +170,7 @@ class NetworkMap {
   }
 
   #hover(event) {
-    const link = event && this.roads.hit(event.offsetX, event.offsetY);
+    const link = event && this.#hit(event);
     this.canvas.classList.toggle("over-link", link !== null);
     if (link !== this.hovered) this.#redraw();
     this.hovered = link;
@@ -171,12 +188,16 @@ class NetworkMap {
     tooltip.hidden = link === null;
     if (link === null) return;
     const { links, series } = this.data;
-    const now = (values) => values.at(link, this.state.frame);
-    tooltip.replaceChildren(
-      el("b", {}, linkLabel(links, link)),
-      el("p", {}, `Speed ${number((1 - now(series.slowdown)) * links.freeSpeed[link] * KMH)} km/h`),
-      el("p", {}, `Density ${number(now(series.fill) * links.jamDensity[link] * 1000)} ${this.data.classes ? "pce" : "veh"}/km`),
-      el("p", {}, `Queue ${number(now(series.queue))} veh`),
-    );
+    const value = (values) => (this.period.key === "whole" ? values.peak(link) : values.at(link, this.state.frame));
+    const lines = this.scale.reading
+      ? [this.scale.reading(link, this.state.frame)]
+      : [
+          `Speed ${number((1 - value(series.slowdown)) * links.freeSpeed[link] * KMH)} km/h`,
+          `Density ${number(value(series.fill) * links.jamDensity[link] * 1000)} ${this.data.classes ? "pce" : "veh"}/km`,
+          `Queue ${number(value(series.queue))} veh`,
+        ];
+    if (value(series.waiting) >= 0.5) lines.push(`${number(value(series.waiting))} veh waiting at origin ${links.from[link]} to enter it`);
+    const name = linkLabel(links, link) + (links.connector[link] ? " (connector)" : "");
+    tooltip.replaceChildren(el("b", {}, name), ...lines.map((line) => el("p", {}, line)));
   }
 }

@@ -27,11 +27,10 @@ function frameAt(times, time) {
   return frame < 0 ? times.length - 1 : frame;
 }
 
-// A button that makes some changes and brings the map into view.
-function showOnMap(state, label, changes) {
-  function onclick() {
-    state.set(changes);
-    byId("map-card").scrollIntoView({ behavior: "smooth", block: "nearest" });
-  }
-  return el("button", { className: "link-name", onclick }, label);
+// Makes some changes and brings the map into view.
+function goToMap(state, changes) {
+  state.set(changes);
+  byId("map-card").scrollIntoView({ behavior: "smooth", block: "nearest" });
 }
+
+const showOnMap = (state, label, changes) => el("button", { className: "link-name", onclick: () => goToMap(state, changes) }, label);

@@ -1,17 +1,21 @@
 // The whole network's figures: heading, totals, classes, equilibrium search and notes.
 
-function showHeading({ links, routeCount, times, timeStep, summary, search }) {
+function showHeading({ linkCount, routeCount, times, timeStep, summary, search, notes }) {
   const period = `${clock(times.at(-1), times.at(-1) % 60 > 0)} h of traffic in steps of ${number(timeStep)} s`;
-  byId("subtitle").textContent = [plural(links.id.length, "link"), plural(routeCount, "route"), period].join(" · ");
+  byId("subtitle").textContent = [plural(linkCount, "link"), plural(routeCount, "route"), period].join(" · ");
+  const warnings = notes.flatMap((group) => group.notes).filter(isWarning).length;
+  const onclick = () => byId("notes").scrollIntoView({ behavior: "smooth" });
+  if (warnings) byId("subtitle").append(" · ", el("button", { className: "link-name warning", onclick }, plural(warnings, "warning")));
   const figures = [
     ["Trips", number(summary.trips), "veh"],
     // Rounding must not hide the last vehicles that are still on the way.
     ["Arrived", summary.trips ? number(Math.floor((1000 * summary.arrived) / summary.trips + 1e-3) / 10) : "0", "%"],
+    ["Distance", number(summary.distance / 1000), "veh·km"],
     ["Travel time", number(summary.travelTime / HOUR), "veh·h"],
     ["Delay", number(summary.delay / HOUR), "veh·h"],
     ["Delay per trip", ...duration(summary.trips ? summary.delay / summary.trips : 0)],
   ];
-  if (search) figures.push(["Relative gap", gapText(search.gap)]);
+  if (search && !search.system) figures.push(["Relative gap", gapText(search.gap)]);
   showFacts(byId("figures"), figures);
 }
 
@@ -42,8 +46,14 @@ function showClasses({ classes }) {
 function showSearch({ search }) {
   if (!search) return;
   byId("search").hidden = false;
+  const goal = search.system
+    ? "the least total travel time. The gap is in each driver's own costs, so it need not fall to zero"
+    : search.logit
+      ? "a logit equilibrium. Some drivers take slower routes, so the gap need not fall to zero"
+      : "a user equilibrium";
   byId("search-detail").textContent =
-    `${plural(search.iterations.length, "iteration")}${search.interrupted ? ", then stopped by the user" : ""}. ` +
+    `${plural(search.iterations.length, "iteration")} toward ${goal}. ` +
+    (search.interrupted ? "The user stopped the search. " : "") +
     (search.best ? `This page shows the flows of iteration ${search.best}.` : "");
   // A logarithmic axis has no place for a gap of zero.
   const logarithmic = search.gaps.every((gap) => gap > 0);
@@ -60,6 +70,12 @@ function showSearch({ search }) {
   plotIn(byId("search-gap"), [captionTitle("Relative gap", "by iteration"), reading], options, [search.iterations, search.gaps]);
 }
 
-function showNotes({ notes }) {
-  byId("notes").append(...notes.map((note) => el("li", {}, note)));
+const isWarning = (note) => note.startsWith("Warning: ");
+
+function showNotes({ notes: groups }) {
+  for (const { title, notes } of groups) {
+    const list = el("ul");
+    for (const note of notes) list.append(el("li", { className: isWarning(note) ? "warning" : "" }, note));
+    byId("notes").append(el("h3", {}, title), list);
+  }
 }

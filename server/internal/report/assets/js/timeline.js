@@ -4,19 +4,24 @@ function showTimeline({ times, totals }, state) {
   const slider = byId("slider");
   const last = times.length - 1;
   slider.max = last;
-  slider.oninput = () => state.set({ frame: slider.valueAsNumber });
+  slider.oninput = slider.onclick = () => state.set({ frame: slider.valueAsNumber });
   state.watch("frame", (frame) => {
-    const { enRoute, queued } = totals[frame];
+    const { enRoute, queued, waiting } = totals[frame];
     slider.value = frame;
     slider.setAttribute("aria-valuetext", clock(times[frame]));
     byId("clock").value = clock(times[frame]);
     byId("now").textContent = `${number(enRoute)} on links, ${percent(enRoute > 1e-6 ? queued / enRoute : 0)} queued`;
+    byId("now-waiting").textContent = `${number(waiting)} waiting at origins`;
   });
 
-  const top = greatest(totals.map((t) => t.enRoute)) || 1;
-  const area = (key) => `M0 1${totals.map((t, frame) => `L${frame / (last || 1)} ${1 - t[key] / top}`).join("")}V1z`;
-  byId("trace-all").setAttribute("d", area("enRoute"));
-  byId("trace-queued").setAttribute("d", area("queued"));
+  byId("now-waiting").hidden = !totals.some((t) => t.waiting >= 0.5);
+
+  const top = greatest(totals.map((t) => t.enRoute + t.waiting)) || 1;
+  const trace = (id, height) =>
+    byId(id).setAttribute("d", `M0 1${totals.map((t, frame) => `L${frame / (last || 1)} ${1 - height(t) / top}`).join("")}V1z`);
+  trace("trace-waiting", (t) => t.enRoute + t.waiting);
+  trace("trace-all", (t) => t.enRoute);
+  trace("trace-queued", (t) => t.queued);
   offerPlayback(last, state);
 }
 

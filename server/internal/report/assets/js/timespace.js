@@ -12,8 +12,8 @@ class TimeSpace {
   reading = el("output");
   measure = FIELD_MEASURES[0];
 
-  constructor({ diagrams, links, times }, state) {
-    Object.assign(this, { links, state, diagram: diagrams[0] });
+  constructor({ diagrams, links, times, series }, state) {
+    Object.assign(this, { links, waiting: series.waiting, state, diagram: diagrams[0] });
     byId("timespace").hidden = false;
     for (const diagram of diagrams) {
       for (const { key } of FIELD_MEASURES) diagram[key] = fromBase64(diagram[key]);
@@ -37,7 +37,7 @@ class TimeSpace {
     this.#choose(diagrams[0]);
     offerChoice(byId("timespace-measure"), FIELD_MEASURES, (measure) => {
       this.measure = measure;
-      showLegend(byId("timespace-legend"), measure, FIELD_RAMP);
+      showLegend(byId("timespace-legend"), { ...measure, ramp: FIELD_RAMP });
       this.#paintField();
     });
   }
@@ -52,9 +52,11 @@ class TimeSpace {
     this.diagram = diagram;
     const { origin, destination, links, length, freeTime, volume, delay } = diagram;
     const trips = volume ? `${number(volume)} trips, delayed ${duration(delay / volume).join(" ")} on average` : "no departures";
+    const waiting = this.waiting.peak(links[0]);
+    const unseen = waiting >= 0.5 ? ` Up to ${number(waiting)} vehicles wait at its origin, before the diagram's first metre.` : "";
     byId("route-detail").textContent =
       `From ${origin} to ${destination}: ${distance(length).join(" ")} over ${plural(links.length, "link")}, ` +
-      `${duration(freeTime).join(" ")} in free flow; ${trips}. Each line is one vehicle. Drag to zoom, double-click to return.`;
+      `${duration(freeTime).join(" ")} in free flow; ${trips}.${unseen} Each line is one vehicle. Drag to zoom, double-click to return.`;
     this.#markRoute();
     this.#paintField();
     this.plot.setData(this.#span());
