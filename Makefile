@@ -3,25 +3,57 @@ PYTHON ?= python3
 TOOLS := $(CURDIR)/.tools/bin
 VENV := $(CURDIR)/.venv
 PEERS := $(CURDIR)/.tools/peers
+REPORTS := .tools/reports
+WORKLOADS := $(CURDIR)/.tools/workloads
+RELEASE := b1e7fc0
 export PATH := $(TOOLS):$(PATH)
 
-.PHONY: build test test-go test-python race lint generate check-generated fuzz bench tools
+.PHONY: build prepare test test-go test-python workloads cases compatibility has-history race lint generate check-generated fuzz bench tools
 
 build:
 	go build -o linkwave ./cmd/linkwave
 
-test: test-go test-python
+# All that the checks install or make first. Its parts can be made at once.
+prepare: tools workloads $(VENV)/.installed
 
-test-go:
-	go test ./...
-	go test -tags purego ./ltm/internal/kernel ./ltm
+test: test-go test-python
+	@$(PYTHON) .ci/skipped.py $(SKIPS) $(REPORTS)/*.xml
+
+GO_TEST = gotestsum --hide-summary skipped --format-hide-empty-pkg --junitfile $(REPORTS)/$(1).xml --
+test-go: $(TOOLS)/gotestsum workloads
+	@mkdir -p $(REPORTS)
+	$(if $(wildcard ../shared),LINKWAVE_WORKLOADS=$(WORKLOADS)) $(call GO_TEST,go) -timeout 30m ./...
+	$(call GO_TEST,purego) -tags purego ./ltm/...
 
 test-python: build $(VENV)/.installed
-	cd client/python && LINKWAVE_BIN=$(CURDIR)/linkwave $(VENV)/bin/pytest -q
+	cd client/python && LINKWAVE_BIN=$(CURDIR)/linkwave $(VENV)/bin/pytest -q --junitxml $(CURDIR)/$(REPORTS)/python.xml
+
+workloads:
+	$(if $(wildcard ../shared),../shared/workloads/make $(WORKLOADS))
+
+CHECK := ../shared/tools/check-cases
+cases: build workloads
+	$(CHECK) ../shared/cases ./linkwave run {} --json
+	$(CHECK) ../shared/cases/minor-turns ./linkwave run {} --json
+	$(CHECK) $(WORKLOADS) ./linkwave run {} --json --minor-turn-share 0
+	../shared/workloads/make $(WORKLOADS) minor-turns
+	$(CHECK) $(WORKLOADS) ./linkwave run {} --json
+
+compatibility: build .tools/release/$(RELEASE) $(TOOLS)/apidiff $(VENV)/.installed
+	PATH="$(VENV)/bin:$$PATH" go test -count 1 -tags compatibility ./compatibility
+
+has-history:
+	@git cat-file -e $(RELEASE)^{commit}
+
+.tools/release/$(RELEASE): | has-history
+	rm -rf $(@D) && mkdir -p $(@D)
+	git archive $(RELEASE) | tar -x -C $(@D)
+	cd $(@D) && go build -o linkwave ./cmd/linkwave
+	touch $@
 
 race:
-	go test -race -timeout 30m -run 'Soak|Watch|Thread|Queue' ./server
-	go test -race -timeout 30m -run Threads ./ltm
+	go test -race -short -timeout 30m ./client ./cmd/internal/host ./server/internal/admission ./server/internal/routing
+	go test -race -timeout 30m -run 'Soak|Watch|Thread|Queue|Upload|ItsTurn|Tenant' ./server ./ltm/...
 
 lint: $(TOOLS)/buf $(TOOLS)/golangci-lint $(VENV)/.installed
 	golangci-lint run ./...
@@ -31,6 +63,7 @@ lint: $(TOOLS)/buf $(TOOLS)/golangci-lint $(VENV)/.installed
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	cd client/python && $(VENV)/bin/mypy
+	$(VENV)/bin/mypy --strict .ci/skipped.py compatibility/python_names.py
 
 generate: $(TOOLS)/buf $(TOOLS)/protoc-gen-go $(TOOLS)/protoc-gen-go-grpc $(VENV)/.installed
 	buf generate
@@ -41,7 +74,7 @@ check-generated: generate
 
 FUZZ_TIME ?= 5m
 fuzz:
-	@set -e; for package in $$(grep -rl --include='*_test.go' '^func Fuzz' . | xargs -n1 dirname | sort -u); do \
+	@set -e; for package in $$(grep -rl --include='*_test.go' --exclude-dir=.tools --exclude-dir=.venv '^func Fuzz' . | xargs -n1 dirname | sort -u); do \
 		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
 			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) $$package; \
 		done; \
@@ -62,9 +95,11 @@ $(PEERS)/.installed: bench/requirements.txt
 	touch $@
 
 # Each tool builds with its own dependencies, which go.mod need not share.
-tools: $(addprefix $(TOOLS)/,buf golangci-lint grpcurl protoc-gen-go protoc-gen-go-grpc)
+tools: $(addprefix $(TOOLS)/,apidiff buf golangci-lint gotestsum grpcurl protoc-gen-go protoc-gen-go-grpc)
+$(TOOLS)/apidiff: MODULE := golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
 $(TOOLS)/buf: MODULE := github.com/bufbuild/buf/cmd/buf@v1.75.0
 $(TOOLS)/golangci-lint: MODULE := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+$(TOOLS)/gotestsum: MODULE := gotest.tools/gotestsum@v1.13.0
 $(TOOLS)/grpcurl: MODULE := github.com/fullstorydev/grpcurl/cmd/grpcurl@v1.9.4
 $(TOOLS)/protoc-gen-go: MODULE := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
 $(TOOLS)/protoc-gen-go-grpc: MODULE := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.2

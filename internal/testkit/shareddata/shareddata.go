@@ -9,19 +9,22 @@ import (
 	"testing"
 )
 
-// Path returns a path inside the shared folder. Where it does not exist the test
-// is skipped, or fails when CI=true.
+// Path returns a path inside the shared folder. Without that folder the test is skipped.
 func Path(t testing.TB, parts ...string) string {
 	t.Helper()
 	_, here, _, _ := runtime.Caller(0)
-	path := filepath.Join(append([]string{filepath.Dir(here), "..", "..", "..", "..", "shared"}, parts...)...)
+	folder := filepath.Join(filepath.Dir(here), "..", "..", "..", "..", "shared")
+	if _, err := os.Stat(folder); err != nil {
+		t.Skip("the folder ../shared is not here")
+	}
+	path := filepath.Join(folder, filepath.Join(parts...))
 	if _, err := os.Stat(path); err != nil {
-		Missing(t, path)
+		t.Fatal(err)
 	}
 	return path
 }
 
-// Missing skips a test that lacks a file or program, or fails it when CI=true.
+// Missing skips a test that lacks a program, or fails it when CI=true.
 func Missing(t testing.TB, what string) {
 	t.Helper()
 	if os.Getenv("CI") == "true" {
