@@ -84,3 +84,24 @@ func TestABaselineKeepsToTheLimits(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// Whatever the numbers, the answer is a page or a refusal with a reason.
+func FuzzReportComparisons(f *testing.F) {
+	f.Add(100.0, 250.0, 20.0, 1000.0, 0.6, 0.2, 300.0, 7.0)
+	f.Add(0.0, 1e-3, 1e15, 0.0, 1e-9, 1e6, 1.0, 1.0)
+	f.Add(1e300, 2e300, 0.0, 1e300, 0.6, 1e9, 450.0, 450.0)
+	c := exportClient(f, server.Limits{Steps: 2000})
+	f.Fuzz(func(t *testing.T, start, end, count, length, capacity, rate, horizon, interval float64) {
+		odd := redLight()
+		odd.Network.Links[0].LengthM, odd.Network.Links[0].CapacityVps = length, capacity
+		odd.Demand.Routes[0].RatesVps[0] = rate
+		odd.Settings.HorizonS, odd.Settings.ReportIntervalS = horizon, interval
+		counts := []*pb.LinkCount{{Link: "road", StartS: start, EndS: end, CountVeh: count}, {Link: "road", EndS: 1}}
+		for _, pair := range [][2]*pb.Scenario{{redLight(), odd}, {odd, redLight()}} {
+			_, _, err := tryExport(t, c, pair[0], client.ExportOptions{Report: &pb.ReportOptions{Baseline: pair[1], Counts: counts}})
+			if !slices.Contains([]codes.Code{codes.OK, codes.InvalidArgument, codes.ResourceExhausted}, status.Code(err)) {
+				t.Fatal(err)
+			}
+		}
+	})
+}

@@ -23,7 +23,7 @@ import (
 	"github.com/linkwave/linkwave/server"
 )
 
-func exportClient(t *testing.T, limits server.Limits) *client.Client {
+func exportClient(t testing.TB, limits server.Limits) *client.Client {
 	t.Helper()
 	pipe := inprocess.Serve(server.New(server.Config{Limits: limits}))
 	t.Cleanup(pipe.Close)
@@ -103,6 +103,8 @@ func TestExportedTablesMatchTheClosedForm(t *testing.T) {
 		{"links.csv", "road", "delay_veh_s", []float64{0, 1000, 500, 0, 0}},
 		{"links.csv", "road", "interval_delay_veh_s", []float64{0, 1000, 500, 0, 0}},
 		{"links.csv", "road", "cumulative_delay_veh_s", []float64{0, 1000, 1500, 1500, 1500}},
+		{"links.csv", "road", "interval_distance_veh_m", []float64{15_000, 10_000, 30_000, 20_000, 5000}},
+		{"links.csv", "road", "volume_over_capacity", []float64{0.1 / 0.6, 0, 0.4 / 0.6, 0.2 / 0.6, 0.2 / 0.6}},
 		{"link_classes.csv", "road", "queue_veh", []float64{0, 20, 0, 0, 0}},
 		// The vehicle that leaves at 100 s is the tenth in the queue.
 		{"routes.csv", "through", "travel_time_s", []float64{100 + 10/0.6, 50}},

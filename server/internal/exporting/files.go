@@ -80,7 +80,7 @@ func csvFile[Row any](table string, needs exportNeeds, count func(exportSize) fl
 		name: table + ".csv", needs: needs,
 		notices: func(e *exporter) []string { return export.CSVNotices(e.outcome) },
 		cost: func(s exportSize) admission.Cost {
-			return admission.Cost{Work: 1500 * count(s), Output: 150 * count(s)}
+			return admission.Cost{Work: 1500 * count(s), Output: 190 * count(s)}
 		},
 		write: func(e *exporter, w io.Writer) error { return export.WriteCSV(w, rows(e.outcome)) },
 	}

@@ -8,15 +8,15 @@ import (
 // Volume returns the vehicles that have left the link by the end.
 func (l Link) Volume() float64 { return l.States.CumulativeOutVeh[l.loading.Last()] }
 
-// Distance returns the distance driven on the link by the end, in veh m. It is exact
-// for a link that starts and ends empty; other vehicles count half its length.
-func (l Link) Distance() float64 { return l.LengthM * meanCount(l.States, 0, l.loading.Last()) }
+// Distance returns the distance driven on the link between two report times, in veh m.
+// A vehicle that passes only one of its ends counts half its length.
+func (l Link) Distance(from, to int) float64 { return l.LengthM * meanCount(l.States, from, to) }
 
 // Distance returns the distance driven on all links but connectors, in veh m.
 func (l *Loading) Distance() (sum float64) {
 	for i, link := range l.Network.Links {
 		if !link.Connector {
-			sum += l.Link(i).Distance()
+			sum += l.Link(i).Distance(0, l.Last())
 		}
 	}
 	return sum

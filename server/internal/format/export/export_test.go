@@ -61,11 +61,11 @@ func csvText[Row any](t *testing.T, rows iter.Seq[Row]) string {
 func TestTables(t *testing.T) {
 	l := sample()
 	for _, c := range []struct{ got, want string }{
-		{csvText(t, Links(l)), `link_id,source_id,from_node,to_node,start_s,end_s,inflow_vps,outflow_vps,cumulative_in_veh,cumulative_out_veh,queue_veh,on_link_veh,waiting_veh,density_vpm,speed_mps,delay_veh_s,interval_delay_veh_s,cumulative_delay_veh_s
-7:back,7,a,b,0,100,0.4,0.2,40,20,0,20,0,0.02,20,0,0,0
-7:back,7,a,b,100,150,0.4,0,60,20,20,40,3,0.04,10,500,500,500
-'=1+1,'=1+1,b,c,0,100,0,0,0,0,0,0,0,0,10,0,0,0
-'=1+1,'=1+1,b,c,100,150,0,0,0,0,0,0,0,0,10,0,0,0
+		{csvText(t, Links(l)), `link_id,source_id,from_node,to_node,start_s,end_s,inflow_vps,outflow_vps,cumulative_in_veh,cumulative_out_veh,queue_veh,on_link_veh,waiting_veh,density_vpm,speed_mps,delay_veh_s,interval_delay_veh_s,cumulative_delay_veh_s,interval_distance_veh_m,volume_over_capacity
+7:back,7,a,b,0,100,0.4,0.2,40,20,0,20,0,0.02,20,0,0,0,30000,0.4
+7:back,7,a,b,100,150,0.4,0,60,20,20,40,3,0.04,10,500,500,500,10000,0
+'=1+1,'=1+1,b,c,0,100,0,0,0,0,0,0,0,0,10,0,0,0,0,0
+'=1+1,'=1+1,b,c,100,150,0,0,0,0,0,0,0,0,10,0,0,0,0,0
 `},
 		{csvText(t, LinkClasses(l)), `link_id,source_id,vehicle_class,start_s,end_s,inflow_vps,outflow_vps,cumulative_in_veh,cumulative_out_veh,queue_veh
 7:back,7,car,0,100,0.4,0.2,40,20,0

@@ -27,8 +27,10 @@ type LinkRow struct {
 	Speed         float64 `parquet:"speed_mps"`
 	Delay         float64 `parquet:"delay_veh_s"`
 	// The API's delay_veh_s is since time 0, and Delay is not. These two say which they are.
-	IntervalDelay   float64 `parquet:"interval_delay_veh_s"`
-	CumulativeDelay float64 `parquet:"cumulative_delay_veh_s"`
+	IntervalDelay      float64 `parquet:"interval_delay_veh_s"`
+	CumulativeDelay    float64 `parquet:"cumulative_delay_veh_s"`
+	Distance           float64 `parquet:"interval_distance_veh_m"`
+	VolumeOverCapacity float64 `parquet:"volume_over_capacity"`
 }
 
 // Links yields each link's intervals, link after link.
@@ -49,6 +51,7 @@ func Links(l *outcome.Loading) iter.Seq[LinkRow] {
 					Queue: s.QueueVeh[at], OnLink: s.OnLinkVeh[at], Waiting: s.WaitingVeh[at],
 					Density: link.Density(at), Speed: link.Speed(at-1, at),
 					Delay: delay, IntervalDelay: delay, CumulativeDelay: s.DelayVehS[at],
+					Distance: link.Distance(at-1, at), VolumeOverCapacity: link.VolumeOverCapacity(at-1, at),
 				}) {
 					return
 				}

@@ -16,7 +16,7 @@ function number(value) {
   return (Math.abs(value) < 100 ? SHORT : WHOLE).format(value);
 }
 
-const signed = (value) => (number(value) === "0" ? "0" : `${value > 0 ? "+" : "−"}${number(Math.abs(value))}`);
+const signed = (value, format = number) => (number(value) === "0" ? "0" : `${value > 0 ? "+" : "−"}${format(Math.abs(value))}`);
 const plural = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const percent = (share) => `${WHOLE.format(Math.max(0, 100 * share))}%`;
 

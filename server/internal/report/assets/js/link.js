@@ -15,7 +15,7 @@ function showLinkPanel(data, state) {
   ];
   if (baseline) {
     flowLines.push({ label: "Baseline out", stroke: GREY, paths, width: 1.25 });
-    queueLines.push({ label: "Baseline, both", stroke: GREY, width: 1.25 });
+    queueLines.push({ label: "Baseline", stroke: GREY, width: 1.25 });
   }
   if (counts) flowLines.push({ label: "Observed", stroke: INK, paths });
   const setFlows = chart("link-flow", "Flow", "veh/h", ...flowLines);

@@ -48,7 +48,7 @@ function volumeMeasures(data) {
     const top = topOf(data, value, frames, 1);
     const share = (link, frame) => value(link, frame) / top;
     const reading = (link, frame) => `Volume ${number(value(link, frame))} ${unit}`;
-    return { title, ticks: quarters(top), ramp: BLUE_RAMP, severity: share, width: share, reading };
+    return { title, ticks: quarters(top), tickText: COMPACT.format, ramp: BLUE_RAMP, severity: share, width: share, reading };
   }
   const use = (title, { width, reading }, value) => ({
     title,
@@ -77,7 +77,7 @@ function differenceMeasures(data) {
     return {
       title: `${name} less the baseline's, ${unit}`,
       ticks: [-top, -top / 2, 0, top / 2, top],
-      tickText: signed,
+      tickText: (tick) => signed(tick, COMPACT.format),
       ramp: RED_RAMP,
       below: BLUE_RAMP,
       showsRemoved: true,

@@ -1,8 +1,8 @@
 // The links' lines: where they lie on the screen, and how they are drawn and hit.
 // Each is shifted to its right, so that both directions of a road show.
 
-const CONNECTOR_WEIGHT = 0.4;
-const [LEAST_WEIGHT, GREATEST_WEIGHT] = [0.25, 4.5]; // where width shows a value
+const CONNECTOR_WEIGHT = 0.6;
+const [LEAST_WEIGHT, GREATEST_WEIGHT] = [0.35, 4.5]; // where width shows a value
 
 class Roads {
   visible = [];
@@ -121,7 +121,7 @@ class Roads {
       const i = this.starts[link] + 2 * Math.floor((this.starts[link + 1] - this.starts[link] - 2) / 4);
       const [x0, y0, x1, y1] = this.screen.subarray(i, i + 4);
       const length = Math.hypot(x1 - x0, y1 - y0);
-      if (length < 12 || this.weights[link] < 0.5) continue;
+      if (length < 12 || this.weights[link] < 0.5 || this.isConnector[link]) continue;
       const size = (0.36 * this.width * this.weights[link]) / length;
       const [x, y, dx, dy] = [(x0 + x1) / 2, (y0 + y1) / 2, (x1 - x0) * size, (y1 - y0) * size];
       context.beginPath();

@@ -23,7 +23,7 @@ class Viewport {
   // The scale at which a box fits between the map's controls.
   #scaleFor({ left, top, right, bottom }) {
     const across = Math.max(this.width - 80, 1) / Math.max(right - left, 1);
-    return Math.min(across, Math.max(this.height - 110, 1) / Math.max(bottom - top, 1));
+    return Math.min(across, Math.max(this.height - 140, 1) / Math.max(bottom - top, 1));
   }
 
   fit() {
