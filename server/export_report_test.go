@@ -46,6 +46,15 @@ func TestAReportsComparisonsNameEachFault(t *testing.T) {
 	}
 }
 
+func TestAReportOfAnUnsoundScenarioNamesTheFault(t *testing.T) {
+	scenario := redLight()
+	scenario.Network.Links[0].LengthM = -1
+	_, _, err := tryExport(t, exportClient(t, server.Limits{}), scenario, client.ExportOptions{})
+	if faults := client.Faults(err); len(faults) != 1 || faults[0].GetField() != "scenario.network.links[0].length_m" {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAReportTellsWhereAComparisonMayMislead(t *testing.T) {
 	c, cutOff, byTrips := exportClient(t, server.Limits{}), redLight(), redLight()
 	cutOff.Settings.HorizonS = 200

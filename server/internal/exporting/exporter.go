@@ -60,6 +60,9 @@ func (e *exporter) join(j *admission.Job) answer.QueryAddition {
 		}
 		e.checkReport(c.Message("report"), s.Routes)
 		e.checkComparisons(j, c, s)
+		if c.Err() != nil {
+			return // A scenario with faults has only its ids and sizes.
+		}
 		e.recording = newRecording(c, s)
 		switch {
 		case e.needs&needsAllTimes != 0:
