@@ -3,6 +3,7 @@
 package analysis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -117,13 +118,12 @@ func stationaryProblem(j *admission.Job, s *scenario.Scenario, request *pb.FindS
 		return p, err
 	}
 	p.Rates = make([]float64, s.Routes.Len())
-	classes := s.Network().Source().GetVehicleClasses()
+	for _, class := range s.Network().Source().GetVehicleClasses() {
+		p.PCE = append(p.PCE, cmp.Or(class.GetPce(), 1))
+	}
 	for route := range p.Rates {
 		if rates := s.Rates(route); len(rates) > 0 && p.Time/s.Interval() < float64(len(rates)) {
 			p.Rates[route] = rates[int(p.Time/s.Interval())]
-		}
-		if len(classes) > 0 && classes[s.Routes.Pair(route).Class].GetPce() > 0 {
-			p.Rates[route] *= classes[s.Routes.Pair(route).Class].GetPce()
 		}
 		// A loading takes such a rate for zero too.
 		if p.Rates[route] < 1e-100 {
@@ -140,7 +140,7 @@ func demandNotices(s *scenario.Scenario, p stationary.Problem) (notices []string
 		notices = append(notices, fmt.Sprintf("the demand of the interval from %g s is held for ever", math.Floor(p.Time/s.Interval())*s.Interval()))
 	}
 	if s.Network().Classes() > 0 {
-		notices = append(notices, "vehicles count as passenger-car equivalents, and all classes drive at their links' free speed")
+		notices = append(notices, "flows, queues and vehicles on links count passenger-car equivalents")
 	}
 	return notices
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/linkwave/linkwave/ltm"
 	"github.com/linkwave/linkwave/server/internal/analysis/stationary"
 )
@@ -98,6 +100,7 @@ type loading struct {
 	t     testing.TB
 	links int
 	step  float64
+	pce   []float64
 }
 
 func load(t testing.TB, p stationary.Problem, initial []ltm.InitialLink) loading {
@@ -108,12 +111,19 @@ func load(t testing.TB, p stationary.Problem, initial []ltm.InitialLink) loading
 	if err != nil {
 		t.Fatal(err)
 	}
-	return loading{run, t, p.Routes.Network().Len(), p.Options.Step}
+	return loading{run, t, p.Routes.Network().Len(), p.Options.Step, p.PCE}
 }
 
+// read counts passenger cars.
 func (l loading) read(field ltm.Field) []float64 {
-	values := make([]float64, l.links)
-	l.Read(values, field, nil)
+	values, ofClass := make([]float64, l.links), make([]float64, l.links)
+	if l.pce == nil {
+		l.Read(values, field, nil)
+	}
+	for class, pce := range l.pce {
+		l.ReadClass(ofClass, field, class, nil)
+		floats.AddScaled(values, pce, ofClass)
+	}
 	return values
 }
 

@@ -23,7 +23,7 @@ func isPoint(link ltm.Link) bool { return link.Length/link.Triangle().FreeSpeed 
 type traffic struct{ density, pace float64 }
 
 // branches returns the under-critical and the over-critical traffic of a flow (eq. 34b).
-func branches(link ltm.Link, flow float64) (light, dense traffic) {
+func (link diagram) branches(flow float64) (light, dense traffic) {
 	along := func(corners []ltm.Corner) traffic {
 		i := 1
 		for corners[i].Flow < flow && corners[i+1].Flow > corners[i].Flow {
@@ -35,25 +35,29 @@ func branches(link ltm.Link, flow float64) (light, dense traffic) {
 	}
 	backwards := slices.Clone(link.Corners())
 	slices.Reverse(backwards)
-	return along(link.Corners()), along(backwards)
+	light = along(link.Corners())
+	if slowed := flow * link.pace; slowed > light.density {
+		light = traffic{slowed, link.pace}
+	}
+	return light, along(backwards)
 }
 
 // describeLink returns the state with a flow and a congested share (theorem 4.2).
-func describeLink(link ltm.Link, flow, share float64) Link {
+func describeLink(link diagram, flow, share float64) Link {
 	triangle := link.Triangle()
 	state := Link{Flow: flow, Share: share}
 	switch {
-	case flow >= triangle.Capacity*(1-tolerance):
+	case flow >= link.capacity()*(1-tolerance):
 		state.Type, state.Share = Critical, 0
 	case share == 1:
 		state.Type = OverCritical
 	case share > 0:
 		state.Type = ZeroSpeedShock
 	}
-	if isPoint(link) {
+	if isPoint(link.Link) {
 		return state
 	}
-	light, dense := branches(link, flow)
+	light, dense := link.branches(flow)
 	storage := triangle.JamDensity * link.Length
 	withoutRounding := func(vehicles float64) float64 {
 		if vehicles < 1e-12*storage {
@@ -62,14 +66,14 @@ func describeLink(link ltm.Link, flow, share float64) Link {
 		return vehicles
 	}
 	state.Vehicles = link.Length * ((1-state.Share)*light.density + state.Share*dense.density)
-	state.Queue = withoutRounding(state.Vehicles - flow*link.Length/triangle.FreeSpeed)
+	state.Queue = withoutRounding(state.Vehicles - flow*link.Length*max(link.pace, 1/triangle.FreeSpeed))
 	state.Vacancy = withoutRounding(storage - state.Vehicles - flow*link.Length/link.WaveSpeed())
 	return state
 }
 
 // segments returns the densities along a link (eq. 34a), without empty stretches.
-func (s Link) segments(link ltm.Link) []ltm.Segment {
-	light, dense := branches(link, s.Flow)
+func (s Link) segments(link diagram) []ltm.Segment {
+	light, dense := link.branches(s.Flow)
 	first, second, border := light, dense, (1-s.Share)*link.Length
 	if s.Type == InnerBottleneck {
 		first, second, border = dense, light, s.Share*link.Length
@@ -98,8 +102,8 @@ func (s *State) blocked(ahead []int32, destination int) bool {
 // traffic open, so it is made of the routes that are blocked, which keeps it standing.
 func (s *State) Initial() []ltm.InitialLink {
 	m := s.model
-	all, totals := make([]ltm.InitialLink, len(m.roads)), make([]float64, len(m.roads))
-	for route, rate := range m.problem.Rates {
+	all := make([]ltm.InitialLink, len(m.roads))
+	for route, rate := range m.rates {
 		if rate == 0 {
 			continue
 		}
@@ -116,17 +120,27 @@ func (s *State) Initial() []ltm.InitialLink {
 					share.Pass = all[i].Shares[n-1].Pass + 1
 				}
 				all[i].Shares = append(all[i].Shares, share)
-				totals[i] += share.Share
 			}
 		}
 	}
 	for i, r := range m.roads {
-		all[i].Link, all[i].Segments = r.link, s.Links[r.link].segments(m.network.Link(r.link))
-		for k := range all[i].Shares {
-			all[i].Shares[k].Share /= totals[i]
+		all[i].Link, all[i].Segments = r.link, s.Links[r.link].segments(s.diagramOf(r.link))
+		normalise(all[i].Shares)
+		if r.classes.varied() {
+			s.weighByStay(i, all[i].Shares)
 		}
 		// The routes of a blocked origin have no part in traffic that moves.
 		all[i].Shares = slices.DeleteFunc(all[i].Shares, func(s ltm.Share) bool { return s.Share < 1e-18 })
 	}
 	return slices.DeleteFunc(all, func(l ltm.InitialLink) bool { return len(l.Segments) == 0 })
+}
+
+func normalise(shares []ltm.Share) {
+	total := 0.0
+	for _, share := range shares {
+		total += share.Share
+	}
+	for i := range shares {
+		shares[i].Share /= total
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/linkwave/linkwave/ltm"
 )
 
@@ -39,10 +41,7 @@ func (s *State) Measure(ctx context.Context) (Stability, error) {
 	r := record{interval: steps * step, perWindow: int(math.Ceil(window / (steps * step)))}
 	window = r.interval * float64(r.perWindow)
 	random := rand.New(rand.NewPCG(1, 1))
-	routes, in, err := s.disturbed(min((mostWindows+1)*window, 1e15), random)
-	if err != nil {
-		return Stability{}, err
-	}
+	routes, in := m.problem.Routes, s.disturbed(min((mostWindows+1)*window, 1e15), random)
 	cost := ltm.Estimate(routes, in, window)
 	windows := int(min(m.problem.Work/(cost.Work+float64(20*r.perWindow*len(m.roads))), mostWindows))
 	if windows < 2 || cost.Bytes > m.problem.Bytes {
@@ -73,27 +72,28 @@ func (s *State) Measure(ctx context.Context) (Stability, error) {
 func (s *State) window() float64 {
 	window := s.model.problem.Options.Step
 	for i, r := range s.model.roads {
-		link := s.model.network.Link(r.link)
-		light, dense := branches(link, s.flows[i])
-		waves := link.Length * (light.pace + dense.pace)
-		if window = max(window, waves); s.flows[i] > 0 {
+		link := s.diagramOf(r.link)
+		light, dense := link.branches(s.flows[i])
+		waves := link.Length * (max(light.pace, r.classes.slowest) + dense.pace)
+		window = max(window, waves)
+		if s.flows[i] > 0 {
 			window = max(window, min(s.Links[r.link].Vehicles/s.flows[i], 10*waves))
 		}
 	}
 	return window
 }
 
-// disturbed returns a loading of passenger cars under the frozen controls, in which
+// disturbed returns a loading under the frozen controls, in which
 // each density is a little off.
-func (s *State) disturbed(until float64, random *rand.Rand) (*ltm.Routes, ltm.Input, error) {
+func (s *State) disturbed(until float64, random *rand.Rand) ltm.Input {
 	m := s.model
 	in := ltm.Input{
 		Demand:   ltm.Demand{Interval: until, Intervals: 1, Rates: m.problem.Rates},
 		Controls: s.constantControls(until), Initial: s.Initial(), Options: m.problem.Options,
 	}
 	for _, initial := range in.Initial {
-		road, link := m.roadOf[initial.Link], m.network.Link(initial.Link)
-		light, dense := branches(link, s.flows[road])
+		road, link := m.roadOf[initial.Link], s.diagramOf(initial.Link)
+		light, dense := link.branches(s.flows[road])
 		for k := range initial.Segments {
 			density, size := &initial.Segments[k].Density, seedSize*m.roads[road].scale*(2*random.Float64()-1)
 			if s.jammed[road] {
@@ -107,19 +107,7 @@ func (s *State) disturbed(until float64, random *rand.Rand) (*ltm.Routes, ltm.In
 			*density += size
 		}
 	}
-	links, list := make([]ltm.Link, m.network.Len()), make([]ltm.Route, m.problem.Routes.Len())
-	for i := range links {
-		links[i] = m.network.Link(i)
-	}
-	for i := range list {
-		list[i].Links = m.problem.Routes.Route(i).Links
-	}
-	network, err := ltm.NewNetwork(links, nil)
-	if err != nil {
-		return nil, in, err
-	}
-	routes, err := ltm.NewRoutes(network, list)
-	return routes, in, err
+	return in
 }
 
 // sampler returns a function that compares the inflows since its last call with the state's.
@@ -132,9 +120,13 @@ func (s *State) sampler(run *ltm.Run, interval float64, random *rand.Rand) func(
 			weights[i][c] = random.NormFloat64()
 		}
 	}
-	before, now := make([]float64, len(roads)), make([]float64, len(roads))
+	before, now, ofClass := make([]float64, len(roads)), make([]float64, len(roads)), make([]float64, len(roads))
 	return func() (sums [channels]float64, most float64) {
-		run.Read(now, ltm.CumulativeIn, links)
+		clear(now)
+		for class := range s.model.network.Classes() {
+			run.ReadClass(ofClass, ltm.CumulativeIn, class, links)
+			floats.AddScaled(now, s.model.problem.pce(class), ofClass)
+		}
 		for i := range roads {
 			off := ((now[i]-before[i])/interval - s.flows[i]) / roads[i].scale
 			most = max(most, math.Abs(off))
@@ -196,7 +188,7 @@ func (r *record) rhythm(samples [][channels]float64) (factor, roundTrip, period 
 	rate = math.Log(rate) / float64(half)
 	level := slices.Clone(samples)
 	for i := range level {
-		scale(level[i][:], math.Exp(-rate*float64(i)))
+		floats.Scale(math.Exp(-rate*float64(i)), level[i][:])
 	}
 	likeness := make([]float64, min(half, 12*r.perWindow))
 	for lag := range likeness {
@@ -219,7 +211,7 @@ func compare(samples [][channels]float64, lag int) (correlation, ratio float64) 
 	var before, after, both float64
 	for i := lag; i < len(samples); i++ {
 		a, b := samples[i-lag][:], samples[i][:]
-		before, after, both = before+dot(a, a), after+dot(b, b), both+dot(a, b)
+		before, after, both = before+floats.Dot(a, a), after+floats.Dot(b, b), both+floats.Dot(a, b)
 	}
 	if before == 0 || after == 0 {
 		return 0, 0

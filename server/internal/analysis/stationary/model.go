@@ -19,6 +19,7 @@ const tolerance = 1e-10
 type model struct {
 	problem  Problem
 	network  *ltm.Network
+	rates    []float64       // by route, in passenger cars
 	limits   []limits        // by link
 	arrivals map[int]float64 // by node with a destination capacity
 	notices  []string
@@ -41,6 +42,8 @@ type road struct {
 	// scale is the capacity, or twice the flow wanted if that is less. No flow comes
 	// near the latter, so it can stand in for a placeholder capacity.
 	scale float64
+
+	classes classMix
 }
 
 type origin struct {
@@ -71,6 +74,7 @@ type end struct{ road, origin int }
 type feed struct {
 	origin, inlet, turn int
 	rate                float64
+	pace                float64 // on an inlet that is a road: the mean of its routes, times the rate
 }
 
 func (m *model) note(applies bool, format string, args ...any) {
@@ -85,9 +89,11 @@ func newModel(p Problem) *model {
 	m.roadOf, m.originOf = slices.Repeat([]int{none}, n.Len()), slices.Repeat([]int{none}, n.Len())
 	m.freezeControls()
 	b := newBuilder(m)
-	for route, rate := range p.Rates {
-		if rate > 0 {
-			b.addRoute(route, rate)
+	m.rates = slices.Clone(p.Rates)
+	for route := range m.rates {
+		m.rates[route] *= p.pce(p.Routes.Route(route).Class)
+		if m.rates[route] > 0 {
+			b.addRoute(route, m.rates[route])
 		}
 	}
 	for i := range m.roads {
@@ -158,7 +164,8 @@ func (b *builder) joinPlaces(links []int32) {
 	last := 0
 	for _, link := range links {
 		join(b.entry(link))
-		if last = b.network.Link(int(link)).To; !b.points[link] {
+		last = b.network.Link(int(link)).To
+		if !b.points[link] {
 			at = b.node(last)
 		}
 	}
@@ -179,7 +186,7 @@ func number[K comparable](index map[K]int, key K, length int) (i int, isNew bool
 // A leg is a route's way through one site.
 type leg struct {
 	site, inlet, origin int
-	rate                float64
+	rate, pace          float64
 }
 
 func (b *builder) addRoute(route int, rate float64) {
@@ -195,8 +202,10 @@ func (b *builder) addRoute(route int, rate float64) {
 	b.enter(&l, b.entry(links[0]), len(b.points)+o.link, end{none, l.origin}, b.network.OriginPriority(o.link))
 
 	var spec ltm.Link
+	class := b.problem.Routes.Route(route).Class
 	for _, link := range links {
-		if spec = b.network.Link(int(link)).Triangle(); b.points[link] {
+		spec = b.network.Link(int(link)).Triangle()
+		if b.points[link] {
 			b.usesPoints = true
 			b.leave(l, int(link), end{none, none}, min(b.limits[link].entry, b.limits[link].exit))
 			continue
@@ -207,6 +216,7 @@ func (b *builder) addRoute(route int, rate float64) {
 		i := b.roadOf[link]
 		b.roads[i].scale += 2 * rate
 		b.leave(l, int(link), end{i, none}, 0)
+		l.pace = b.roads[i].classes.admit(b.network, int(link), class)
 		b.enter(&l, b.node(spec.To), int(link), end{i, none}, cmp.Or(spec.Priority, spec.Capacity))
 	}
 	if arrives {
@@ -216,11 +226,13 @@ func (b *builder) addRoute(route int, rate float64) {
 
 func (b *builder) enter(l *leg, place, key int, inlet end, priority float64) {
 	var isNew bool
-	if l.site, isNew = number(b.siteAt, b.root(place), len(b.sites)); isNew {
+	l.site, isNew = number(b.siteAt, b.root(place), len(b.sites))
+	if isNew {
 		b.sites = append(b.sites, site{})
 	}
 	s := &b.sites[l.site]
-	if l.inlet, isNew = number(b.inletAt, key, len(s.inlets)); isNew {
+	l.inlet, isNew = number(b.inletAt, key, len(s.inlets))
+	if isNew {
 		s.inlets, s.Priority = append(s.inlets, inlet), append(s.Priority, priority)
 		s.Demand, s.flows = append(s.Demand, 0), append(s.flows, 0)
 	}
@@ -247,6 +259,7 @@ func (b *builder) feed(l leg, turn int) {
 		s.feeds = append(s.feeds, feed{origin: l.origin, inlet: l.inlet, turn: turn})
 	}
 	s.feeds[i].rate += l.rate
+	s.feeds[i].pace += l.rate * l.pace
 }
 
 // orderSites sorts the sites into reverse postorder, so that one sweep carries
@@ -281,7 +294,8 @@ func (m *model) orderSites() {
 	m.sites = order
 }
 
-// setShares gives every turn the share that follows from what the origins send (eq. 31d).
+// setShares gives every turn the share that follows from what the origins send (eq. 31d),
+// and every road its mix of classes.
 func (m *model) setShares(served []float64) {
 	weights := make([]float64, len(served))
 	for i, o := range m.origins {
@@ -305,6 +319,7 @@ func (m *model) setShares(served []float64) {
 				s.Turns[t].Share /= s.flows[turn.Inlet]
 			}
 		}
+		m.mixClasses(s, weights)
 		m.budget.spend(float64(20 + 3*len(s.feeds)))
 	}
 }

@@ -3,6 +3,8 @@ package stationary
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // converged is the largest change that a sweep may make to a fixed point.
@@ -18,10 +20,11 @@ func newton(x []float64, f mapping, b *budget) bool {
 	const mostSteps = 25
 	fx := make([]float64, len(x))
 	for range mostSteps {
-		if f(fx, x); b.spent() {
+		f(fx, x)
+		if b.spent() {
 			return false
 		}
-		if distance(fx, x) <= converged {
+		if floats.Distance(fx, x, math.Inf(1)) <= converged {
 			return true
 		}
 		for i, step := range newtonStep(x, fx, f, b) {
@@ -32,63 +35,43 @@ func newton(x []float64, f mapping, b *budget) bool {
 }
 
 // newtonStep solves (I - f'(x)) step = f(x) - x by the generalised conjugate residual
-// method, with differences of f in place of its derivative.
+// method, with differences of f in place of its derivative. gonum's solvers need the
+// matrix, which would take a sweep for each road.
 func newtonStep(x, fx []float64, f mapping, b *budget) []float64 {
 	const mostDirections, reach = 60, 1e-8
 	step, residual, probe := make([]float64, len(x)), slices.Clone(fx), make([]float64, len(x))
-	addScaled(residual, -1, x)
-	goal := 1e-7 * norm(residual)
+	floats.AddScaled(residual, -1, x)
+	goal := 1e-7 * floats.Norm(residual, 2)
 	var directions, images [][]float64 // the images are orthonormal
 	next := slices.Clone(residual)
-	for len(images) < mostDirections && norm(residual) > goal && !b.spent() {
+	for len(images) < mostDirections && floats.Norm(residual, 2) > goal && !b.spent() {
 		direction, image := next, make([]float64, len(x))
-		scale(direction, 1/norm(direction))
+		floats.Scale(1/floats.Norm(direction, 2), direction)
 		copy(probe, x)
-		addScaled(probe, reach, direction)
+		floats.AddScaled(probe, reach, direction)
 		f(image, probe)
 		for i := range image {
 			image[i] = direction[i] - (image[i]-fx[i])/reach
 		}
 		for k, earlier := range images {
-			along := dot(image, earlier)
-			addScaled(image, -along, earlier)
-			addScaled(direction, -along, directions[k])
+			along := floats.Dot(image, earlier)
+			floats.AddScaled(image, -along, earlier)
+			floats.AddScaled(direction, -along, directions[k])
 		}
 		b.spend(float64(3 * len(x) * (len(images) + 3)))
-		length := norm(image)
+		length := floats.Norm(image, 2)
 		if !(length > 1e-6) {
 			break
 		}
-		scale(image, 1/length)
-		scale(direction, 1/length)
-		along := dot(residual, image)
-		addScaled(step, along, direction)
-		addScaled(residual, -along, image)
+		floats.Scale(1/length, image)
+		floats.Scale(1/length, direction)
+		along := floats.Dot(residual, image)
+		floats.AddScaled(step, along, direction)
+		floats.AddScaled(residual, -along, image)
 		directions, images = append(directions, direction), append(images, image)
 		// Going on from the image (ORTHODIR) cannot stall where the residual did not move.
 		next = slices.Clone(image)
 	}
-	addScaled(step, 1, residual)
+	floats.AddScaled(step, 1, residual)
 	return step
-}
-
-func dot(a, b []float64) (sum float64) {
-	for i := range a {
-		sum += a[i] * b[i]
-	}
-	return sum
-}
-
-func norm(a []float64) float64 { return math.Sqrt(dot(a, a)) }
-
-func scale(a []float64, factor float64) {
-	for i := range a {
-		a[i] *= factor
-	}
-}
-
-func addScaled(dst []float64, factor float64, a []float64) {
-	for i := range dst {
-		dst[i] += factor * a[i]
-	}
 }

@@ -3,6 +3,8 @@ package stationary
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A guess is a point of the search, with every number between 0 and 1.
@@ -66,7 +68,8 @@ func (m *model) search(from start) []*State {
 func (m *model) setDrops(broken []bool) {
 	for i := range m.roads {
 		r := &m.roads[i]
-		if r.exit = m.limits[r.link].exit; broken[i] {
+		r.exit = m.limits[r.link].exit
+		if broken[i] {
 			r.exit = min(r.exit, r.drop.Discharge)
 		}
 	}
@@ -92,9 +95,12 @@ func (m *model) converge(x []float64) bool {
 		for count := 1; count <= sweeps && !m.budget.spent(); count++ {
 			m.sweep(next, x)
 			// Going on while it helps gets round numbers to come out round.
-			if change := distance(next, x); change == 0 || change <= converged && change >= before {
+			change := floats.Distance(next, x, math.Inf(1))
+			if change == 0 || change <= converged && change >= before {
 				return true
-			} else if before = change; change <= converged {
+			}
+			before = change
+			if change <= converged {
 				damping = 1
 			}
 			for i := range x {
@@ -103,7 +109,8 @@ func (m *model) converge(x []float64) bool {
 			}
 		}
 		for _, from := range [][]float64{x, mean} {
-			if copy(next, from); newton(next, m.sweep, m.budget) {
+			copy(next, from)
+			if newton(next, m.sweep, m.budget) {
 				copy(x, next)
 				return true
 			}
@@ -118,13 +125,6 @@ func withoutTrace(value float64, falling bool) float64 {
 		return 0
 	}
 	return value
-}
-
-func distance(a, b []float64) (most float64) {
-	for i := range a {
-		most = max(most, math.Abs(a[i]-b[i]))
-	}
-	return most
 }
 
 // sweep writes the map's value at x to dst: offers downstream, then rooms upstream.
@@ -180,7 +180,8 @@ func (m *model) updateOffers(s *site, g guess) {
 	}
 	for _, o := range full {
 		r, supply := &m.roads[s.outlets[o].road], s.Supply[o]
-		if s.Supply[o] = min(r.scale, r.entry); s.Supply[o] > supply && !m.budget.spent() {
+		s.Supply[o] = min(r.scale, r.entry)
+		if s.Supply[o] > supply && !m.budget.spent() {
 			m.solve(s)
 			g.offer[s.outlets[o].road] = s.inflows[o] / r.scale
 		}
@@ -202,7 +203,8 @@ func (m *model) updateRooms(s *site, g guess) {
 	}
 	for _, i := range satisfied {
 		r, demand := &m.roads[s.inlets[i].road], s.Demand[i]
-		if s.Demand[i] = min(r.scale, r.exit); s.Demand[i] > demand && !m.budget.spent() {
+		s.Demand[i] = min(r.scale, r.exit)
+		if s.Demand[i] > demand && !m.budget.spent() {
 			m.solve(s)
 			g.room[s.inlets[i].road] = s.flows[i] / r.scale
 		}

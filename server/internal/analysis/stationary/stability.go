@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A Verdict is the fate of a small disturbance.
@@ -45,6 +47,12 @@ func (s *State) Stability(ctx context.Context) (Stability, error) {
 		full := at.hasFullOutlet()
 		edges = s.appendMixEdges(s.appendWaveEdges(edges, at), at, full)
 		tight = tight || full
+	}
+	for road := range m.roads {
+		if s.jammed[road] && s.slowedToCapacity(road) {
+			// What leaves makes room for what enters, so the road is a loop of its own.
+			edges = append(edges, edge{from: road*signals + supplySignal, to: road*signals + supplySignal})
+		}
 	}
 	if !tight && !m.budget.spent() {
 		// Nothing holds anyone back, so every vehicle finishes its route on time.
@@ -103,8 +111,8 @@ func (s *State) appendWaveEdges(edges []edge, at *site) []edge {
 			*bound = min(max(old+change, 0), limit)
 			m.solve(at)
 			gains[side] = slices.Concat(at.flows, at.inflows)
-			addScaled(gains[side], -1, base)
-			scale(gains[side], 1/change)
+			floats.AddScaled(gains[side], -1, base)
+			floats.Scale(1/change, gains[side])
 		}
 		*bound = old
 		edges = s.appendResponses(edges, at, road*signals+signal, gains)
@@ -134,10 +142,11 @@ func (s *State) appendResponses(edges []edge, at *site, from int, gains [2][]flo
 	respond := func(k, road, signal int) {
 		// A road at capacity does not hear its own signal back.
 		if moves(k) && (road != from/signals || signal == from%signals) {
-			link := m.network.Link(m.roads[road].link)
-			light, dense := branches(link, s.flows[road])
+			link := s.diagramOf(m.roads[road].link)
+			light, dense := link.branches(s.flows[road])
+			spreads := signal == demandSignal && m.roads[road].classes.varied()
 			delay := link.Length * [...]float64{demandSignal: light.pace, supplySignal: dense.pace}[signal]
-			edges = append(edges, edge{from, road*signals + signal, gains[0][k], delay, math.Abs(gains[0][k]-gains[1][k]) <= negligible})
+			edges = append(edges, edge{from, road*signals + signal, gains[0][k], delay, !spreads && math.Abs(gains[0][k]-gains[1][k]) <= negligible})
 		}
 	}
 	remixes := false
@@ -212,7 +221,8 @@ func cyclicPart(nodes int, edges []edge) []edge {
 		}
 		for i := 0; i < len(unfed); i++ {
 			for _, to := range onward[unfed[i]] {
-				if feeders[to]--; feeders[to] == 0 {
+				feeders[to]--
+				if feeders[to] == 0 {
 					unfed = append(unfed, to)
 				}
 			}

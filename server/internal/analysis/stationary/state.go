@@ -14,23 +14,24 @@ func (m *model) statesAt(x guess, broken []bool) (states []*State) {
 	m.budget.left = max(m.budget.left, m.problem.Work/100)
 	served := slices.Clone(x.served)
 	for i := range served {
-		if served[i] = withoutTrace(served[i], true); served[i] > 1-1e-12 {
+		served[i] = withoutTrace(served[i], true)
+		if served[i] > 1-1e-12 {
 			served[i] = 1
 		}
 	}
-	linkFlows := m.linkFlows(served)
+	m.setShares(served)
+	linkFlows, paces := m.linkFlows(served), make([]float64, len(m.roads))
 	flows, tied := make([]float64, len(m.roads)), make([]bool, len(m.roads))
 	fewest, most := make([]bool, len(m.roads)), make([]bool, len(m.roads))
 	for i, r := range m.roads {
-		flows[i] = linkFlows[r.link]
+		flows[i], paces[i] = linkFlows[r.link], r.classes.pace
 		excess := x.offer[i] - min(x.room[i], r.inner/r.scale)
 		below := flows[i] < r.capacity*(1-tolerance)
 		fewest[i], most[i] = below && excess > tolerance, below && excess >= -tolerance
 		tied[i] = most[i] && !fewest[i]
 	}
-	m.setShares(served)
 	for _, jammed := range [][]bool{fewest, most} {
-		s := &State{model: m, served: served, flows: flows, jammed: jammed, shocked: make([]bool, len(flows)), broken: broken}
+		s := &State{model: m, served: served, flows: flows, paces: paces, jammed: jammed, shocked: make([]bool, len(flows)), broken: broken}
 		s.jamOverfed(tied)
 		if s.holds() {
 			s.describe(linkFlows, tied)
@@ -43,7 +44,7 @@ func (m *model) statesAt(x guess, broken []bool) (states []*State) {
 // linkFlows adds up the routes, so that vehicles are conserved whatever the search's error.
 func (m *model) linkFlows(served []float64) []float64 {
 	flows := make([]float64, m.network.Len())
-	for route, rate := range m.problem.Rates {
+	for route, rate := range m.rates {
 		if rate > 0 {
 			links, _ := m.reach(route)
 			i := m.originOf[links[0]]
@@ -58,7 +59,7 @@ func (m *model) linkFlows(served []float64) []float64 {
 	return flows
 }
 
-// inner reports whether a road's fixed bottleneck is what holds its queue.
+// inner reports whether a road's fixed bottleneck, or its slow classes, hold its queue.
 func (s *State) inner(road int) bool {
 	r := &s.model.roads[road]
 	return s.jammed[road] && s.flows[road] >= r.inner-tolerance*r.scale
@@ -128,7 +129,8 @@ func (s *State) balanced(at *site) bool {
 func (s *State) holds() bool {
 	for i := range s.model.sites {
 		at := &s.model.sites[i]
-		if s.pose(at, roundingSlack); !s.balanced(at) {
+		s.pose(at, roundingSlack)
+		if !s.balanced(at) {
 			return false
 		}
 	}
@@ -158,9 +160,9 @@ func (s *State) describe(linkFlows []float64, tied []bool) {
 	free := s.freeShocks(tied)
 	s.Links = make([]Link, len(linkFlows))
 	for link, flow := range linkFlows {
-		spec, i := m.network.Link(link), m.roadOf[link]
+		spec, i := s.diagramOf(link), m.roadOf[link]
 		switch {
-		case i == none || !s.jammed[i]:
+		case i == none || !s.jammed[i] || s.slowedToCapacity(i):
 			s.Links[link] = describeLink(spec, flow, 0)
 		case s.inner(i):
 			s.Links[link] = describeLink(spec, flow, min(m.roads[i].innerAt/spec.Length, 1))
@@ -168,7 +170,7 @@ func (s *State) describe(linkFlows []float64, tied []bool) {
 		default:
 			s.Links[link] = describeLink(spec, flow, 1)
 		}
-		s.Links[link].ShareFree = i != none && free[i]
+		s.Links[link].ShareFree = i != none && free[i] && !s.slowedToCapacity(i)
 	}
 	for i, o := range m.origins {
 		s.Origins = append(s.Origins, Origin{Link: o.link, Demand: o.demand, Flow: s.served[i] * o.most})
@@ -236,7 +238,7 @@ func (s *State) WithShares(shares map[int]float64) (*State, error) {
 		}
 		road, share := m.roadOf[link], shares[link]
 		changed.jammed[road], changed.shocked[road] = share == 1, share > 0 && share < 1
-		changed.Links[link] = describeLink(m.network.Link(link), s.flows[road], share)
+		changed.Links[link] = describeLink(s.diagramOf(link), s.flows[road], share)
 		changed.Links[link].ShareFree = true
 	}
 	if len(links) > 0 && (!changed.holds() || !slices.Equal(changed.dropsInForce(), s.broken)) {

@@ -17,7 +17,8 @@ import (
 // A Problem is a network under demand and controls that never change.
 type Problem struct {
 	Routes   *ltm.Routes
-	Rates    []float64    // by route
+	Rates    []float64    // by route, in vehicles
+	PCE      []float64    // by class: the passenger cars that one vehicle is; nil for 1
 	Controls ltm.Controls // those in force at Time are held for ever
 	Time     float64
 	Options  ltm.Options // the junction model, and the resolution of a measured disturbance
@@ -26,13 +27,20 @@ type Problem struct {
 	Yield    func()      // if set, is called often, and may block
 }
 
+func (p *Problem) pce(class int) float64 {
+	if p.PCE == nil {
+		return 1
+	}
+	return p.PCE[class]
+}
+
 // A Type is a kind of stationary state on one link (theorem 4.1).
 type Type int
 
 const (
 	// UnderCritical is free flow below capacity.
 	UnderCritical Type = iota
-	// Critical is flow at capacity.
+	// Critical is flow at capacity, which slow classes lower.
 	Critical
 	// OverCritical is a queue from end to end.
 	OverCritical
@@ -51,6 +59,7 @@ type State struct {
 	model   *model
 	served  []float64 // by origin
 	flows   []float64 // by road
+	paces   []float64 // by road: the mean of its classes in light traffic
 	jammed  []bool    // by road: its queue reaches its entry
 	shocked []bool    // by road: its queue ends within it
 	broken  []bool    // by road: its capacity drop is in force
@@ -133,6 +142,9 @@ func (s *Solution) describe(fromEmpty bool) {
 	if s.States[0].Gridlocked {
 		note("gridlock is not unique: which vehicles it traps, and which side roads they block, depends on how it formed")
 	}
+	if held := s.States[0].partlyHeld(); held > 0 {
+		note("on %d of the links of state 0 the queue delays fast classes but not the slowest, so a loading may share their exits otherwise", held)
+	}
 	if free := s.States[0].freeShares(); free > 0 {
 		note("the state is not unique: a queue of any length may stand on %d of the links of state 0", free)
 	}
@@ -173,9 +185,11 @@ func (m *model) allow(ctx context.Context, share float64) {
 func (b *budget) spend(work float64) {
 	const betweenPolls = 1e6
 	b.left -= work
-	if b.poll -= work; b.poll < 0 {
+	b.poll -= work
+	if b.poll < 0 {
 		b.yield()
-		if b.poll = betweenPolls; b.ctx.Err() != nil {
+		b.poll = betweenPolls
+		if b.ctx.Err() != nil {
 			b.left = 0
 		}
 	}
