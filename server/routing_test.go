@@ -81,10 +81,12 @@ func TestShortestRoutesComeInPartsWithinLimits(t *testing.T) {
 	next := 0
 	for _, part := range found {
 		for i, pair := range part.GetPairs() {
-			// On a ring, the way from a node back to itself is one whole lap.
-			at := int(part.GetFirstPair()) + i
-			want := uint32((at/nodes-at%nodes+nodes-1)%nodes + 1)
-			if got := part.GetRoutes().GetLinkCounts()[part.GetRoutePositions()[2*i+1]]; at != next || got != want || !proto.Equal(pair, query.Pairs[at]) {
+			at, got := int(part.GetFirstPair())+i, uint32(0)
+			if position := part.GetRoutePositions()[2*i+1]; position >= 0 {
+				got = part.GetRoutes().GetLinkCounts()[position]
+			}
+			// From a node to itself there is no link to drive, even on a ring.
+			if want := uint32((at/nodes - at%nodes + nodes) % nodes); at != next || got != want || !proto.Equal(pair, query.Pairs[at]) {
 				t.Fatalf("pair %d, %v, has %d links, want %d", at, pair, got, want)
 			}
 			next++

@@ -55,6 +55,7 @@ func (s *Server) Options() []grpc.ServerOption { return s.gate.Options() }
 func (s *Server) Register(registrar grpc.ServiceRegistrar) {
 	registrar = s.gate.Guard(registrar)
 	pb.RegisterLoadingServiceServer(registrar, loadingService{Server: s})
+	pb.RegisterAssignmentServiceServer(registrar, assignmentService{Server: s})
 	pb.RegisterAnalysisServiceServer(registrar, analysisService{Server: s})
 	pb.RegisterExportServiceServer(registrar, exportService{Server: s})
 	pb.RegisterImportServiceServer(registrar, importService{Server: s})

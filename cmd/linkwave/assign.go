@@ -5,49 +5,47 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/client/assign"
-	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
 type assignFlags struct {
 	loadingFlags
-	method  string
-	options assign.Options
+	search           *searchFlags
+	startFrom, tolls string
 }
 
-var assignMethods = map[string]assign.Method{"newton": assign.Newton, "msa": assign.MSA, "logit": assign.Logit}
-
 func assignCommand() *cobra.Command {
-	f := &assignFlags{options: assign.Options{LogitScale: assign.DefaultLogitScale}}
+	f := &assignFlags{}
 	cmd := &cobra.Command{
 		Use:   "assign SCENARIO",
-		Short: "Find a dynamic user equilibrium",
-		Long: `Move flow between routes, adding shortest ones, until nobody could arrive sooner
-by another route. Each iteration is one loading. The flows with the least gap are
-kept, also after Ctrl-C.
+		Short: "Find a dynamic user equilibrium, or the system optimum",
+		Long: `Move flow between routes, adding shortest ones, until nobody could lower their cost
+by another route or departure time. An iteration is a few loadings and one search for
+shortest routes. The flows with the least gap are kept, also after Ctrl-C.
 
 SCENARIO is a protobuf JSON (.json) or binary (.binpb) file with trips or routes,
 or a TNTP or GMNS folder to import. Flags override the scenario's settings.`,
 		Example: `  linkwave assign scenario.json -o equilibrium.json --report report.html
   linkwave assign scenario.json --json --iterations 30 --gap 1e-3
-  linkwave assign scenario.json --method logit --logit-scale 2m`,
+  linkwave assign next-year.json --start-from equilibrium.json
+  linkwave assign scenario.json --method logit --logit-scale 2m
+  linkwave assign scenario.json --objective system --tolls tolled.json`,
 		Args:    oneArgument("scenario"),
-		PreRunE: func(cmd *cobra.Command, _ []string) error { return f.check(cmd) },
+		PreRunE: func(cmd *cobra.Command, args []string) error { return f.check(cmd, args[0]) },
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&f.json, "json", false, "print the course of the search as JSON")
 	flags.StringVarP(&f.output, "output", "o", "", "store the scenario with the final routes and demand in `FILE` (.json or .binpb)")
-	flags.IntVar(&f.options.Iterations, "iterations", assign.DefaultIterations, "make at most `N` loadings")
-	flags.Float64Var(&f.options.Gap, "gap", assign.DefaultGap, "stop once the gap is at most `G`; 0 never stops early")
-	flags.StringVar(&f.method, "method", "newton", "`METHOD`: newton, msa or logit")
-	flags.Var((*seconds)(&f.options.LogitScale), "logit-scale", "`TIME` that makes a route e times less likely, with --method logit")
+	f.search = addSearchFlags(cmd)
+	flags.StringVar(&f.startFrom, "start-from", "", "start from the route shares of an earlier result in `FILE`")
+	flags.StringVar(&f.tolls, "tolls", "", "with --objective system, store that scenario with each link's external cost as its toll in `FILE`")
 	f.settings = addSettingsFlags(cmd)
 	f.export = addExportFlags(cmd, "")
 	f.folder = addImportFlags(cmd)
@@ -55,24 +53,17 @@ or a TNTP or GMNS folder to import. Flags override the scenario's settings.`,
 	return cmd
 }
 
-func (f *assignFlags) check(cmd *cobra.Command) error {
-	method, known := assignMethods[shortEnumName(f.method)]
+func (f *assignFlags) check(cmd *cobra.Command, path string) error {
+	if err := f.search.check(cmd); err != nil || f.tolls == "" {
+		return err
+	}
 	switch {
-	case !known:
-		return fmt.Errorf("--method must be newton, msa or logit, not %q", f.method)
-	case f.options.Iterations < 1:
-		return fmt.Errorf("--iterations must be at least 1, not %d", f.options.Iterations)
-	case !(f.options.Gap >= 0) || math.IsInf(f.options.Gap, 0):
-		return fmt.Errorf("--gap must be finite and not negative, not %g", f.options.Gap)
-	case f.options.LogitScale == 0:
-		return errors.New("--logit-scale must be positive")
-	case method != assign.Logit && cmd.Flags().Changed("logit-scale"):
-		return errors.New("--logit-scale needs --method logit")
+	case f.search.options.Objective != linkwavev1.Objective_OBJECTIVE_SYSTEM:
+		return errors.New("--tolls needs --objective system")
+	case f.tolls == f.output:
+		return errors.New("--tolls and --output must name different files")
 	}
-	if f.options.Method = method; f.options.Gap == 0 {
-		f.options.Gap = -1
-	}
-	return nil
+	return checkOutput(f.tolls, path)
 }
 
 func (f *assignFlags) run(cmd *cobra.Command, path string) error {
@@ -82,28 +73,43 @@ func (f *assignFlags) run(cmd *cobra.Command, path string) error {
 	}
 	defer stop()
 
-	f.options.OnIteration = followSearch(cmd.ErrOrStderr())
-	solution, searchErr := assign.Solve(cmd.Context(), c, scenario, f.options)
+	options := f.search.options
+	if f.startFrom != "" {
+		if options.StartFrom, err = openScenario(cmd, c, f.startFrom); err != nil {
+			return err
+		}
+	}
+	options.OnIteration = followSearch(cmd.ErrOrStderr())
+	solution, searchErr := assign.Solve(cmd.Context(), c, scenario, options)
 	if solution == nil {
 		return searchErr
 	}
-	if searchErr == nil {
-		searchErr = outliveInterrupt(cmd, solution)
-	}
+	searchErr = cmp.Or(searchErr, outliveInterrupt(cmd, solution))
 	printNotices(cmd, solution.Assignment.GetNotices()...)
-	if f.output != "" {
-		err = scenariofile.Write(f.output, solution.Scenario)
-	}
-	if err = errors.Join(err, f.print(cmd, solution.Assignment)); err == nil && f.export.wanted() {
-		_, err = f.export.load(cmd, c, solution.Scenario, &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}}, solution.Assignment)
+	// One output that fails must not take the others with it.
+	err = errors.Join(storeFlows(f.output, solution.Scenario), f.storeTolls(solution), f.print(cmd, solution.Assignment))
+	if f.export.wanted() {
+		_, exportErr := f.export.load(cmd, c, solution.Scenario, &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}}, solution.Assignment)
+		err = errors.Join(err, exportErr)
 	}
 	return cmp.Or(err, searchErr)
+}
+
+// storeTolls stores the optimum with its external costs in place of the scenario's tolls.
+func (f *assignFlags) storeTolls(solution *assign.Solution) error {
+	if f.tolls == "" {
+		return nil
+	}
+	tolled := proto.CloneOf(solution.Scenario)
+	tolled.Controls = cmp.Or(tolled.Controls, &linkwavev1.Controls{})
+	tolled.Controls.Tolls = slices.Clone(solution.ExternalCosts)
+	return storeFlows(f.tolls, tolled)
 }
 
 // outliveInterrupt lets a command write an interrupted search's results, and returns
 // the error for it to end with.
 func outliveInterrupt(cmd *cobra.Command, solution *assign.Solution) error {
-	if !solution.Assignment.GetInterrupted() {
+	if !solution.Assignment.GetInterrupted() && cmd.Context().Err() == nil {
 		return nil
 	}
 	cmd.SetContext(context.WithoutCancel(cmd.Context()))
@@ -115,22 +121,7 @@ func (f *assignFlags) print(cmd *cobra.Command, assignment *linkwavev1.Assignmen
 		return printJSON(cmd, assignment)
 	}
 	iterations := assignment.GetIterations()
-	fmt.Fprintf(cmd.OutOrStdout(), "The flows of loading %d of %d, found in %.1f s:\n",
+	fmt.Fprintf(cmd.OutOrStdout(), "The flows of iteration %d of %d, found in %.1f s:\n",
 		assignment.GetBestIteration(), len(iterations), iterations[len(iterations)-1].GetElapsedS())
 	return printSummary(cmd.OutOrStdout(), &linkwavev1.Result{Summary: assignment.GetSummary()})
-}
-
-// followSearch returns a function that writes a line for each iteration.
-func followSearch(w io.Writer) func(*linkwavev1.Iteration) {
-	return func(it *linkwavev1.Iteration) {
-		heading, logitGap := "Loading  Relative gap     Routes  Vehicle hours  Seconds", ""
-		if it.LogitGap != nil {
-			heading, logitGap = heading+"  Logit gap", fmt.Sprintf("  %9.2e", it.GetLogitGap())
-		}
-		if it.GetNumber() == 1 {
-			fmt.Fprintln(w, heading)
-		}
-		fmt.Fprintf(w, "%7d  %12.2e  %9s  %13s  %7.1f%s\n", it.GetNumber(), it.GetRelativeGap(),
-			grouped(float64(it.GetRouteCount())), amount(it.GetTotalTravelTimeVehS()/secondsPerHour), it.GetElapsedS(), logitGap)
-	}
 }

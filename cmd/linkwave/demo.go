@@ -43,7 +43,7 @@ with a map and charts. Nothing else is needed.`,
 	cmd.Flags().StringVar(&f.save, "save", "", "store the city's scenario in `FILE` (.json or .binpb)")
 	cmd.Flags().IntVar(&f.size, "size", city.DefaultSize, fmt.Sprintf("`N` districts across, from %d to %d", city.MinSize, city.MaxSize))
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "another `N` gives another city")
-	cmd.Flags().IntVar(&f.iterations, "iterations", demoIterations, "search for at most `N` loadings")
+	cmd.Flags().IntVar(&f.iterations, "iterations", demoIterations, "search for at most `N` iterations")
 	f.export = addExportFlags(cmd, "linkwave-demo.html")
 	f.connection = addConnectionFlags(cmd)
 	return cmd
@@ -88,7 +88,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	first, last := solution.Assignment.GetIterations()[0], solution.Assignment.GetSummary()
-	fmt.Fprintf(out, "\nIn %s loadings the relative gap went from %.2g to %.2g, and travel time from %s to %s vehicle hours.\n\n",
+	fmt.Fprintf(out, "\nIn %s iterations the relative gap went from %.2g to %.2g, and travel time from %s to %s vehicle hours.\n\n",
 		count(solution.Assignment.GetIterations()), first.GetRelativeGap(), last.GetRelativeGap(),
 		amount(first.GetTotalTravelTimeVehS()/secondsPerHour), amount(last.GetTotalTravelTimeVehS()/secondsPerHour))
 	if err = printSummary(out, result); err == nil && f.export.report != "" {

@@ -19,6 +19,7 @@ func commands() []*cobra.Command {
 		demoCommand(),
 		runCommand(),
 		assignCommand(),
+		compareCommand(),
 		importCommand(),
 		stationaryCommand(),
 		detectorsCommand(),
@@ -36,7 +37,11 @@ const (
 
 func main() {
 	// The first signal cancels the context, and a second ends the process.
-	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	stops := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		stops = append(stops, syscall.SIGHUP)
+	}
+	ctx, restore := signal.NotifyContext(context.Background(), stops...)
 	context.AfterFunc(ctx, restore)
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }

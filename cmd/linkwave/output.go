@@ -26,6 +26,29 @@ func printJSON(cmd *cobra.Command, message proto.Message) error {
 	return scenariofile.WriteJSON(cmd.OutOrStdout(), message)
 }
 
+// storeFlows writes a search's result, unless the path is empty. If that fails, it
+// saves the work in a new file here or in the temporary folder, which the error names.
+func storeFlows(path string, scenario proto.Message) error {
+	if path == "" {
+		return nil
+	}
+	failure := scenariofile.Write(path, scenario)
+	if failure == nil {
+		return nil
+	}
+	for _, folder := range []string{".", os.TempDir()} {
+		file, err := os.CreateTemp(folder, "linkwave-flows-*.binpb")
+		if err != nil {
+			continue
+		}
+		if errors.Join(file.Close(), scenariofile.Write(file.Name(), scenario)) == nil {
+			return fmt.Errorf("%w; the flows are in %s instead", failure, file.Name())
+		}
+		_ = os.Remove(file.Name()) // It is empty, and the first failure is the one to tell.
+	}
+	return failure
+}
+
 // printNotices writes one line for each notice to standard error.
 func printNotices(cmd *cobra.Command, notices ...string) {
 	for _, notice := range notices {

@@ -53,6 +53,7 @@ type Query struct {
 	Generated []scenario.Span              // the routes made for trips that the answer lists
 }
 
+// OrDefault returns the outputs asked for, or the counts and route times if none are.
 func OrDefault(outputs *pb.Outputs) *pb.Outputs {
 	if outputs != nil {
 		return outputs
@@ -60,6 +61,7 @@ func OrDefault(outputs *pb.Outputs) *pb.Outputs {
 	return &pb.Outputs{Steps: linkstate.DefaultSteps(), RouteTimes: pb.RouteTimesForm_ROUTE_TIMES_FORM_BY_ID}
 }
 
+// NewQuery checks outputs against a scenario, which may be nil, and leaves their faults in c.
 func NewQuery(c *scenario.Compiler, s *scenario.Scenario, path string, outputs *pb.Outputs) *Query {
 	q := &Query{}
 	if s == nil || outputs == nil {

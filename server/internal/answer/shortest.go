@@ -42,13 +42,12 @@ func shortestRoutesSection(q Question) *Section {
 			return l.RouteTableCost()
 		},
 		Send: func(a *Answer) error {
-			table, err := a.RouteTimes()
+			loaded, err := a.priced()
 			if err != nil {
 				return err
 			}
-			loaded := routing.Loading{Scenario: a.Scenario, Times: table.linkTimes, Sampling: a.Sampling(), RouteTimes: table.times}
 			elapsed := a.Job.Stopwatch()
-			found, err := routing.Search(a.Job.Context(), loaded, asked, inputs.RoutingBudget(a.Job, what, a.Settings.Threads))
+			found, err := routing.Search(a.Job.Context(), *loaded, asked, inputs.RoutingBudget(a.Job, what, a.Settings.Threads))
 			if err != nil {
 				return err
 			}
@@ -97,7 +96,7 @@ type shortestPart struct {
 // Upper bounds on encoded sizes, in bytes.
 const (
 	bytesPerEntry    = 24 // of a pair or a route, without its ids and links
-	bytesPerInterval = 11
+	bytesPerInterval = 19
 	bytesPerLink     = 5
 )
 
@@ -121,7 +120,7 @@ func (p *shortestPart) add(i int) bool {
 	named := &p.pairs[len(m.Pairs)]
 	named.Origin, named.Destination = p.network.PlaceID(pair.Origin), p.network.PlaceID(pair.Destination)
 	named.VehicleClass = p.network.ClassID(int(pair.Class))
-	times, routes := p.found.Least(i)
+	costs, routes := p.found.Least(i)
 	p.distinct = p.distinct[:0]
 	for _, route := range routes {
 		if at, known := slices.BinarySearch(p.distinct, route); route >= 0 && !known {
@@ -129,14 +128,14 @@ func (p *shortestPart) add(i int) bool {
 		}
 	}
 	entry := bytesPerEntry + len(named.Origin) + len(named.Destination) + len(named.VehicleClass)
-	bytes := entry + bytesPerInterval*len(times)
+	bytes := entry + bytesPerInterval*len(costs)
 	for _, route := range p.distinct {
 		bytes += entry + bytesPerLink*len(p.found.Links(i, route))
 	}
 	if len(m.Pairs) > 0 && p.bytes+bytes > admission.PartBytes {
 		return false
 	}
-	p.addTimes(times, routes)
+	p.addTimes(costs, p.found.Times(i), routes)
 	for _, route := range p.distinct {
 		p.addRoute(named, p.found.Links(i, route))
 	}
@@ -144,12 +143,18 @@ func (p *shortestPart) add(i int) bool {
 	return true
 }
 
-func (p *shortestPart) addTimes(times []float64, routes []int32) {
-	m := p.message
-	if len(times) > 0 && math.IsInf(times[0], 1) {
-		m.Unreachable, times = append(m.Unreachable, uint32(len(m.Pairs))), make([]float64, len(times))
+// addTimes appends a pair's least costs. Times is nil where they are its times.
+func (p *shortestPart) addTimes(costs, times []float64, routes []int32) {
+	m, priced := p.message, times != nil
+	if len(costs) > 0 && math.IsInf(costs[0], 1) {
+		m.Unreachable, costs = append(m.Unreachable, uint32(len(m.Pairs))), make([]float64, len(costs))
+		times = costs
 	}
-	m.TravelTimesS = append(m.TravelTimesS, times...)
+	if priced {
+		m.TravelTimesS, m.CostsS = append(m.TravelTimesS, times...), append(m.CostsS, costs...)
+	} else {
+		m.TravelTimesS = append(m.TravelTimesS, costs...)
+	}
 	for _, route := range routes {
 		position := -1
 		if at, sent := slices.BinarySearch(p.distinct, route); sent {

@@ -10,14 +10,16 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/loading"
+	"github.com/linkwave/linkwave/server/internal/routing"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // A RouteTable is every route's travel time in every demand interval.
 type RouteTable struct {
-	linkTimes *ltm.Times // that it was read off
-	times     []float64  // [route*intervals+interval]
-	estimated []byte     // likewise; 1 where the time is an estimate
+	linkTimes *ltm.Times       // that it was read off
+	times     []float64        // [route*intervals+interval]
+	estimated []byte           // likewise; 1 where the time is an estimate
+	priced    *routing.Loading // nil until asked for
 }
 
 // RouteTimes reads off the route times, once for all sections.
@@ -37,7 +39,7 @@ func (a *Answer) RouteTimes() (*RouteTable, error) {
 			return nil, err
 		}
 	}
-	a.routeTable = &RouteTable{times, values, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), cells)}
+	a.routeTable = &RouteTable{linkTimes: times, times: values, estimated: unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), cells)}
 	a.Summary.Timing.RouteTimesS += elapsed()
 	return a.routeTable, nil
 }
@@ -72,12 +74,22 @@ func routeTimesSection(q Question) *Section {
 }
 
 func sendPackedRouteTimes(a *Answer, table *RouteTable) error {
-	intervals := a.Scenario.Intervals()
-	most := max(admission.PartBytes/9/max(intervals, 1), 1) * intervals
+	costs, err := a.routeCosts()
+	if err != nil {
+		return err
+	}
+	intervals, cellBytes := a.Scenario.Intervals(), 9
+	if costs != nil {
+		cellBytes += 8
+	}
+	most := max(admission.PartBytes/cellBytes/max(intervals, 1), 1) * intervals
 	for first := 0; first < len(table.times); first += most {
 		end := min(first+most, len(table.times))
 		part := &pb.PackedRouteTimes{
 			FirstRoute: uint32(first / intervals), Intervals: uint32(intervals), TravelTimesS: scenario.PackFloats(table.times[first:end]),
+		}
+		if costs != nil {
+			part.CostsS = scenario.PackFloats(costs[first:end])
 		}
 		if flags := table.estimated[first:end]; bytes.IndexByte(flags, 1) >= 0 {
 			part.Estimated = flags
@@ -89,7 +101,12 @@ func sendPackedRouteTimes(a *Answer, table *RouteTable) error {
 	return nil
 }
 
+// SendRouteTimes sends a table of route times by id.
 func SendRouteTimes(a *Answer, table *RouteTable) error {
+	costs, err := a.routeCosts()
+	if err != nil {
+		return err
+	}
 	routes, intervals := a.Scenario.Routes, a.Scenario.Intervals()
 	for route := 0; route < routes.Len(); {
 		results := make([]pb.RouteResult, min(routes.Len()-route, admission.PartBytes/(20+11*intervals)+1))
@@ -98,13 +115,16 @@ func SendRouteTimes(a *Answer, table *RouteTable) error {
 			result := &results[i]
 			result.Id, result.VehicleClass = routes.ID(route), routes.Network.ClassID(int(routes.Pair(route).Class))
 			result.TravelTimesS = table.times[route*intervals:][:intervals]
+			if costs != nil {
+				result.CostsS = costs[route*intervals:][:intervals]
+			}
 			for interval, flag := range table.estimated[route*intervals:][:intervals] {
 				if flag != 0 {
 					result.EstimatedIntervals = append(result.EstimatedIntervals, uint32(interval))
 				}
 			}
 			part.Routes = append(part.Routes, result)
-			size += 20 + 11*intervals + len(result.Id) + len(result.VehicleClass)
+			size += 20 + 11*intervals + 8*len(result.CostsS) + len(result.Id) + len(result.VehicleClass)
 		}
 		if err := a.send(&pb.LoadResponse{Part: &pb.LoadResponse_RouteTimes{RouteTimes: part}}); err != nil {
 			return err

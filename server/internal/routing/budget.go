@@ -33,11 +33,11 @@ const (
 )
 
 // searches pays for a graph, and for searching it from every source.
-func (a *account) searches(x *index, graphSize float64, intervals, samples int) error {
+func (a *account) searches(x *index, graphSize float64, intervals, samples, rivals int) error {
 	bytes, work := bytesPerElement*graphSize, workPerElement*graphSize
-	if samples > 1 {
-		bytes += mostRivals * graphSize * float64(8*samples+32)
-		work *= usualRivals * float64(samples)
+	if samples > 1 || rivals > 1 {
+		bytes += float64(rivals) * graphSize * float64(8*samples+64)
+		work *= float64(min(rivals, usualRivals)) * (1 + float64(samples)/8)
 	}
 	return a.spend(bytes*float64(1+x.workers(a.Threads)), work*float64(x.bySource.len())*float64(intervals))
 }

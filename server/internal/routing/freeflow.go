@@ -4,21 +4,19 @@ import (
 	"context"
 	"slices"
 
-	"github.com/linkwave/linkwave/ltm"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
 // FreeFlow returns the links of each pair's quickest route through the empty
 // network without controls, or nil where there is no route.
 func FreeFlow(ctx context.Context, n *scenario.Network, pairs []scenario.Pair, budget Budget) ([][]int32, error) {
-	x, funds := newIndex(n, pairs), &account{Budget: budget}
-	if err := funds.searches(x, graphSize(n), 1, 1); err != nil {
+	x, funds, roads := newIndex(n, pairs), &account{Budget: budget}, newEmptyRoads(n.Engine)
+	if err := funds.searches(x, graphSize(n, roads), 1, 1, 1); err != nil {
 		return nil, err
 	}
-	roads := newEmptyRoads(n.Engine)
-	g, routes := newGraph(n), make([][]int32, len(x.pairs))
+	g, routes := newGraph(n, roads), make([][]int32, len(x.pairs))
 	err := x.forEachSource(ctx, budget.Threads, func() func(int32) error {
-		t := newTree(g, roads)
+		t := newTree(g)
 		var links, targets, ends []int32
 		return func(source int32) error {
 			members := x.bySource.of(source)
@@ -27,8 +25,7 @@ func FreeFlow(ctx context.Context, n *scenario.Network, pairs []scenario.Pair, b
 			links, ends = links[:0], ends[:0]
 			for _, pair := range members {
 				targets = g.appendAt(targets[:0], g.ends, x.pairs[pair].Destination)
-				_, end := t.best(targets)
-				links = t.appendRoute(links, end)
+				links = t.appendRoute(links, t.best(targets, nil).end)
 				ends = append(ends, int32(len(links)))
 			}
 			kept, start := slices.Clone(links), int32(0)
@@ -48,26 +45,4 @@ func FreeFlow(ctx context.Context, n *scenario.Network, pairs []scenario.Pair, b
 		asked[i] = routes[pair]
 	}
 	return asked, nil
-}
-
-// emptyRoads holds free-flow times by class and link.
-type emptyRoads [][]float64
-
-func newEmptyRoads(network *ltm.Network) emptyRoads {
-	roads := make(emptyRoads, network.Classes())
-	for class := range roads {
-		roads[class] = make([]float64, network.Len())
-		for link := range roads[class] {
-			roads[class][link] = network.FreeTime(link, class)
-		}
-	}
-	return roads
-}
-
-func (emptyRoads) Depart(_ int, at float64) float64 { return at }
-
-func (emptyRoads) Arrive(_ int, at float64) float64 { return at }
-
-func (r emptyRoads) Pass(link, class int, at float64) float64 {
-	return at + r[class][link]
 }

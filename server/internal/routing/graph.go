@@ -1,7 +1,9 @@
-// Package routing finds time-dependent shortest routes, and from them the relative gap.
+// Package routing says what routes cost, finds the time-dependent cheapest ones,
+// and from them the relative gap.
 package routing
 
 import (
+	"math"
 	"slices"
 
 	"github.com/linkwave/linkwave/server/internal/scenario"
@@ -10,19 +12,38 @@ import (
 // none marks a missing index.
 const none = -1
 
-// A graph is a network with its turn rules built in. Its first vertices are the
-// nodes. A link with a banned turn ends at a vertex of its own, which lacks that
-// turn, so a search needs labels by link only where turns differ.
+// A graph is a network with its turn rules and a loading's times built in. Its first
+// vertices are the nodes. A link whose turns are banned, penalised or delayed ends at
+// a vertex of its own, so a search needs labels by link only where turns differ.
 type graph struct {
 	network *scenario.Network
+	times   Times
 	starts  groups  // by node: the links that leave it
 	arcs    groups  // by vertex: the links that may follow
 	ends    groups  // by node: its vertices
 	heads   []int32 // by link: the vertex at which it ends
+
+	delays, turnsDiffer []bool // by link, as in Times
 }
 
-func newGraph(n *scenario.Network) *graph {
-	g := &graph{network: n, heads: make([]int32, n.Len())}
+// ownVertices marks the links that end at a vertex of their own.
+func ownVertices(n *scenario.Network, times Times) []bool {
+	own := make([]bool, n.Len())
+	for link := range own {
+		own[link] = times.TurnsDiffer(link)
+	}
+	for _, turn := range n.Source().GetBannedTurns() {
+		link, _ := n.LinkIndex(turn.GetFromLink())
+		own[link] = true
+	}
+	for turn := range n.TurnPenalties() {
+		own[turn.From] = true
+	}
+	return own
+}
+
+func newGraph(n *scenario.Network, times Times) *graph {
+	g := &graph{network: n, times: times, heads: make([]int32, n.Len()), delays: make([]bool, n.Len()), turnsDiffer: make([]bool, n.Len())}
 	g.starts = groupBy(n.Nodes(), n.Len(), func(link int) int32 { return int32(n.Link(link).From) })
 	g.arcs.bounds = []int32{0}
 	var nodes []int32 // by vertex
@@ -37,12 +58,10 @@ func newGraph(n *scenario.Network) *graph {
 			addVertex(node, g.starts.of(int32(node)))
 		}
 	}
-	for link := range g.heads {
-		g.heads[link] = int32(n.Link(link).To)
-	}
-	for _, turn := range n.Source().GetBannedTurns() {
-		link, _ := n.LinkIndex(turn.GetFromLink())
-		if node := g.heads[link]; int(node) < n.Nodes() {
+	for link, own := range ownVertices(n, times) {
+		node := int32(n.Link(link).To)
+		g.heads[link], g.delays[link], g.turnsDiffer[link] = node, times.Delays(link), times.TurnsDiffer(link)
+		if own {
 			g.heads[link] = int32(len(nodes))
 			addVertex(int(node), slices.DeleteFunc(slices.Clone(g.arcs.of(node)), func(next int32) bool {
 				return !n.TurnAllowed(int32(link), next)
@@ -56,18 +75,31 @@ func newGraph(n *scenario.Network) *graph {
 func (g *graph) vertices() int { return g.arcs.len() }
 
 // graphSize bounds the number of vertices and arcs of a network's graph together.
-func graphSize(n *scenario.Network) float64 {
-	leaving, restricted := make([]int, n.Nodes()), make([]bool, n.Len())
+func graphSize(n *scenario.Network, times Times) float64 {
+	leaving := make([]int, n.Nodes())
 	for link := range n.Len() {
 		leaving[n.Link(link).From]++
 	}
 	size := n.Nodes() + n.Len()
-	for _, turn := range n.Source().GetBannedTurns() {
-		if link, _ := n.LinkIndex(turn.GetFromLink()); !restricted[link] {
-			restricted[link], size = true, size+leaving[n.Link(link).To]
+	for link, own := range ownVertices(n, times) {
+		if own {
+			size += 1 + leaving[n.Link(link).To]
 		}
 	}
 	return float64(size)
+}
+
+// freeTimes writes a class's time on each link, which is +Inf if that is closed to it.
+func (g *graph) freeTimes(dst []float64, class int) []float64 {
+	dst = dst[:0]
+	for link := range g.heads {
+		if g.network.ClosedTo(link, class) {
+			dst = append(dst, math.Inf(1))
+		} else {
+			dst = append(dst, g.network.Engine.FreeTime(link, class))
+		}
+	}
+	return dst
 }
 
 // appendAt appends the groups of a place's nodes.

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/routing"
@@ -92,7 +94,11 @@ func load(t testing.TB, source *pb.Scenario, samples int) routing.Loading {
 	if err := times.Routes(t.Context(), routeTimes, nil, sampling); err != nil {
 		t.Fatal(err)
 	}
-	return routing.Loading{Scenario: s, Times: times, Sampling: sampling, RouteTimes: routeTimes}
+	l := routing.Loading{Scenario: s, Times: routing.Of(times), Sampling: sampling, Costs: routing.NewCosts(s)}
+	if l.RouteCosts, err = l.Costs.Routes(t.Context(), s.Routes, l.Times, sampling, routeTimes, 2); err != nil {
+		t.Fatal(err)
+	}
+	return l
 }
 
 // allRoutes lists the routes that use no link twice. Others are never quicker.
@@ -119,8 +125,8 @@ func allPairs(n *scenario.Network) (pairs []scenario.Pair) {
 }
 
 func connects(n *scenario.Network, route []int32, pair scenario.Pair) bool {
-	for i := 1; i < len(route); i++ {
-		if !n.TurnAllowed(route[i-1], route[i]) {
+	for i, link := range route {
+		if i > 0 && !n.TurnAllowed(route[i-1], link) || n.ClosedTo(int(link), int(pair.Class)) {
 			return false
 		}
 	}
@@ -128,26 +134,74 @@ func connects(n *scenario.Network, route []int32, pair scenario.Pair) bool {
 		slices.Contains(n.PlaceNodes(pair.Destination), int32(n.Link(int(route[len(route)-1])).To))
 }
 
-func drive(l routing.Loading, route []int32, class int32, interval int) (mean float64) {
+// drive returns a route's cost, worked out from the scenario's own fields.
+func drive(l routing.Loading, route []int32, pair scenario.Pair, interval int) (mean float64) {
+	s, n, class := l.Scenario, l.Scenario.Network(), int(pair.Class)
 	for sample := range l.Sampling.Samples {
 		start := (float64(interval) + (float64(sample)+0.5)/float64(l.Sampling.Samples)) * l.Sampling.Interval
-		at := l.Times.Depart(int(route[0]), start)
-		for _, link := range route {
-			at = l.Times.Pass(int(link), int(class), at)
+		at, money, penalties := l.Times.Enter(int(route[0]), l.Times.Depart(int(route[0]), start)), 0.0, 0.0
+		for i, link := range route {
+			if i > 0 {
+				at = l.Times.Turn(int(route[i-1]), int(link), at)
+				penalties += n.TurnPenalties()[scenario.Turn{From: route[i-1], To: link}]
+			}
+			money += s.DistanceCost(class) * n.Link(int(link)).Length
+			for _, toll := range s.Tolls {
+				if toll.Link == int(link) && (toll.Class == class || toll.Class == scenario.AllClasses) && toll.Start <= at && at < toll.End {
+					money += toll.Amount
+				}
+			}
+			at = l.Times.Pass(int(link), class, at)
 		}
-		mean += (l.Times.Arrive(int(route[len(route)-1]), at) - start) / float64(l.Sampling.Samples)
+		at = l.Times.Arrive(int(route[len(route)-1]), at)
+		for _, d := range s.DepartureChoices() {
+			if d.Pair == pair {
+				money += (d.EarlyCost*max(d.ArrivalStart-at, 0) + d.LateCost*max(at-d.ArrivalEnd, 0)) / 3600
+			}
+		}
+		perHour, _ := s.ValueOfTime(class)
+		mean += (at - start + penalties + 3600*money/perHour) / float64(l.Sampling.Samples)
 	}
 	return mean
 }
 
-func leastOf(n *scenario.Network, routes [][]int32, pair scenario.Pair, time func([]int32) float64) float64 {
+func leastOf(n *scenario.Network, routes [][]int32, pair scenario.Pair, cost func([]int32) float64) float64 {
 	least := math.Inf(1)
 	for _, route := range routes {
 		if connects(n, route, pair) {
-			least = min(least, time(route))
+			least = min(least, cost(route))
 		}
 	}
 	return least
+}
+
+// addPrices gives a scenario every kind of cost. Its toll only rises, since one that
+// falls can make a circle pay.
+func addPrices(s *pb.Scenario, rng *rand.Rand) {
+	n := s.Network
+	s.Settings.ValueOfTimePerH, s.Settings.DistanceCostPerM = 12, 1e-4
+	n.VehicleClasses[1].ValueOfTimePerH, n.VehicleClasses[1].DistanceCostPerM = 40, proto.Float64(0)
+	s.Controls.Tolls = []*pb.Toll{{Link: "1", Amount: 0.3}, {Link: "2", StartS: 300, Amount: 0.2}, {Link: "2", Amount: 0.5, VehicleClass: "truck"}}
+	for _, from := range n.Links {
+		for _, to := range n.Links {
+			if from.ToNode == to.FromNode && rng.IntN(3) == 0 {
+				n.TurnPenalties = append(n.TurnPenalties, &pb.TurnPenalty{FromLink: from.Id, ToLink: to.Id, PenaltyS: 40 * rng.Float64()})
+			}
+		}
+		if !slices.ContainsFunc(s.Routes, func(r *pb.Route) bool { return r.VehicleClass == "truck" && slices.Contains(r.Links, from.Id) }) && rng.IntN(3) == 0 {
+			from.ClosedToClasses = []string{"truck"}
+		}
+	}
+}
+
+// addDepartureChoice lets the pair of the first route choose when to leave.
+func addDepartureChoice(t testing.TB, s *pb.Scenario) {
+	set := compile(t, s).Routes
+	n, pair := set.Network, set.Pair(0)
+	s.Demand.DepartureChoices = []*pb.DepartureChoice{{
+		Origin: n.PlaceID(pair.Origin), Destination: n.PlaceID(pair.Destination), VehicleClass: n.ClassID(int(pair.Class)),
+		ArrivalStartS: 400, ArrivalEndS: 450, EarlyCostPerH: 6, LateCostPerH: 30, DepartureEndS: 720,
+	}}
 }
 
 func near(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-8 }
@@ -161,9 +215,17 @@ func search(t testing.TB, l routing.Loading, q routing.Query, threads int) *rout
 }
 
 func forSeeds(t *testing.T, test func(t *testing.T, l routing.Loading)) {
-	for seed := range uint64(40) {
+	for seed := range uint64(64) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			test(t, load(t, randomScenario(t, rand.New(rand.NewPCG(seed, 1))), []int{1, 4}[seed%2]))
+			rng := rand.New(rand.NewPCG(seed, 1))
+			s := randomScenario(t, rng)
+			if seed/2%2 == 1 {
+				addPrices(s, rng)
+			}
+			if seed/4%2 == 1 {
+				addDepartureChoice(t, s)
+			}
+			test(t, load(t, s, []int{1, 4}[seed%2]))
 		})
 	}
 }
@@ -177,13 +239,19 @@ func TestShortestRoutesMatchEnumeration(t *testing.T) {
 		for i, pair := range pairs {
 			times, choices := found.Least(i)
 			for k, time := range times {
-				want := leastOf(n, routes, pair, func(route []int32) float64 { return drive(l, route, pair.Class, k) })
+				if n.StaysPut(pair) {
+					if time != 0 || choices[k] >= 0 {
+						t.Fatalf("%v goes nowhere, but takes %v s on route %d", pair, time, choices[k])
+					}
+					continue
+				}
+				want := leastOf(n, routes, pair, func(route []int32) float64 { return drive(l, route, pair, k) })
 				if !near(time, want) || (choices[k] < 0) != math.IsInf(want, 1) {
 					t.Fatalf("%v, interval %d: route %d takes %v, want %v", pair, k, choices[k], time, want)
 				}
 				if choices[k] < 0 {
 					unreachable++
-				} else if route := found.Links(i, choices[k]); !connects(n, route, pair) || !near(drive(l, route, pair.Class, k), want) {
+				} else if route := found.Links(i, choices[k]); !connects(n, route, pair) || !near(drive(l, route, pair, k), want) {
 					t.Fatalf("%v, interval %d: %v is not a shortest route", pair, k, route)
 				}
 			}
@@ -200,9 +268,21 @@ func TestGapMatchesEnumerationAtAnyThreadCount(t *testing.T) {
 		routes, excess, total := allRoutes(n), 0.0, 0.0
 		for r := range set.Len() {
 			for k, rate := range l.Scenario.Rates(r) {
-				time := func(route []int32) float64 { return drive(l, route, set.Pair(r).Class, k) }
-				least := leastOf(n, routes, set.Pair(r), time)
-				excess, total = excess+rate*(time(set.Links(r))-least), total+rate*least
+				pair, rivals, least := set.Pair(r), routes, math.Inf(1)
+				if n.StaysPut(pair) {
+					rivals = nil
+					for other := range set.Len() {
+						if set.Pair(other) == pair {
+							rivals = append(rivals, set.Links(other))
+						}
+					}
+				}
+				for other := range intervals {
+					if other == k || l.Costs.Schedule(pair) != nil {
+						least = min(least, leastOf(n, rivals, pair, func(route []int32) float64 { return drive(l, route, pair, other) }))
+					}
+				}
+				excess, total = excess+rate*(drive(l, set.Links(r), pair, k)-least), total+rate*least
 			}
 		}
 		gap := search(t, l, routing.Query{Gap: true}, 1).Gap
@@ -226,10 +306,10 @@ func TestOnlyNewLeavesOutSmallSavings(t *testing.T) {
 					known := math.Inf(1)
 					for r := range set.Len() {
 						if set.Pair(r) == found.Pair(i) {
-							known = min(known, drive(l, set.Links(r), set.Pair(r).Class, k))
+							known = min(known, drive(l, set.Links(r), set.Pair(r), k))
 						}
 					}
-					if want := known > least*(1+saving)+1e-8; want != (choices[k] >= 0) {
+					if want := known > least*(1+saving)+1e-8 && !set.Network.StaysPut(found.Pair(i)); want != (choices[k] >= 0) {
 						t.Fatalf("least %v, known %v, min saving %v: route %d", least, known, saving, choices[k])
 					}
 				}
@@ -279,5 +359,23 @@ func TestSearchStopsWhenCancelledOrRefused(t *testing.T) {
 		if _, err := routing.Search(t.Context(), l, q, budget); !errors.Is(err, refusal) {
 			t.Errorf("refused search: %v", err)
 		}
+	}
+}
+
+// The slow road is the better one for those whom it brings to the toll after its end.
+func TestALaterArrivalMaySaveAToll(t *testing.T) {
+	road := func(id, from, to string, seconds float64) *pb.Link {
+		return &pb.Link{Id: id, FromNode: from, ToNode: to, LengthM: 20 * seconds, FreeSpeedMps: 20, CapacityVps: 1, JamDensityVpm: 0.3}
+	}
+	l := load(t, &pb.Scenario{
+		Network:  &pb.Network{Links: []*pb.Link{road("quick", "a", "b", 100), road("slow", "a", "b", 160), road("bridge", "b", "c", 50)}},
+		Routes:   []*pb.Route{{Id: "r", Links: []string{"quick", "bridge"}}},
+		Demand:   &pb.Demand{IntervalS: 100, Routes: []*pb.RouteDemand{{Route: "r", RatesVps: []float64{0.1, 0.1, 0.1}}}},
+		Controls: &pb.Controls{Tolls: []*pb.Toll{{Link: "bridge", EndS: 300, Amount: 2}}},
+		Settings: &pb.Settings{HorizonS: 600, ValueOfTimePerH: 36},
+	}, 1)
+	costs, _ := search(t, l, routing.Query{Routes: true}, 1).Least(0)
+	if want := []float64{350, 210, 150}; !slices.EqualFunc(costs, want, near) {
+		t.Errorf("least costs %v, want %v", costs, want)
 	}
 }

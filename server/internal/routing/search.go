@@ -14,7 +14,8 @@ type Loading struct {
 	Scenario   *scenario.Scenario
 	Times      Times
 	Sampling   ltm.Sampling
-	RouteTimes []float64 // as from ltm.Times.Routes
+	Costs      *Costs
+	RouteCosts []float64 // as from Costs.Routes
 }
 
 // A Query says what to find. The gap and the routes share their searches.
@@ -23,20 +24,23 @@ type Query struct {
 	Routes bool
 	Pairs  []scenario.Pair // whose routes are wanted; empty means those of the route set
 	// OnlyNew leaves out a route unless it beats the pair's best known one by more
-	// than the fraction MinSaving of its own time.
+	// than the fraction MinSaving of its own cost.
 	OnlyNew   bool
 	MinSaving float64
 }
 
 // An Answer holds what a query asked for.
 type Answer struct {
-	// Gap is the sum of flow x (route time - least time) over that of flow x least time.
+	// Gap is the sum of flow x (route cost - least cost) over that of flow x least cost.
 	Gap float64
+	// Excess is the first of those sums, in vehicle seconds.
+	Excess float64
 
 	*index
 	asked     []int32 // pairs
 	intervals int
 	least     []float64 // [pair*intervals+interval]; +Inf where there is no route
+	times     []float64 // likewise: of the cheapest route; nil where that is its cost
 	choices   []int32   // likewise: a route of the pair's source, or none
 	routes    []groups  // by source: the links of each route
 }
@@ -47,12 +51,20 @@ func (a *Answer) Len() int { return len(a.asked) }
 // Pair returns one of those pairs.
 func (a *Answer) Pair(i int) scenario.Pair { return a.pairs[a.asked[i]] }
 
-// Least returns a pair's least time in each interval, which is +Inf if it has no
+// Least returns a pair's least cost in each interval, which is +Inf if it has no
 // route, and a number for each interval's route, which is negative if it has none
 // or the route is left out. Within a pair, equal routes have equal numbers.
-func (a *Answer) Least(i int) (times []float64, routes []int32) {
+func (a *Answer) Least(i int) (costs []float64, routes []int32) {
 	start := int(a.asked[i]) * a.intervals
 	return a.least[start:][:a.intervals], a.choices[start:][:a.intervals]
+}
+
+// Times returns the times of a pair's cheapest routes, or nil if time is the only cost.
+func (a *Answer) Times(i int) []float64 {
+	if a.times == nil {
+		return nil
+	}
+	return a.times[int(a.asked[i])*a.intervals:][:a.intervals]
 }
 
 // Links returns the links of a pair's route.
@@ -80,9 +92,9 @@ func Search(ctx context.Context, l Loading, q Query, budget Budget) (*Answer, er
 		return nil, err
 	}
 	err := s.forEachSource(ctx, budget.Threads, func() func(int32) error {
-		w := &worker{survey: s, finder: newTree(s.graph, l.Times)}
-		if l.Sampling.Samples > 1 {
-			w.finder = newFrontier(s.graph, l.Times)
+		w := &worker{survey: s, finder: newTree(s.graph)}
+		if s.rivals() > 1 {
+			w.finder = newFrontier(s.graph, l.Costs, s.rivals())
 		}
 		return func(source int32) error { return w.searchFrom(ctx, source) }
 	})
@@ -94,10 +106,19 @@ func Search(ctx context.Context, l Loading, q Query, budget Budget) (*Answer, er
 		total.excess, total.least = total.excess+sums.excess, total.least+sums.least
 	}
 	if total.excess > 0 {
+		s.Excess = total.excess * l.Sampling.Interval
 		// Only routes without length take no time, and the gap must stay finite even then.
 		s.Answer.Gap = min(total.excess/total.least, math.MaxFloat64)
 	}
 	return s.Answer, nil
+}
+
+// rivals returns how many routes to one vertex a search must follow.
+func (s *survey) rivals() int {
+	if s.Sampling.Samples > 1 || s.Costs.onTheWay() {
+		return mostRivals
+	}
+	return 1
 }
 
 func (s *survey) prepare() error {
@@ -114,19 +135,16 @@ func (s *survey) prepare() error {
 	s.known = groupBy(len(x.pairs), set.Len(), func(route int) int32 { return x.numbers[route] })
 	s.sums, s.wanted = make([]gapSums, x.bySource.len()), make([]bool, len(x.pairs))
 	cells, samples := float64(len(x.pairs))*float64(s.intervals), float64(s.intervals)*float64(s.Sampling.Samples)
-	if err := s.funds.spend(12*cells+8*samples, workPerElement*cells*float64(s.Sampling.Samples)); err != nil {
+	if err := s.funds.spend(20*cells+8*samples, workPerElement*cells*float64(s.Sampling.Samples)); err != nil {
 		return err
 	}
-	if err := s.funds.searches(s.searched(), graphSize(n), s.intervals, s.Sampling.Samples); err != nil {
+	if err := s.funds.searches(s.searched(), graphSize(n, s.Loading.Times), s.intervals, s.Sampling.Samples, s.rivals()); err != nil {
 		return err
 	}
 	if s.Routes {
 		s.ask(x.numbers[set.Len():])
 	}
-	s.graph, s.departures = newGraph(n), make([]float64, int(samples))
-	for i := range s.departures {
-		s.departures[i] = (float64(i) + 0.5) * s.Sampling.Interval / float64(s.Sampling.Samples)
-	}
+	s.graph, s.departures = newGraph(n, s.Loading.Times), departureTimes(s.Sampling)
 	return nil
 }
 
@@ -149,5 +167,8 @@ func (s *survey) ask(pairs []int32) {
 		s.wanted[pair] = true
 	}
 	s.least = make([]float64, len(s.pairs)*s.intervals)
+	if !s.Costs.TimeOnly() {
+		s.times = make([]float64, len(s.least))
+	}
 	s.choices = slices.Repeat([]int32{none}, len(s.least))
 }

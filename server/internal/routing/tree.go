@@ -7,33 +7,30 @@ import (
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
-// Times is what a search needs of ltm.Times. A later vehicle must never be earlier,
-// nor any quicker than free flow.
-type Times interface {
-	Depart(link int, at float64) float64
-	Pass(link, class int, at float64) float64
-	Arrive(link int, at float64) float64
-}
-
-// A finder finds the quickest routes from one origin, an interval at a time.
+// A finder finds the cheapest routes from one origin, an interval at a time.
 type finder interface {
 	// start forgets the last origin.
 	start(origin scenario.Place, class int)
 	// search finds the routes for the departures that stand for one interval.
 	search(departures []float64)
-	// best returns the least time to any of some vertices and the end of its
-	// route, which is none if there is no route.
-	best(vertices []int32) (time float64, end int32)
+	// best returns the cheapest way to any of some vertices. The schedule may be nil.
+	best(vertices []int32, schedule *Schedule) ending
 	// appendRoute appends the links of the route with that end.
 	appendRoute(dst []int32, end int32) []int32
 }
 
-// A tree is the finder for one departure in each interval. It is Dijkstra's method,
-// started from the last interval's routes: only vertices that find a better one
-// go through the heap.
+// An ending is the cost and time of a route, and its end, which is none if there is
+// no route.
+type ending struct {
+	cost, time float64
+	end        int32
+}
+
+// A tree is the finder for one departure in each interval, where links and turns cost
+// only time. It is Dijkstra's method, started from the last interval's routes: only
+// vertices that find a better one go through the heap.
 type tree struct {
 	*graph
-	times     Times
 	class     int
 	free      []float64 // by link, for the class
 	first     []int32   // the links on which a trip may start
@@ -49,9 +46,9 @@ type tree struct {
 // A step is the last link of a route, and the end of the route before it.
 type step struct{ link, before int32 }
 
-func newTree(g *graph, times Times) *tree {
+func newTree(g *graph) *tree {
 	return &tree{
-		graph: g, times: times, class: none, free: make([]float64, len(g.heads)),
+		graph: g, class: none,
 		arrivals: slices.Repeat([]float64{math.Inf(1)}, g.vertices()),
 		steps:    make([]step, g.vertices()), timed: make([]bool, g.vertices()),
 	}
@@ -59,12 +56,7 @@ func newTree(g *graph, times Times) *tree {
 
 func (t *tree) start(origin scenario.Place, class int) {
 	if class != t.class {
-		for link := range t.free {
-			t.free[link] = t.network.Engine.FreeTime(link, class)
-			if t.network.ClosedTo(link, class) {
-				t.free[link] = math.Inf(1)
-			}
-		}
+		t.free = t.freeTimes(t.free, class)
 	}
 	for _, vertex := range t.reached {
 		t.arrivals[vertex] = math.Inf(1)
@@ -82,7 +74,9 @@ func (t *tree) search(departures []float64) {
 		}
 	}
 	for _, link := range t.first {
-		t.try(step{link, none}, t.times.Depart(int(link), t.departure))
+		if !math.IsInf(t.free[link], 1) {
+			t.try(step{link, none}, t.times.Depart(int(link), t.departure))
+		}
 	}
 	for _, vertex := range known {
 		t.scan(vertex)
@@ -98,19 +92,27 @@ func (t *tree) search(departures []float64) {
 func (t *tree) retime(vertex int32) {
 	s := t.steps[vertex]
 	if s.before == none {
-		t.arrivals[vertex] = t.pass(s.link, t.times.Depart(int(s.link), t.departure))
+		t.arrivals[vertex] = t.pass(s, t.times.Depart(int(s.link), t.departure))
 	} else {
 		if !t.timed[s.before] {
 			t.retime(s.before)
 		}
-		t.arrivals[vertex] = t.pass(s.link, t.arrivals[s.before])
+		t.arrivals[vertex] = t.pass(s, t.arrivals[s.before])
 	}
 	t.timed[vertex] = true
 }
 
 // pass keeps rounding from turning time back, which could close a route into a cycle.
-func (t *tree) pass(link int32, at float64) float64 {
-	if exit := t.times.Pass(int(link), t.class, at); exit > at {
+func (t *tree) pass(s step, at float64) float64 {
+	if s.before != none {
+		if before := t.steps[s.before].link; t.turnsDiffer[before] {
+			at = max(at, t.times.Turn(int(before), int(s.link), at))
+		}
+	}
+	if !t.delays[s.link] {
+		return at + t.free[s.link]
+	}
+	if exit := t.times.Pass(int(s.link), t.class, at); exit > at {
 		return exit
 	}
 	return at
@@ -127,8 +129,8 @@ func (t *tree) scan(vertex int32) {
 
 func (t *tree) try(s step, at float64) {
 	head := t.heads[s.link]
-	exit := t.pass(s.link, at)
-	if exit >= t.arrivals[head] || math.IsInf(t.free[s.link], 1) {
+	exit := t.pass(s, at)
+	if exit >= t.arrivals[head] {
 		return
 	}
 	if math.IsInf(t.arrivals[head], 1) {
@@ -138,7 +140,8 @@ func (t *tree) try(s step, at float64) {
 	t.pending.push(entry{exit, head})
 }
 
-func (t *tree) best(vertices []int32) (float64, int32) {
+// best takes the first arrival, since a second early costs less than one of travel.
+func (t *tree) best(vertices []int32, schedule *Schedule) ending {
 	first, end := math.Inf(1), int32(none)
 	for _, vertex := range vertices {
 		if at := t.arrivals[vertex]; at < first {
@@ -147,7 +150,10 @@ func (t *tree) best(vertices []int32) (float64, int32) {
 			}
 		}
 	}
-	return first - t.departure, end
+	if end == none {
+		return ending{first, first, none}
+	}
+	return ending{first - t.departure + schedule.Cost(first), first - t.departure, end}
 }
 
 func (t *tree) appendRoute(dst []int32, end int32) []int32 { return appendSteps(dst, t.steps, end) }

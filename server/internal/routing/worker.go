@@ -16,12 +16,13 @@ type worker struct {
 	finder finder
 
 	members   []int32
-	targets   groups    // by member: the vertices of its destination
-	bestKnown []float64 // [member*intervals+interval]: the least time in the route set
-	quickest  []float64 // likewise: the least time of all
-	found     groups    // by route: its links
-	latest    []int32   // by member: its last route in found
-	earlier   []int32   // by route: the member's route before it
+	targets   groups      // by member: the vertices of its destination
+	bestKnown []float64   // [member*intervals+interval]: the least cost in the route set
+	cheapest  []float64   // likewise: the least cost of all
+	schedules []*Schedule // by member
+	found     groups      // by route: its links
+	latest    []int32     // by member: its last route in found
+	earlier   []int32     // by route: the member's route before it
 }
 
 func (w *worker) searchFrom(ctx context.Context, source int32) error {
@@ -48,11 +49,6 @@ func (w *worker) searchFrom(ctx context.Context, source int32) error {
 	if w.Query.Gap {
 		w.sums[source] = w.gapSums()
 	}
-	for member, pair := range w.members {
-		if w.wanted[pair] {
-			copy(w.least[int(pair)*w.intervals:], w.row(w.quickest, member))
-		}
-	}
 	return nil
 }
 
@@ -63,38 +59,52 @@ func (w *worker) reset() {
 	w.finder.start(first.Origin, int(first.Class))
 	w.targets = groups{append(w.targets.bounds[:0], 0), w.targets.members[:0]}
 	w.found = groups{append(w.found.bounds[:0], 0), w.found.members[:0]}
-	w.latest, w.earlier = w.latest[:0], w.earlier[:0]
-	w.bestKnown, w.quickest = slices.Grow(w.bestKnown[:0], cells)[:cells], slices.Grow(w.quickest[:0], cells)[:cells]
+	w.latest, w.earlier, w.schedules = w.latest[:0], w.earlier[:0], w.schedules[:0]
+	w.bestKnown, w.cheapest = slices.Grow(w.bestKnown[:0], cells)[:cells], slices.Grow(w.cheapest[:0], cells)[:cells]
 	for member, pair := range w.members {
-		w.targets.members = w.graph.appendAt(w.targets.members, w.graph.ends, w.pairs[pair].Destination)
+		if !w.graph.network.StaysPut(w.pairs[pair]) {
+			w.targets.members = w.graph.appendAt(w.targets.members, w.graph.ends, w.pairs[pair].Destination)
+		}
 		w.targets.bounds = append(w.targets.bounds, int32(len(w.targets.members)))
-		w.latest = append(w.latest, none)
+		w.latest, w.schedules = append(w.latest, none), append(w.schedules, w.Costs.Schedule(w.pairs[pair]))
 		best := w.row(w.bestKnown, member)
 		for i := range best {
 			best[i] = math.Inf(1)
 		}
 		for _, route := range w.known.of(pair) {
-			for i, time := range w.row(w.RouteTimes, int(route)) {
-				best[i] = min(best[i], time)
+			for i, cost := range w.row(w.RouteCosts, int(route)) {
+				best[i] = min(best[i], cost)
 			}
 		}
 	}
 }
 
-// readOff takes the members' times and routes from the last search.
+// readOff takes the members' costs and routes from the last search.
 func (w *worker) readOff(interval int) {
 	clock := float64(interval+1) * w.Sampling.Interval
 	for member, pair := range w.members {
-		time, end := w.finder.best(w.targets.of(int32(member)))
-		cell := member*w.intervals + interval
+		targets, cell := w.targets.of(int32(member)), member*w.intervals+interval
 		known := w.bestKnown[cell]
-		w.quickest[cell] = known
-		isNew := known-time > rounding*(clock+time)
-		if isNew {
-			w.quickest[cell] = time
+		w.cheapest[cell] = known
+		if len(targets) == 0 {
+			// A round trip can only be held against the others given. Its answer stays 0.
+			continue
 		}
-		if w.wanted[pair] && end != none && (!w.OnlyNew || isNew && known-time > w.MinSaving*time) {
-			w.choices[int(pair)*w.intervals+interval] = w.keep(member, end)
+		found := w.finder.best(targets, w.schedules[member])
+		isNew := known-found.cost > rounding*(clock+found.cost)
+		if isNew {
+			w.cheapest[cell] = found.cost
+		}
+		if !w.wanted[pair] {
+			continue
+		}
+		at := int(pair)*w.intervals + interval
+		w.least[at] = w.cheapest[cell]
+		if w.times != nil {
+			w.times[at] = found.time
+		}
+		if found.end != none && (!w.OnlyNew || isNew && known-found.cost > w.MinSaving*found.cost) {
+			w.choices[at] = w.keep(member, found.end)
 		}
 	}
 }
@@ -116,11 +126,18 @@ func (w *worker) keep(member int, end int32) int32 {
 
 func (w *worker) gapSums() (sums gapSums) {
 	for member, pair := range w.members {
-		least := w.row(w.quickest, member)
+		least := w.row(w.cheapest, member)
+		if schedule := w.schedules[member]; schedule != nil {
+			// These travellers could leave in any interval of their window.
+			anyTime := slices.Min(least[schedule.First:schedule.End])
+			for i := range least {
+				least[i] = min(least[i], anyTime)
+			}
+		}
 		for _, route := range w.known.of(pair) {
-			times := w.row(w.RouteTimes, int(route))
+			costs := w.row(w.RouteCosts, int(route))
 			for i, rate := range w.Scenario.Rates(int(route)) {
-				sums.excess += float64(rate * (times[i] - least[i]))
+				sums.excess += float64(rate * (costs[i] - least[i]))
 				sums.least += float64(rate * least[i])
 			}
 		}

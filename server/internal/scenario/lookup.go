@@ -144,6 +144,12 @@ type Pair struct {
 	Class               int32
 }
 
+// StaysPut reports whether a pair's trips end where they start, and so need no road.
+func (n *Network) StaysPut(pair Pair) bool {
+	return pair.Origin == pair.Destination ||
+		int(max(pair.Origin, pair.Destination)) >= n.nodes && slices.Equal(n.PlaceNodes(pair.Origin), n.PlaceNodes(pair.Destination))
+}
+
 // PairSource is a message with the fields origin, destination and vehicle_class.
 type PairSource interface {
 	GetOrigin() string
