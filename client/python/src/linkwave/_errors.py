@@ -28,6 +28,8 @@ class LinkwaveError(Exception):
         super().__init__(message)
         self.code = code
         self.faults = list(faults)
+        self.best: Any = None
+        """After a search that failed on the way, the `Scenario` with the best flows that it had found."""
 
 
 class InvalidInputError(LinkwaveError, ValueError):
@@ -46,6 +48,10 @@ class UnavailableError(LinkwaveError):
     """The server cannot be started or reached, or it dropped the call."""
 
 
+class ProgramNotFoundError(UnavailableError, FileNotFoundError):
+    """There is no linkwave program to start. It is caught as either of its bases."""
+
+
 _KINDS = {
     grpc.StatusCode.INVALID_ARGUMENT: InvalidInputError,
     grpc.StatusCode.NOT_FOUND: NotFoundError,
@@ -55,8 +61,8 @@ _KINDS = {
 _CODES = {code.value[0]: code for code in grpc.StatusCode}
 
 # A proxy whose server dies resets or truncates the stream, which gRPC reports under several codes.
-_CUT_CODES = (grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN)
-_CUT_SIGNS = ("RST_STREAM", "Stream removed")
+_CUT_CODES = (grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN, grpc.StatusCode.UNAVAILABLE)
+_CUT_SIGNS = ("RST_STREAM", "Stream removed", "status: 502")
 
 
 def invalid(field: str, description: str) -> InvalidInputError:
@@ -72,9 +78,19 @@ def cut_short() -> UnavailableError:
     return unavailable("the stream ended before the answer was complete")
 
 
+def too_large(request_bytes: int, limit_bytes: int) -> LimitError:
+    message = f"the request has {request_bytes:,} bytes; the limit is {limit_bytes:,} (linkwave serve --max-request)"
+    return LimitError(message, grpc.StatusCode.RESOURCE_EXHAUSTED)
+
+
+def was_reset(failure: grpc.RpcError) -> bool:
+    """Whether a call ended without a status from the server."""
+    return failure.code() in _CUT_CODES and any(sign in (failure.details() or "") for sign in _CUT_SIGNS)
+
+
 def from_call(failure: grpc.RpcError, address: str) -> LinkwaveError:
     code, message = failure.code(), failure.details() or ""
-    if code == grpc.StatusCode.UNAVAILABLE or (code in _CUT_CODES and any(sign in message for sign in _CUT_SIGNS)):
+    if code == grpc.StatusCode.UNAVAILABLE or was_reset(failure):
         return unavailable(f"no answer from the server at {address}: {message}")
     trailers: Any = failure.trailing_metadata() or ()
     return _error(code, message, list(_bad_request(dict(trailers).get("grpc-status-details-bin", b""))))

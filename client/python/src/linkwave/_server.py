@@ -1,5 +1,7 @@
 """A server in a child process."""
 
+import contextlib
+import importlib.metadata
 import os
 import shutil
 import subprocess
@@ -7,9 +9,12 @@ import sys
 import threading
 import weakref
 from collections.abc import Mapping
+from pathlib import Path
 from typing import IO
 
-from linkwave._errors import unavailable
+import grpc
+
+from linkwave._errors import ProgramNotFoundError, unavailable
 from linkwave._files import PathLike
 
 _START_TIMEOUT_S = 60
@@ -32,8 +37,9 @@ _NOT_INHERITED = {
 }
 
 _HOW_TO_GET = (
-    "Build it in a checkout of Linkwave with `go build ./cmd/linkwave`. Then put it on PATH, "
-    "set LINKWAVE_BIN to it, or pass binary=... To use a server that is running, call linkwave.connect."
+    "Install a wheel for your platform, or install again from the source with Go on PATH. Or make the program with "
+    "`go build ./cmd/linkwave`, and put it on PATH, set LINKWAVE_BIN to it, or pass binary=... "
+    "To use a server that is running, call linkwave.connect."
 )
 
 
@@ -50,7 +56,9 @@ class Server:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             env={name: value for name, value in os.environ.items() if name not in _NOT_INHERITED},
-            start_new_session=True,  # Ctrl-C is for Python, which may want to go on.
+            # Ctrl-C is for Python, which may want to go on. The first is for POSIX, and the second for Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.stop = weakref.finalize(self, _stop, self._process, os.getpid())
         try:
@@ -85,10 +93,24 @@ class Server:
 
 def find_binary(binary: PathLike | None) -> str:
     named = os.fspath(binary) if binary else os.environ.get("LINKWAVE_BIN")
-    if found := shutil.which(os.path.expanduser(named or "linkwave")):  # noqa: PTH111 (Path would drop a leading ./)
-        return found
-    problem = f"{named} is not a program that can be run" if named else "the linkwave program is not on PATH"
-    raise FileNotFoundError(f"{problem}. {_HOW_TO_GET}")
+    if named:
+        found = shutil.which(os.path.expanduser(named))  # noqa: PTH111 (Path would drop a leading ./)
+        problem = f"{named} is not a program that can be run"
+    else:
+        found = _bundled_binary() or shutil.which("linkwave")
+        problem = "this installation is the client alone, and the linkwave program is not on PATH"
+    if not found:
+        raise ProgramNotFoundError(f"{problem}. {_HOW_TO_GET}", grpc.StatusCode.UNAVAILABLE)
+    return found
+
+
+def _bundled_binary() -> str | None:
+    """Finds the wheel's program, which is not on PATH while its environment is not activated."""
+    with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+        for file in importlib.metadata.files("linkwave") or ():
+            if file.name in ("linkwave", "linkwave.exe") and (found := shutil.which(str(file.locate()))):
+                return found
+    return shutil.which("linkwave", path=Path(__file__).parents[1] / "bin")  # from pip install --target
 
 
 def _forward(log: IO[bytes]) -> None:
