@@ -38,6 +38,19 @@ def two_roads(**fields):
     return scenario.replace(**fields) if fields else scenario
 
 
+def bridge_or_bypass(intervals=6, **fields):
+    """0.8 veh/s from home to work, by a bridge of 0.5 veh/s in 150 s or by a bypass in 330 s."""
+    scenario = linkwave.Scenario(interval_s=300)
+    road = {"free_speed_mps": 20, "jam_density_vpm": 0.2}
+    scenario.add_link("street", "home", "river", length_m=2000, capacity_vps=1.0, **road)
+    scenario.add_link("bridge", "river", "work", length_m=1000, capacity_vps=0.5, **road)
+    scenario.add_link("bypass", "home", "work", length_m=6600, capacity_vps=1.0, **road)
+    for node, x, y in [("home", 0, 0), ("river", 1600, 1200), ("work", 2200, 400)]:
+        scenario.network.nodes.add(id=node, position={"x": x, "y": y})
+    scenario.add_trips("home", "work", intervals * [0.8])
+    return scenario.replace(**fields)
+
+
 def near_times(rate_vps, capacity_vps=0.5):
     """A constant rate above capacity delays a trip that leaves at t by t (rate / capacity - 1)."""
     return 50 + np.array([50, 150]) * max(rate_vps / capacity_vps - 1, 0)

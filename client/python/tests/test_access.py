@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 import grpc
@@ -58,6 +59,14 @@ def test_tls(files, monkeypatch):
         monkeypatch.setenv("LINKWAVE_TLS", "true")
         monkeypatch.setenv("SSL_CERT_FILE", str(files / "server.pem"))
         use_every_kind_of_call(linkwave.connect(server.address))
+
+
+def test_authorities_in_a_folder_are_trusted(files, monkeypatch, tmp_path):
+    (tmp_path / "ours.crt").write_bytes((files / "server.pem").read_bytes())
+    (tmp_path / "README").write_text("no certificate")
+    monkeypatch.setenv("SSL_CERT_DIR", os.pathsep.join([str(tmp_path / "missing"), str(tmp_path)]))
+    with linkwave.start(tls_cert=files / "server.pem", tls_key=files / "server.key") as server:
+        use_every_kind_of_call(linkwave.connect(server.address, tls=True))
 
 
 def test_mutual_tls(files, monkeypatch):

@@ -64,7 +64,7 @@ def test_bad_files_say_where(tmp_path, name, content, message):
     ("fields", "field"),
     [
         ({"routes": [{"links": "ab"}]}, "routes[0].links"),
-        ({"routes": [{"links": ["a", 7]}]}, "routes[0].links[1]"),
+        ({"routes": [{"links": ["a", 7.5]}]}, "routes[0].links[1]"),
         ({"routes": {"id": "a"}}, "routes"),
         ({"settings": {"horizon_s": "long"}}, "settings.horizon_s"),
         ({"settings": {"horizon_s": True}}, "settings.horizon_s"),

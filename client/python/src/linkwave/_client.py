@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import warnings
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from linkwave import _analysis, _credentials, _export, _import, _upload, _wire, v1
+from linkwave import _analysis, _assign, _credentials, _export, _import, _measures, _skims, _tables, _upload, _wire, v1
 from linkwave._analysis import CountsLike, TransformedScenario
+from linkwave._assign import Equilibrium, PlanComparison, Search
 from linkwave._connection import DEFAULT_ATTEMPTS, Connection
-from linkwave._errors import invalid
-from linkwave._files import PathLike
+from linkwave._counts import LinkCounts, as_counts
+from linkwave._errors import LinkwaveError, invalid
+from linkwave._export import Report
+from linkwave._files import PathLike, replacing
 from linkwave._gather import Gathered, gather
 from linkwave._messages import as_list, build
-from linkwave._outputs import COUNTS, Outputs, select, select_steps
+from linkwave._outputs import COUNTS, Outputs, Selection, select, select_steps
 from linkwave._result import Result, with_generated
 from linkwave._routes import Catalog
 from linkwave._run import Event, Run, watch
-from linkwave._scenario import Scenario, ScenarioLike
+from linkwave._scenario import Scenario, ScenarioLike, as_scenario
 from linkwave._server import Server
 from linkwave._session import Session
+from linkwave._skims import Skims
 from linkwave._upload import Upload
 
 if TYPE_CHECKING:
@@ -50,9 +55,69 @@ class Client:
         gathered = self._load(upload, selection)
         return Result(gathered, selection, with_generated(upload.catalog.routes, gathered))
 
+    def assign(
+        self,
+        scenario: ScenarioLike,
+        *,
+        start_from: Equilibrium | ScenarioLike | None = None,
+        on_iteration: Callable[[v1.Iteration], object] | None = None,
+        **keywords: Unpack[Search],
+    ) -> Equilibrium:
+        """Finds the user equilibrium, or with `objective="system"` the optimum, and loads it.
+
+        Ctrl-C ends the search with the best flows so far. By default the result has
+        route times and the fields behind all `link_measures`.
+
+        Args:
+            scenario: The search starts from its flows.
+            start_from: An earlier equilibrium to start from instead, which may have another network or demand.
+            on_iteration: Called after each iteration. If it returns true, the search ends.
+            keywords: `gap`, `iterations`, `method` and the other fields of `v1.AssignOptions`, and outputs.
+        """
+        options, outputs = _assign.split_keywords(keywords)
+        upload = Upload(self._connection, scenario)
+        selection = _select_measures(upload, outputs)
+        start = v1.AssignStart(options=options, paced=on_iteration is not None)
+        if start_from is not None:
+            start.start_from.CopyFrom(_written_out(start_from))
+        return self._load_found(upload, _assign.search(self._connection, upload, start, on_iteration), selection)
+
+    def compare(
+        self, baseline: Equilibrium | ScenarioLike, plan: ScenarioLike, **keywords: Unpack[Search]
+    ) -> PlanComparison:
+        """Finds the equilibria of two plans, each from the other's flows, and says whether they really differ.
+
+        It takes the keywords of `assign`. To compare two loadings as they stand, make a `Comparison` of them.
+        """
+        options, outputs = _assign.split_keywords(keywords)
+        uploads = [Upload(self._connection, _written_out(side)) for side in (baseline, plan)]
+        selections = [_select_measures(upload, outputs) for upload in uploads]
+        rest = v1.CompareRequest(plan=uploads[1].scenario().message, options=options)
+        *found, verdict = _assign.compare(self._connection, uploads[0], rest)
+        before, after = map(self._load_found, uploads, found, selections)
+        return PlanComparison(before, after, verdict)
+
+    def skim(
+        self,
+        scenario: Equilibrium | ScenarioLike,
+        zones: Iterable[Hashable] | None = None,
+        *,
+        vehicle_class: str = "",
+    ) -> Skims:
+        """Loads a scenario, and returns the least times and costs between zones in each demand interval.
+
+        `zones` are zones or nodes. By default they are the network's zones and all other ends of trips.
+        """
+        given = scenario.scenario if isinstance(scenario, Equilibrium) else as_scenario(scenario)
+
+        def load(query: v1.ShortestRoutesQuery) -> Result:
+            return self.load(given, route_times=False, fields=None, shortest_routes=query)
+
+        return _skims.skim(given, zones, vehicle_class, load)
+
     def iterate(self, scenario: ScenarioLike) -> Session:
         """Opens a session, in which the server keeps network and routes between loadings."""
-        return Session(self._connection, Upload(self._connection, scenario))
+        return Session(self._connection, scenario)
 
     def store(self, scenario: ScenarioLike) -> Scenario:
         """Stores network and routes on the server, and returns a copy of the scenario that names them by id.
@@ -105,20 +170,64 @@ class Client:
         The account says what was assumed, repaired and left out. Notes that the
         scenario may be wrong are also raised as warnings.
         """
-        scenario, account = _import.import_folder(self._connection, Path(folder), build(v1.ImportOptions, options, ""))
-        for note in account.notes:
-            if note.kind == v1.NoteKind.NOTE_KIND_WARNING:
-                warnings.warn(note.text, stacklevel=2)
-        return scenario, account
+        return _import.import_folder(self._connection, Path(folder), options)
+
+    def import_tables(
+        self, links: Any, nodes: Any = None, *, demand: Any = None, zones: _tables.Zones | None = None, **options: Any
+    ) -> tuple[Scenario, v1.ImportAccount]:
+        """Makes a scenario of pandas or GeoPandas tables, with the defaults and the account of `import_folder`.
+
+        Args:
+            links: A row for each link, with the columns of GMNS, of `v1.Link` or of OSMnx. Only the two
+                ends are needed. The index gives the ids if no column does.
+            nodes: A row for each node, with `x` and `y` or a geometry, and perhaps a `zone_id`.
+            demand: Trips, as origins by destinations in a labelled DataFrame or an array, or as a
+                table with `origin`, `destination` and `trips`.
+            zones: The zone or node of each row and column of an array, or a dict of each zone's nodes.
+            options: The fields of `v1.ImportOptions`, such as `period_s`, `profile` and `speed_unit`.
+        """
+        return _import.import_tables(self._connection, _tables.from_frames(links, nodes), demand, zones, options)
+
+    def import_graph(
+        self, graph: Any, *, demand: Any = None, zones: _tables.Zones | None = None, **options: Any
+    ) -> tuple[Scenario, v1.ImportAccount]:
+        """Makes a scenario of a networkx or OSMnx graph, whose attributes are the columns of `import_tables`.
+
+        The edge (u, v) becomes the link "u-v", and a parallel one "u-v-key".
+        """
+        return _import.import_tables(self._connection, _tables.from_graph(graph), demand, zones, options)
 
     def report(
-        self, scenario: ScenarioLike, path: PathLike, *, routes: Iterable[str] = (), **outputs: Unpack[Outputs]
-    ) -> Result:
-        """Loads a scenario and writes a page with a map and charts. `routes` get time-space diagrams."""
+        self,
+        scenario: Equilibrium | ScenarioLike,
+        path: PathLike | None = None,
+        *,
+        routes: Iterable[str] = (),
+        title: str = "",
+        baseline: Equilibrium | ScenarioLike | None = None,
+        counts: LinkCounts = (),
+        **outputs: Unpack[Outputs],
+    ) -> Report:
+        """Loads a scenario and makes a page with a map and charts, which a notebook shows inline.
+
+        Args:
+            scenario: An equilibrium's page also shows its search.
+            path: A file to write the page to.
+            routes: The ids of the routes that get time-space diagrams.
+            title: The page's heading, in place of the scenario's name.
+            baseline: A scenario to show the difference from.
+            counts: Observed counts to set against the loading's: a table or dicts with `link`,
+                `start_s`, `end_s` and `count_veh`.
+        """
         selection = select(outputs, route_times=False, counts=False)
-        options = build(v1.ReportOptions, {"routes": routes}, "")
-        paths = {v1.FileKind.FILE_KIND_REPORT: Path(path)}
-        return _export.export(self._connection, Upload(self._connection, scenario), paths, options, selection)
+        options = build(v1.ReportOptions, {"routes": routes, "title": title, "counts": as_counts(counts)}, "")
+        if baseline is not None:
+            options.baseline.CopyFrom(_written_out(baseline))
+        if isinstance(scenario, Equilibrium):
+            options.assignment.CopyFrom(scenario.assignment)
+            scenario = scenario.scenario
+        upload = Upload(self._connection, scenario)
+        return _export.report(self._connection, upload, None if path is None else Path(path), options, selection)
 
     def export(
         self,
@@ -133,12 +242,13 @@ class Client:
         "links.geojson" and "report.html".
         """
         selection = select(outputs, route_times=False, counts=False)
-        paths = {_export.file_kind(name): Path(folder, name) for name in as_list(files, "files")}
-        if not paths:
+        names = as_list(files, "files")
+        targets = {_export.file_kind(name): functools.partial(replacing, Path(folder, name)) for name in names}
+        if not targets:
             raise invalid("files", "name at least one")
         upload = Upload(self._connection, scenario)
         Path(folder).mkdir(parents=True, exist_ok=True)
-        return _export.export(self._connection, upload, paths, None, selection)
+        return _export.export(self._connection, upload, targets, None, selection)
 
     def find_stationary_state(
         self,
@@ -213,23 +323,49 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client of {self.address}>"
 
-    def _load(self, upload: Upload, selection: v1.Outputs) -> Gathered:
+    def _load(self, upload: Upload, selection: Selection) -> Gathered:
         def attempt(request: bytes) -> Gathered:
-            return gather(self._connection.stream("LoadingService/Load", request))
+            return gather(self._connection.stream("LoadingService/Load", request), self._connection.progress("Loading"))
 
-        rest = v1.LoadRequest(outputs=selection).SerializeToString()
+        rest = v1.LoadRequest(outputs=selection.message).SerializeToString()
         return self._connection.retry(lambda: upload.send(attempt, rest))
 
+    def _load_found(self, given: Upload, found: _assign.Found, selection: Selection) -> Equilibrium:
+        best = found.scenario(given.scenario())
+        upload = Upload(self._connection, best)
+        try:
+            gathered = self._load(upload, selection)
+        except LinkwaveError as error:
+            error.best = best
+            raise
+        equilibrium = Equilibrium(
+            Result(gathered, selection, with_generated(upload.catalog.routes, gathered)), best, found
+        )
+        if equilibrium.summary.gridlocked:
+            warnings.warn("the search ended in gridlock, so this is no equilibrium; see its notices", stacklevel=3)
+        return equilibrium
 
-def start(binary: PathLike | None = None, **flags: PathLike | float) -> Client:
+
+def _select_measures(upload: Upload, outputs: Outputs) -> Selection:
+    by_class = len(upload.catalog.class_ids) > 0 and outputs.get("fields", ()) is not None
+    return select({"fields": _measures.FIELDS, "by_class": by_class, **outputs}, route_times=True, counts=True)
+
+
+def _written_out(source: Equilibrium | ScenarioLike) -> v1.Scenario:
+    """A request's second scenario goes inline, since only the first is sent again after NOT_FOUND."""
+    return (source.scenario if isinstance(source, Equilibrium) else as_scenario(source))._inline()
+
+
+def start(binary: PathLike | None = None, *, progress: bool | None = None, **flags: PathLike | float) -> Client:
     """Starts a server on a free port of this machine. It stops with the client, and never outlives Python.
 
     Args:
-        binary: The linkwave program. By default LINKWAVE_BIN names it, or it is on PATH.
+        binary: The linkwave program. By default it is LINKWAVE_BIN, else the package's own, else on PATH.
+        progress: Whether long calls show their progress. By default they do in a terminal or a notebook.
         flags: Flags of `linkwave serve`, such as `max_threads=2` or `max_memory="8GiB"`.
     """
     server = Server(binary, flags)
-    return Client(Connection(server.address, attempts=1, server=server))
+    return Client(Connection(server.address, attempts=1, server=server, shows_progress=progress))
 
 
 def connect(
@@ -242,6 +378,7 @@ def connect(
     client_cert: PathLike | None = None,
     client_key: PathLike | None = None,
     attempts: int = DEFAULT_ATTEMPTS,
+    progress: bool | None = None,
 ) -> Client:
     """Makes a client of a running server. The connection opens on the first call.
 
@@ -258,6 +395,7 @@ def connect(
         client_cert: A PEM file of the certificate for mutual TLS.
         client_key: A PEM file of that certificate's key.
         attempts: How often a loading is tried while the server is unreachable or drops it.
+        progress: As for `start`.
     """
     address = address or os.environ.get("LINKWAVE_SERVER")
     if not address:
@@ -266,4 +404,4 @@ def connect(
     encryption = _credentials.find_tls(tls, ca, client_cert, client_key)
     if token and not encryption and not _credentials.is_loopback(address):
         warnings.warn("the token is sent without TLS, and can be read on the way", stacklevel=2)
-    return Client(Connection(address, encryption, token, attempts))
+    return Client(Connection(address, encryption, token, attempts, shows_progress=progress))

@@ -1,5 +1,6 @@
 """Tokens and TLS, from arguments or from the variables that the commands read."""
 
+import contextlib
 import ipaddress
 import os
 import ssl
@@ -82,5 +83,11 @@ def _pem(path: Path | None, kind: str) -> bytes | None:
 
 def _system_authorities() -> bytes | None:
     """Returns what the commands would trust. With None, gRPC uses the list that it ships."""
-    certificates = ssl.create_default_context().get_ca_certs(binary_form=True)
-    return "".join(map(ssl.DER_cert_to_PEM_cert, certificates)).encode() or None
+    context = ssl.create_default_context()
+    # OpenSSL reads its folders only on demand, and gRPC needs the whole list.
+    folders = os.environ.get("SSL_CERT_DIR") or ssl.get_default_verify_paths().capath or ""
+    files = {path.resolve() for folder in folders.split(os.pathsep) if folder for path in Path(folder).glob("*")}
+    for path in sorted(files):
+        with contextlib.suppress(OSError):  # Such folders hold other files too.
+            context.load_verify_locations(path)
+    return "".join(map(ssl.DER_cert_to_PEM_cert, context.get_ca_certs(binary_form=True))).encode() or None

@@ -1,15 +1,18 @@
 """Reports and tables that the server makes."""
 
 import contextlib
-from collections.abc import Mapping
+import io
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
-from linkwave import _wire, v1
+from linkwave import _display, _wire, v1
 from linkwave._connection import Connection
 from linkwave._errors import cut_short, invalid
 from linkwave._files import replacing
 from linkwave._gather import Gathered
 from linkwave._messages import suggest
+from linkwave._outputs import Selection
 from linkwave._result import Result, with_generated
 from linkwave._upload import Upload
 
@@ -31,23 +34,37 @@ def file_kind(name: str) -> v1.FileKind:
     return _KINDS[name]
 
 
+class Report(Result):
+    """A loading and its page, which a notebook shows inline. See `Client.report`."""
+
+    def __init__(self, loading: Result, html: str) -> None:
+        super().__init__(loading._gathered, loading._selection, loading.routes)
+        self.notices = loading.notices
+        self.html: str = html
+        """The whole page, which works offline."""
+
+    def _repr_html_(self) -> str:
+        return _display.inline_page(self.html)
+
+
 def export(
     connection: Connection,
     upload: Upload,
-    paths: Mapping[v1.FileKind, Path],
+    targets: Mapping[v1.FileKind, Callable[[], contextlib.AbstractContextManager[BinaryIO]]],
     report: v1.ReportOptions | None,
-    selection: v1.Outputs,
+    selection: Selection,
 ) -> Result:
-    """Loads once and writes the files. None is touched until all have come whole."""
+    """Loads once and writes each file to its target. No target's block ends well until all have come whole."""
 
     def attempt(request: bytes) -> Result:
-        gathered, unfinished = Gathered(), set(paths)
+        gathered, unfinished = Gathered(), set(targets)
         notices: list[str] = []
-        with contextlib.ExitStack() as stack:
-            files = {kind: stack.enter_context(replacing(path)) for kind, path in paths.items()}
+        with connection.progress("Exporting") as progress, contextlib.ExitStack() as stack:
+            files = {kind: stack.enter_context(target()) for kind, target in targets.items()}
             for response in stack.enter_context(contextlib.closing(connection.stream("ExportService/Export", request))):
                 if (output := dict(_wire.fields(response)).get(v1.ExportResponse.OUTPUT_FIELD_NUMBER)) is not None:
                     gathered.add(output)
+                    gathered.tell(progress)
                 elif (part := v1.ExportResponse.FromString(response).file).kind:
                     files[part.kind].write(part.data)
                     notices.extend(part.notices)
@@ -59,5 +76,23 @@ def export(
         result.notices += notices
         return result
 
-    rest = v1.ExportRequest(files=list(paths), report=report, outputs=selection).SerializeToString()
+    rest = v1.ExportRequest(files=list(targets), report=report, outputs=selection.message).SerializeToString()
     return connection.retry(lambda: upload.send(attempt, rest))
+
+
+def report(
+    connection: Connection, upload: Upload, path: Path | None, options: v1.ReportOptions, selection: Selection
+) -> Report:
+    page = io.BytesIO()
+
+    @contextlib.contextmanager
+    def target() -> Iterator[BinaryIO]:
+        page.seek(0)
+        page.truncate()
+        with replacing(path) if path else contextlib.nullcontext() as file:
+            yield page
+            if file:
+                file.write(page.getbuffer())
+
+    loading = export(connection, upload, {v1.FileKind.FILE_KIND_REPORT: target}, options, selection)
+    return Report(loading, page.getvalue().decode())

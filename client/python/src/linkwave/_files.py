@@ -48,7 +48,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise FileNotFoundError(f"cannot write {path.name}: there is no folder {path.parent}")
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     try:
-        with draft.open("xb") as file:
+        with draft.open("x+b") as file:
             if path.exists():
                 draft.chmod(path.stat().st_mode)
             yield file

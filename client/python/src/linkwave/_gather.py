@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from linkwave import _wire, v1
 from linkwave._errors import cut_short
+from linkwave._progress import Progress
 from linkwave._steps import Step, StepJoiner, over_time
 
 _Times = v1.PackedRouteTimes
@@ -22,6 +23,7 @@ class Gathered:
         self.header = v1.Header()
         self.summary: v1.Summary | None = None
         self.travel_times_s: _wire.Floats | None = None
+        self.costs_s: _wire.Floats | None = None  # None where time is the only cost
         self.estimated: NDArray[np.bool_] | None = None  # None while no time is an estimate
         self.parts: defaultdict[str, list[Any]] = defaultdict(list)  # other kinds, by their name in LoadResponse
         self.times_s = np.empty(0)
@@ -38,6 +40,22 @@ class Gathered:
                 self._add_times(dict(_wire.fields(value)))
             elif field := v1.LoadResponse.DESCRIPTOR.fields_by_number.get(number):
                 self._add_part(field.name, getattr(v1.LoadResponse.FromString(bytes(encoded)), field.name))
+
+    def append_steps(self, later: "Gathered") -> None:
+        """Takes on the steps of another answer for the same selection."""
+
+        def joined(own: dict[str, _wire.Floats], more: dict[str, _wire.Floats]) -> dict[str, _wire.Floats]:
+            return type(own)({name: np.concatenate([own[name], more[name]], axis=-1) for name in own})
+
+        self.times_s = np.concatenate([self.times_s, later.times_s])
+        self.totals, self.links = joined(self.totals, later.totals), joined(self.links, later.links)
+        self.classes = list(map(joined, self.classes, later.classes))
+
+    def tell(self, progress: Progress) -> None:
+        """Shows the time that the loading has reached, where it sends steps."""
+        if self._steps:
+            step = self._steps[-1]
+            progress.detail = f"at {step.time_s:,.0f} s, {step.totals.arrived_veh:,.0f} vehicles arrived"
 
     def _add_part(self, kind: str, part: Any) -> None:
         if kind == "header":
@@ -58,6 +76,10 @@ class Gathered:
         if self.travel_times_s is None:
             self.travel_times_s = np.empty((self.header.route_count, intervals))
         self.travel_times_s.reshape(-1)[start : start + len(times)] = times
+        if costs := part.get(_Times.COSTS_S_FIELD_NUMBER):
+            if self.costs_s is None:
+                self.costs_s = np.empty(self.travel_times_s.shape)
+            self.costs_s.reshape(-1)[start : start + len(times)] = np.frombuffer(costs, _wire.DOUBLE)
         if flags := part.get(_Times.ESTIMATED_FIELD_NUMBER):
             if self.estimated is None:
                 self.estimated = np.zeros(self.travel_times_s.shape, bool)
@@ -74,12 +96,13 @@ class Gathered:
         self.classes = [over_time([step.classes[i] for step in steps]) for i in range(len(steps[0].classes))]
 
 
-def gather(responses: Generator[bytes, None, None], output_field: int | None = None) -> Gathered:
+def gather(responses: Generator[bytes, None, None], progress: Progress, output_field: int | None = None) -> Gathered:
     """Reads a stream of LoadResponses, or of messages that have one in a field."""
     gathered = Gathered()
-    with closing(responses):
+    with progress, closing(responses):
         for response in responses:
             gathered.add(response if output_field is None else dict(_wire.fields(response)).get(output_field, b""))
+            gathered.tell(progress)
     if gathered.summary is None:
         raise cut_short()
     return gathered

@@ -22,13 +22,15 @@ _WANTED = {
     _Field.CPPTYPE_INT32: "a whole number",
     _Field.CPPTYPE_INT64: "a whole number",
 }
+# Messages that may be given as a tuple, as results give them.
+_SHORT_FORMS = {"OdPair": ("origin", "destination", "vehicle_class"), "Point": ("x", "y")}
 
 
 def build(kind: type[M], source: M | Mapping[str, Any], path: str) -> M:
     """Returns a new message from another or from a dict.
 
     A dict is protobuf JSON, in which lists may also be arrays, parts may be
-    messages already, and enum values may go by their short names.
+    messages already, ids may be integers, and enum values may go by their short names.
     """
     message = kind()
     fill(message, source, path)
@@ -39,6 +41,11 @@ def fill(message: Message, source: object, path: str) -> None:
     if isinstance(source, type(message)):
         message.MergeFrom(source)
         return
+    if isinstance(source, tuple | list) and message.DESCRIPTOR.name in _SHORT_FORMS:
+        names = _SHORT_FORMS[message.DESCRIPTOR.name]
+        if not 2 <= len(source) <= len(names):
+            raise invalid(path, f"want ({', '.join(names)}), not {_show(source)}")
+        source = dict(zip(names, source, strict=False))
     if not isinstance(source, Mapping):
         raise invalid(path, f"want a dict or a {message.DESCRIPTOR.name} message, not {_show(source)}")
     known = _fields(message.DESCRIPTOR)
@@ -49,6 +56,13 @@ def fill(message: Message, source: object, path: str) -> None:
         field, repeated = known[key]
         if value is not None:
             (_extend if repeated else _set)(message, field, value, _join(path, field.name))
+
+
+def as_id(value: object) -> str:
+    """Gives 7, 7.0 and "7" the same id, since tables turn a column of integers into floats."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def suggest(name: object, choices: Iterable[str]) -> str:
@@ -120,7 +134,7 @@ def _scalar(field: FieldDescriptor, value: object, path: str) -> object:
     if isinstance(value, bool) != (field.type == _Field.TYPE_BOOL):
         raise _wrong_type(field, value, path)
     if field.type == _Field.TYPE_STRING:
-        return value
+        return as_id(value) if isinstance(value, int) or (isinstance(value, float) and value.is_integer()) else value
     if field.enum_type and isinstance(value, str):
         return _enum(field, value, path)
     try:

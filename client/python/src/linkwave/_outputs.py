@@ -1,7 +1,7 @@
 """The keywords that choose what a result holds."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from linkwave import v1
 from linkwave._errors import invalid
@@ -12,6 +12,18 @@ COUNTS = ("cumulative_in_veh", "cumulative_out_veh")
 # LinkStates numbers its columns as LinkField numbers its values.
 _LINK_FIELDS = {field.name: field.number for field in v1.LinkStates.DESCRIPTOR.fields}
 
+DELAY = "delay_veh_s"
+DELAY_FORMS = ("interval_delay_veh_s", "cumulative_delay_veh_s")
+"""The names of the delay that say which times it covers."""
+_ALL_FIELDS = (*(name for name in _LINK_FIELDS if name != DELAY), *DELAY_FORMS)
+
+
+class Selection(NamedTuple):
+    """What a call asks for."""
+
+    message: v1.Outputs
+    fields: tuple[str, ...]  # the link fields, as the caller named them
+
 
 class Outputs(TypedDict, total=False):
     """The keywords of every method that returns a `Result`. A query is a message or a dict of its fields."""
@@ -19,7 +31,7 @@ class Outputs(TypedDict, total=False):
     route_times: bool
     """Every route's travel time in every interval."""
     fields: Iterable[str] | None
-    """Link fields such as "queue_veh", at each report time. Empty gives only the totals, and None nothing."""
+    """Link fields such as "queue_veh", at each report time, or "all". Empty gives only the totals, and None nothing."""
     links: Iterable[str] | None
     """The ids of the links whose fields are wanted. None means all."""
     by_class: bool
@@ -38,8 +50,8 @@ class Outputs(TypedDict, total=False):
     """Edie's measures: queries with `links`, `start_s`, `end_s` and `interval_s`."""
 
 
-def select(outputs: Outputs, *, route_times: bool, counts: bool) -> v1.Outputs:
-    """Builds the message. The keywords give the calling method's defaults."""
+def select(outputs: Outputs, *, route_times: bool, counts: bool) -> Selection:
+    """The keywords give the calling method's defaults."""
     for name in outputs.keys() - Outputs.__annotations__.keys():
         raise TypeError(f"unexpected keyword {name!r}; {suggest(name, Outputs.__annotations__)}")
     queries: dict[str, Any] = dict(outputs)
@@ -49,12 +61,14 @@ def select(outputs: Outputs, *, route_times: bool, counts: bool) -> v1.Outputs:
     for name in ("shortest_routes", "link_times"):
         if isinstance(queries.get(name), bool):
             queries[name] = {} if queries[name] else None
+    names = _ALL_FIELDS if isinstance(fields, str) and fields == "all" else ()
     if fields is not None:
-        queries["steps"] = select_steps(fields, links, by_class)
+        names = names or tuple(as_list(fields, "fields"))
+        queries["steps"] = select_steps([DELAY if name in DELAY_FORMS else name for name in names], links, by_class)
     selection = build(v1.Outputs, queries, "")
     if wants_times:
         selection.route_times = v1.RouteTimesForm.ROUTE_TIMES_FORM_PACKED
-    return selection
+    return Selection(selection, names)
 
 
 def select_steps(fields: Iterable[str], links: Iterable[str] | None, by_class: bool) -> v1.StepSelection:

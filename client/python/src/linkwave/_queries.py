@@ -1,7 +1,7 @@
 """The answers to queries, put together from their parts."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,16 +13,18 @@ from linkwave._wire import Floats, columns
 
 @dataclass(frozen=True, eq=False)
 class ShortestRoutes:
-    """The quickest route of each pair in each demand interval."""
+    """The route of least cost of each pair in each demand interval."""
 
     pairs: list[tuple[str, str, str]]
     """The (origin, destination, vehicle class) of each row."""
     travel_times_s: Floats
-    """Least times, pairs by intervals. Infinite where no route connects the pair."""
+    """The times of those routes, pairs by intervals. Infinite where no route connects the pair."""
     route_positions: NDArray[np.intp]
     """For each least time, its route's position in `routes`; -1 where there is none or it was left out."""
     routes: Routes
     """The distinct routes, ready for a session's `add_routes`."""
+    costs_s: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """Least costs: those times with tolls and other costs, in seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,16 +84,17 @@ def join_shortest_routes(parts: Sequence[v1.ShortestRoutes], catalog: Catalog) -
     pairs = [(pair.origin, pair.destination, pair.vehicle_class) for part in parts for pair in part.pairs]
     shape = (len(pairs), parts[0].intervals if parts else 0)
     times = _column(parts, "travel_times_s").reshape(shape)
+    costs = _column(parts, "costs_s").reshape(shape) if any(part.costs_s for part in parts) else times
     positions = np.empty(shape, np.intp)
     routes_before = 0
     for part in parts:
         rows = slice(part.first_pair, part.first_pair + len(part.pairs))
         local = np.array(part.route_positions[:], np.intp).reshape(positions[rows].shape)
         positions[rows] = np.where(local < 0, -1, local + routes_before)
-        times[rows][part.unreachable[:]] = np.inf
+        times[rows][part.unreachable[:]] = costs[rows][part.unreachable[:]] = np.inf
         routes_before += len(part.routes.link_counts)
     routes = Routes(catalog, [Batch(catalog, join_packed(part.routes for part in parts), None)])
-    return ShortestRoutes(pairs, times, positions, routes)
+    return ShortestRoutes(pairs, times, positions, routes, costs)
 
 
 def join_link_times(parts: Sequence[v1.LinkTimes]) -> LinkTimes:

@@ -1,5 +1,8 @@
 """Departure rates as matrices of routes by intervals."""
 
+import functools
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -70,10 +73,71 @@ def encode_update(matrix: Floats, rows: Rows | None) -> Pieces:
 
 
 def from_demand(demand: v1.Demand, catalog: Catalog) -> Floats:
-    """Adds up the three forms of demand. Trips get a row for each pair, as the server gives them a route."""
+    """Adds up the forms of demand. Pairs get a row where, and in the order that, the server gives them a route."""
+    matrix = _given_rates(demand, catalog)
+    spread = [rates for _, rates in _spread_choices(demand, catalog, matrix)]
+    whole = padded(matrix, len(matrix) + len(spread), max(map(len, spread), default=0))
+    for row, rates in enumerate(spread, len(matrix)):
+        whole[row, : len(rates)] = rates
+    return whole
+
+
+def routeless_pairs(demand: v1.Demand, catalog: Catalog) -> list[Pair]:
+    """Returns the pairs of the rows that follow the routes' in `from_demand`."""
+    choosing = _spread_choices(demand, catalog, _given_rates(demand, catalog)) if demand.departure_choices else []
+    return [*_trip_pairs(demand, catalog), *(pair for pair, _ in choosing)]
+
+
+def resample(demand: v1.Demand, interval_s: float) -> None:
+    """Changes the interval in place, keeping the departures up to the end of each new interval."""
+    old_interval_s, demand.interval_s = demand.interval_s, interval_s
+    entries: list[v1.RouteDemand | v1.Trips] = [*demand.routes, *demand.trips]
+    for entry in entries:
+        entry.rates_vps[:] = rebin(np.array([entry.rates_vps[:]]), old_interval_s, interval_s)[0].tolist()
+    if data := demand.packed.rates_vps:
+        rates = rebin(np.frombuffer(data, DOUBLE).reshape(-1, demand.packed.intervals), old_interval_s, interval_s)
+        demand.packed.intervals, demand.packed.rates_vps = rates.shape[1], rates.astype(DOUBLE).tobytes()
+
+
+def rebin(rates: Floats, old_interval_s: float, interval_s: float) -> Floats:
+    """Returns each new interval's mean rate."""
+    rebinned: Floats = rates @ _overlaps(rates.shape[1], old_interval_s, interval_s)
+    return rebinned
+
+
+@functools.lru_cache(maxsize=8)
+def _overlaps(count: int, old_interval_s: float, interval_s: float) -> Floats:
+    """Returns the part of each new interval (a column) that each old one (a row) covers."""
+    old = np.arange(count + 1)[:, None] * (old_interval_s / interval_s)
+    new = np.arange(math.ceil(old[-1, 0] * (1 - 1e-12)) + 1)
+    overlaps: Floats = np.maximum(np.minimum(old[1:], new[1:]) - np.maximum(old[:-1], new[:-1]), 0)
+    return overlaps
+
+
+def _spread_choices(demand: v1.Demand, catalog: Catalog, given: Floats) -> list[tuple[Pair, Floats]]:
+    """Spreads the trips that each departure choice still lacks evenly over its window, as a loading does."""
+    if not any(choice.trips_veh for choice in demand.departure_choices) or demand.interval_s <= 0:
+        return []
+    routes, interval_s = catalog.routes, demand.interval_s
+    departed: defaultdict[Pair, float] = defaultdict(float)
+    row_pairs = [*(routes.pairs[i] for i in routes.pair_indices), *_trip_pairs(demand, catalog)]
+    for pair, rate in zip(row_pairs, given.sum(axis=1), strict=True):
+        departed[pair] += rate * interval_s
+    spread = []
+    for choice in demand.departure_choices:
+        pair = catalog.pair(choice.origin, choice.destination, choice.vehicle_class)
+        end_s = choice.departure_end_s or (choice.arrival_end_s or choice.arrival_start_s) + 3600
+        first, end = (math.ceil(time / interval_s - 0.5) for time in (choice.departure_start_s, end_s))
+        missing = choice.trips_veh - departed[pair]
+        if missing > 1e-9 * choice.trips_veh and first < end:
+            spread.append((pair, np.where(np.arange(end) < first, 0, missing / ((end - first) * interval_s))))
+    return spread
+
+
+def _given_rates(demand: v1.Demand, catalog: Catalog) -> Floats:
     routes, packed = catalog.routes, demand.packed
     rows = [(_find(routes, row.route, "demand.routes"), row.rates_vps) for row in demand.routes]
-    pairs = trip_pairs(demand, catalog)
+    pairs = _trip_pairs(demand, catalog)
     for trips in demand.trips:
         pair = catalog.pair(trips.origin, trips.destination, trips.vehicle_class)
         rows.append((len(routes) + pairs[pair], trips.rates_vps))
@@ -88,7 +152,7 @@ def from_demand(demand: v1.Demand, catalog: Catalog) -> Floats:
     return matrix
 
 
-def trip_pairs(demand: v1.Demand, catalog: Catalog) -> dict[Pair, int]:
+def _trip_pairs(demand: v1.Demand, catalog: Catalog) -> dict[Pair, int]:
     """Numbers the pairs that have trips, in order of first appearance."""
     pairs = dict.fromkeys(catalog.pair(trips.origin, trips.destination, trips.vehicle_class) for trips in demand.trips)
     return {pair: number for number, pair in enumerate(pairs)}

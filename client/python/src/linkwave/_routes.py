@@ -24,6 +24,7 @@ class Catalog:
 
     def __init__(self, encoded: bytes) -> None:
         self.encoded = encoded
+        self.link_positions: dict[str, int] = {}  # filled by the first lookup
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Catalog, (self.encoded,)

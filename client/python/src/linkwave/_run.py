@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import warnings
 from collections.abc import Generator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -13,7 +14,7 @@ from linkwave import _rates, v1
 from linkwave._connection import Connection
 from linkwave._errors import NotFoundError, UnavailableError
 from linkwave._files import PathLike, replacing
-from linkwave._gather import gather
+from linkwave._gather import Gathered, gather
 from linkwave._messages import build
 from linkwave._outputs import Outputs, select
 from linkwave._result import Result, with_generated
@@ -45,17 +46,25 @@ class Run:
         """Each default, approximation or repair that applies, in words."""
 
     def advance(self, until_s: float | None = None, **outputs: Unpack[Outputs]) -> Result:
-        """Moves on to a time, or to the end, and returns that stretch. By default it gives cumulative counts."""
+        """Moves on to a time, or to the end, and returns that stretch. By default it gives cumulative counts.
+
+        The result's last column, which is also its `now`, is the state at the time reached.
+        """
         if until_s == 0:  # To the server, zero means the end.
             return self.read(**outputs)
         selection = select(outputs, route_times=False, counts=True)
-        request = build(v1.AdvanceRunRequest, {"run_id": self.id, "until_s": until_s, "outputs": selection}, "")
-        return self._gather("AdvanceRun", request)
+        request = build(v1.AdvanceRunRequest, {"run_id": self.id, "until_s": until_s, "outputs": selection.message}, "")
+        gathered = self._gather("AdvanceRun", request)
+        if len(gathered.times_s) and gathered.times_s[-1] < self.time_s:  # The server sends only report times.
+            state = v1.ReadRunRequest(run_id=self.id, outputs=v1.Outputs(steps=selection.message.steps))
+            gathered.append_steps(self._gather("ReadRun", state))
+        return Result(gathered, selection, with_generated(self._own_routes, gathered))
 
     def read(self, **outputs: Unpack[Outputs]) -> Result:
         """Returns outputs at the time reached. By default it gives cumulative counts."""
         selection = select(outputs, route_times=False, counts=True)
-        return self._gather("ReadRun", v1.ReadRunRequest(run_id=self.id, outputs=selection))
+        gathered = self._gather("ReadRun", v1.ReadRunRequest(run_id=self.id, outputs=selection.message))
+        return Result(gathered, selection, with_generated(self._own_routes, gathered))
 
     def update(
         self,
@@ -64,7 +73,16 @@ class Run:
         routes: _rates.RouteChoice | None = None,
         controls: v1.Controls | Mapping[str, Any] | None = None,
     ) -> None:
-        """Changes the future, with the arguments of `Session.update`. Times and intervals still count from 0."""
+        """Changes the run from the time that it has reached. Times and intervals still count from 0.
+
+        The past stays as it was, with its controls and departures, whatever the new ones say of it.
+
+        Args:
+            rates_vps: Departures, with a row for each route and a column for each interval.
+            routes: The ids, indices or mask of the routes that `rates_vps` has rows for. The others keep theirs.
+            controls: The controls from now on, in place of the old ones. Only bottlenecks inside links
+                stay, being fixed when the run starts: leave them out or as they were.
+        """
         head = build(v1.UpdateRunRequest, {"run_id": self.id, "controls": controls}, "").SerializeToString()
         demand = []
         if rates_vps is not None or routes is not None:
@@ -84,15 +102,18 @@ class Run:
     def save(self, path: PathLike | None = None) -> bytes:
         """Returns a checkpoint for `Client.resume_run`, and writes it to a file if one is named."""
         parts = self._connection.stream("LoadingService/SaveRun", v1.SaveRunRequest(run_id=self.id).SerializeToString())
-        checkpoint = b"".join(v1.SaveRunResponse.FromString(part).data for part in parts)
+        responses = [v1.SaveRunResponse.FromString(part) for part in parts]
+        checkpoint = b"".join(response.data for response in responses)
         if path is not None:
             with replacing(Path(path)) as file:
                 file.write(checkpoint)
+        for notice in (notice for response in responses for notice in response.notices):
+            warnings.warn(notice, stacklevel=2)
         return checkpoint
 
     def close(self) -> None:
         """Frees the run on the server."""
-        if not self._connection.closed:
+        if not (self._connection.closed or self._connection.inherited):
             request = v1.DeleteRunRequest(run_id=self.id).SerializeToString()
             with contextlib.suppress(NotFoundError, UnavailableError):
                 self._connection.unary("LoadingService/DeleteRun", request, v1.DeleteRunResponse)
@@ -106,12 +127,12 @@ class Run:
     def __repr__(self) -> str:
         return f"<Run {self.id} at {self.time_s:g} s>"
 
-    def _gather(self, method: str, request: v1.AdvanceRunRequest | v1.ReadRunRequest) -> Result:
+    def _gather(self, method: str, request: v1.AdvanceRunRequest | v1.ReadRunRequest) -> Gathered:
         responses = self._connection.stream(f"LoadingService/{method}", request.SerializeToString())
-        gathered = gather(responses, v1.ReadRunResponse.OUTPUT_FIELD_NUMBER)
-        result = Result(gathered, request.outputs, with_generated(self._own_routes, gathered))
-        self.time_s = result.summary.time_s
-        return result
+        gathered = gather(responses, self._connection.progress("Loading"), v1.ReadRunResponse.OUTPUT_FIELD_NUMBER)
+        assert gathered.summary is not None
+        self.time_s = gathered.summary.time_s
+        return gathered
 
 
 def watch(connection: Connection, request: v1.WatchRunRequest) -> Generator[Event, None, None]:

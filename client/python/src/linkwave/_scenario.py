@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkwave import _rates, v1
-from linkwave._errors import invalid
+from linkwave import _display, _matrices, _plots, _rates, _roads, v1
+from linkwave._errors import InvalidInputError, invalid
 from linkwave._files import PathLike, read_scenario, write_scenario
+from linkwave._lookup import LinkChoice, Links, Nodes
 from linkwave._messages import build, fill
 from linkwave._routes import Catalog, Routes, count_routes
 from linkwave._wire import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Id: TypeAlias = str | int
 
 CONTENT_FIELDS = ("network", "routes", "packed_routes")
 ID_FIELDS = ("network_id", "route_set_id")
@@ -55,9 +64,11 @@ class Scenario:
         self.message = build(v1.Scenario, {} if source is None else source, "")
         """The protobuf message. It and its parts can be changed in place."""
         self._stored: Stored | None = None
+        self._link_positions: dict[str, int] = {}
+        self._node_positions: dict[str, int] = {}
         self._replace(fields)
         if interval_s is not None:
-            fill(self.demand, {"interval_s": interval_s}, "demand")
+            self._set_interval(interval_s, keeps_rates=rates_vps is None)
         if rates_vps is not None:
             self._set_rates(_rates.as_matrix(rates_vps))
 
@@ -72,12 +83,12 @@ class Scenario:
         """Writes a .json or .binpb file, whole or not at all."""
         write_scenario(self._inline(), Path(path))
 
-    def add_link(self, id: str, from_node: str, to_node: str, **fields: Any) -> None:
+    def add_link(self, id: Id, from_node: Id, to_node: Id, **fields: Any) -> None:
         """Appends a link. Give `length_m`, `free_speed_mps`, `capacity_vps` and `jam_density_vpm`, or a `diagram`."""
         link = build(v1.Link, {"id": id, "from_node": from_node, "to_node": to_node, **fields}, "link")
         self.network.links.append(link)
 
-    def add_route(self, id: str, links: Iterable[str], rates_vps: ArrayLike | None = None, **fields: Any) -> None:
+    def add_route(self, id: Id, links: Iterable[Id], rates_vps: ArrayLike | None = None, **fields: Any) -> None:
         """Appends a route, with a departure rate for each interval if it has departures."""
         route = build(v1.Route, {"id": id, "links": links, **fields}, "route")
         departures = build(v1.RouteDemand, {"route": id, "rates_vps": rates_vps}, "route")
@@ -90,21 +101,114 @@ class Scenario:
         if rates_vps is not None:
             self.demand.routes.append(departures)
 
-    def add_trips(self, origin: str, destination: str, rates_vps: ArrayLike, *, vehicle_class: str = "") -> None:
+    def add_trips(self, origin: Id, destination: Id, rates_vps: ArrayLike, *, vehicle_class: str = "") -> None:
         """Appends departures that a loading puts on their free-flow shortest route."""
         trips = {"origin": origin, "destination": destination, "rates_vps": rates_vps, "vehicle_class": vehicle_class}
         self.demand.trips.append(build(v1.Trips, trips, "trips"))
 
+    def add_departure_choice(self, origin: Id, destination: Id, trips_veh: float, **fields: Any) -> None:
+        """Appends trips whose departure times `Client.assign` chooses.
+
+        Give `arrival_start_s`, `early_cost_per_h` and `late_cost_per_h`, and any other field of `v1.DepartureChoice`.
+        """
+        choice = {"origin": origin, "destination": destination, "trips_veh": trips_veh, **fields}
+        self.demand.departure_choices.append(build(v1.DepartureChoice, choice, "departure_choice"))
+
     def replace(self, **fields: Any) -> Scenario:
         """Returns a copy in which whole fields are replaced. It takes the constructor's keywords."""
+        rates_vps, interval_s = fields.pop("rates_vps", None), fields.pop("interval_s", None)
         if fields.keys() & CONTENT_FIELDS:
-            return Scenario(self._inline(), **fields)
-        rates_vps = fields.pop("rates_vps", None)
-        copy = Scenario(self.message, **fields)
-        copy._stored = self._stored
+            copy = Scenario(self._inline(), **fields)
+        else:
+            copy = Scenario(self.message, **fields)
+            copy._stored = self._stored
+        if interval_s is not None:
+            copy._set_interval(interval_s, keeps_rates=rates_vps is None)
         if rates_vps is not None:
             copy._set_rates(_rates.as_matrix(rates_vps))
         return copy
+
+    def resample(self, interval_s: float) -> Scenario:
+        """Returns a copy with another demand interval and the same trips, each new interval having its mean rate."""
+        if not 0 < interval_s < math.inf:
+            raise invalid("interval_s", f"want a positive time, not {interval_s}")
+        if not self.demand.interval_s > 0 and self._has_rates():
+            raise invalid("demand.interval_s", "the rates have no interval to resample from")
+        copy = self.replace()
+        _rates.resample(copy.demand, interval_s)
+        return copy
+
+    def with_matrix(
+        self,
+        trips: Any,
+        zones: Iterable[Hashable] | None = None,
+        *,
+        period_s: float = 3600,
+        profile: ArrayLike | None = None,
+        vehicle_class: str = "",
+    ) -> Scenario:
+        """Returns a copy in which a matrix of trips takes the place of one vehicle class's departures.
+
+        Args:
+            trips: Origins by destinations, as a labelled DataFrame or an array, which may have
+                intervals as a third axis. Or a table with `origin`, `destination` and `trips`.
+            zones: The zone or node of each row and column of an array.
+            period_s: The time over which the trips depart.
+            profile: Weights of equal parts of the period. By default it is flat, in parts of about 15 minutes.
+            vehicle_class: By default the first. If other classes have departures, their interval holds.
+        """
+        copy = self.replace()
+        _matrices.set_trips(copy.demand, self._catalog(), trips, zones, period_s, profile, vehicle_class)
+        return copy
+
+    def with_links(self, links: LinkChoice, **fields: Any) -> Scenario:
+        """Returns a copy in which one link or a list of them has other fields, such as `free_speed_mps=14`."""
+        change, copy = build(v1.Link, fields, "link"), self.replace()
+        for link in copy.links._chosen(links):
+            for field in v1.Link.DESCRIPTOR.fields:
+                if field.name in fields or field.json_name in fields:
+                    link.ClearField(field.name)
+            link.MergeFrom(change)
+        return copy
+
+    def with_wider_links(self, links: LinkChoice, factor: float) -> Scenario:
+        """Returns a copy in which links have `factor` times the lanes, and so the capacity and the storage."""
+        if not 0 < factor < math.inf:
+            raise invalid("factor", f"want a positive number, not {factor}")
+        copy = self.replace()
+        for link in copy.links._chosen(links):
+            _roads.widen(link, factor)
+        return copy
+
+    def with_toll(self, links: LinkChoice, amount: float, **fields: Any) -> Scenario:
+        """Returns a copy in which entering each link costs `amount` more.
+
+        By default everyone pays at all times. `start_s`, `end_s` and `vehicle_class` narrow that.
+        """
+        copy = self.replace()
+        for link in Links(self._whole().network, self._link_positions)._chosen(links):
+            copy.controls.tolls.append(build(v1.Toll, {"link": link.id, "amount": amount, **fields}, "toll"))
+        return copy
+
+    def plot_map(self, measure: str = "capacity_vps", *, ax: Axes | None = None, **style: Any) -> Axes:
+        """Colours the links by `capacity_vps`, `free_speed_mps` or `jam_density_vpm`, with width by capacity."""
+        network = self._whole().network
+        road = _roads.diagram_columns(network.links)
+        if measure not in road:
+            raise invalid("measure", f"want one of {', '.join(road)}, not {measure!r}")
+        is_road = np.array([not link.connector for link in network.links], bool)
+        values, widths = (np.where(is_road, road[name], np.nan) for name in (measure, "capacity_vps"))
+        return _plots.draw_map(network, network.links, values, widths, _plots.label(measure), ax, style)
+
+    @property
+    def links(self) -> Links:
+        """The links by id, to read and to change. Like `network`, it undoes `Client.store`."""
+        return Links(self.network, self._link_positions)
+
+    @property
+    def nodes(self) -> Nodes:
+        """The nodes by id, to read and to change."""
+        return Nodes(self.network, self._node_positions)
 
     @property
     def network(self) -> v1.Network:
@@ -119,7 +223,7 @@ class Scenario:
 
     @property
     def controls(self) -> v1.Controls:
-        """Capacities, signals and bottlenecks."""
+        """Capacities, signals, bottlenecks and tolls."""
         return self.message.controls
 
     @property
@@ -145,10 +249,42 @@ class Scenario:
         return matrix
 
     def __repr__(self) -> str:
-        content = stored.catalog.scenario if (stored := self._content()) else self.message
+        content = self._whole()
         routes = count_routes(content)
         name = f" {self.message.name!r}" if self.message.name else ""
         return f"<Scenario{name}: {len(content.network.links)} links, {routes} routes, {len(self.demand.trips)} trips>"
+
+    def _repr_html_(self) -> str:
+        content = self._whole()
+        counts = {
+            "Links": len(content.network.links),
+            "Nodes": len(Nodes(content.network, {})),
+            "Zones": len(content.network.zones),
+            "Routes": count_routes(content),
+            "Pairs without routes": len(self.demand.trips),
+            "Departure choices": len(self.demand.departure_choices),
+            "Signals": len(self.controls.signals),
+            "Tolls": len(self.controls.tolls),
+        }
+        rows = [(name, f"{count:,}") for name, count in counts.items() if count]
+        with contextlib.suppress(InvalidInputError):  # A scenario may be half built.
+            rates, interval_s = self.rates_vps, self.demand.interval_s
+            rows.append(("Trips", f"{rates.sum() * interval_s:,.0f} in {rates.shape[1]} intervals of {interval_s:g} s"))
+        return _display.card(f"Scenario {self.message.name}".strip(), rows, self.message.notes)
+
+    def _has_rates(self) -> bool:
+        return bool(self.demand.routes or self.demand.trips or self.demand.packed.rates_vps)
+
+    def _set_interval(self, interval_s: float, *, keeps_rates: bool) -> None:
+        before = self.demand.interval_s
+        fill(self.demand, {"interval_s": interval_s}, "demand")
+        after = self.demand.interval_s
+        if keeps_rates and before > 0 and after != before and self._has_rates():
+            warnings.warn(
+                f"the rates now last {after:g} s each in place of {before:g} s, so there are {after / before:.4g} "
+                f"times as many trips; resample({after:g}) keeps the trips",
+                stacklevel=3,
+            )
 
     def _replace(self, fields: Mapping[str, Any]) -> None:
         replacement = build(v1.Scenario, fields, "")
@@ -160,15 +296,17 @@ class Scenario:
 
     def _set_rates(self, matrix: Floats) -> None:
         """Rows beyond the routes' go to the pairs that have trips."""
-        content = stored.catalog.scenario if (stored := self._content()) else self.message
-        count = count_routes(content)
-        pairs = _rates.trip_pairs(self.demand, self._catalog()) if self.demand.trips and len(matrix) != count else {}
+        count = count_routes(self._whole())
+        has_more = (self.demand.trips or self.demand.departure_choices) and len(matrix) != count
+        pairs = _rates.routeless_pairs(self.demand, self._catalog()) if has_more else []
         if pairs and len(matrix) != count + len(pairs):
             wanted = f"a row for each of {count} routes and {len(pairs)} pairs with trips"
             raise invalid("rates_vps", f"want {wanted}, not the shape {matrix.shape}")
         of_routes, of_pairs = np.split(matrix, [len(matrix) - len(pairs)])
         for form in ("routes", "packed", "trips"):
             self.demand.ClearField(form)
+        for choice in self.demand.departure_choices:
+            choice.trips_veh = 0  # The rates now give the number.
         self.demand.packed.intervals = matrix.shape[1]
         self.demand.packed.rates_vps = of_routes.tobytes()
         for (origin, destination, vehicle_class), rates in zip(pairs, of_pairs.tolist(), strict=True):
@@ -178,6 +316,10 @@ class Scenario:
         """Returns what the ids stand for, unless they have been changed since."""
         ids = (self.message.network_id, self.message.route_set_id)
         return self._stored if self._stored and self._stored.ids == ids else None
+
+    def _whole(self) -> v1.Scenario:
+        """Returns a message that holds the network and the routes, to read only."""
+        return stored.catalog.scenario if (stored := self._content()) else self.message
 
     def _catalog(self) -> Catalog:
         stored = self._content()

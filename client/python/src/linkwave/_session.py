@@ -15,9 +15,10 @@ from linkwave._gather import Gathered
 from linkwave._history import Change, History
 from linkwave._messages import build
 from linkwave._outputs import Outputs, select
+from linkwave._progress import Progress
 from linkwave._result import Result, with_generated
 from linkwave._routes import Routes, count_routes, join_packed
-from linkwave._scenario import Scenario
+from linkwave._scenario import Scenario, ScenarioLike
 from linkwave._upload import Upload
 
 if TYPE_CHECKING:
@@ -28,26 +29,24 @@ class Session:
     """Loads one scenario again and again with changes, as an optimizer does. See `Client.iterate`.
 
     After an error or Ctrl-C the session is as it was before the call. If the server
-    drops it, the next change rebuilds it on whichever replica answers. A session is
+    drops it, the next call rebuilds it on whichever replica answers. A session is
     for one thread at a time.
     """
 
-    def __init__(self, connection: Connection, upload: Upload) -> None:
+    def __init__(self, connection: Connection, scenario: ScenarioLike) -> None:
         self._connection = connection
-        self._upload = upload
-        self._history = History()
-        self._routes = upload.catalog.routes
         self._state = v1.IterateDone()
         self._stream: Duplex | None = None  # None while broken
         self._closed = False
-        connection.retry(self._open)
-        if upload.has_trips:  # Their routes come only with a loading's output.
-            try:
-                gathered = self._change(Change(v1.IterateRequest()), v1.Outputs())
-            except BaseException:
-                self.close()
-                raise
-            self._routes = with_generated(self._routes, gathered)
+        self._upload: Upload
+        self._history: History
+        self._routes: Routes
+        self._loaded: bool  # whether the last loading was of the present state
+        try:
+            self.reset(scenario)
+        except BaseException:
+            self._drop()
+            raise
 
     @property
     def routes(self) -> Routes:
@@ -77,7 +76,7 @@ class Session:
     ) -> Result:
         """Makes the changes of `update` and loads from time 0, in one round trip. By default it gives route times."""
         selection = select(outputs, route_times=True, counts=False)
-        gathered = self._update(rates_vps, routes, add_routes, controls, settings, selection)
+        gathered = self._update(rates_vps, routes, add_routes, controls, settings, selection.message)
         return Result(gathered, selection, self._routes)
 
     def update(
@@ -106,10 +105,26 @@ class Session:
     def read(self, **outputs: Unpack[Outputs]) -> Result:
         """Returns further outputs of the last loading, and only those named."""
         selection = select(outputs, route_times=False, counts=False)
-        if self._stream is None:
-            raise _unusable("the session was closed, dropped or interrupted, and its last loading is gone")
-        gathered = self._exchange(v1.IterateRequest(read=selection).SerializeToString())
+        request = v1.IterateRequest(read=selection.message).SerializeToString()
+
+        def attempt() -> Gathered:
+            if self._stream is None:
+                if not self._loaded:
+                    raise _unusable("the session was dropped or interrupted, and its last loading is gone; load again")
+                self._open(then_load=True)
+            return self._exchange(request)
+
+        gathered = self._connection.retry(attempt)
         return Result(gathered, selection, self._routes._first(gathered.header.route_count))
+
+    def reset(self, scenario: ScenarioLike) -> None:
+        """Puts another scenario in place of the whole state, such as a changed copy of `to_scenario()`."""
+        upload = Upload(self._connection, scenario)
+        # The routes of trips come only with a loading's output.
+        load = v1.IterateRequest(load=v1.Outputs() if upload.has_trips else None).SerializeToString()
+        gathered = self._connection.retry(lambda: upload.send(self._begin, load))
+        self._upload, self._history, self._loaded = upload, History(), upload.has_trips
+        self._routes = with_generated(upload.catalog.routes, gathered)
 
     def to_scenario(self) -> Scenario:
         """Returns the session's present state, to write to a file or to report on."""
@@ -160,26 +175,34 @@ class Session:
 
         gathered = self._connection.retry(attempt)
         self._history.record(change)
+        self._loaded = load is not None
         return gathered
 
-    def _open(self) -> None:
+    def _open(self, *, then_load: bool = False) -> None:
         """Starts a stream and brings it to the session's state."""
-        if self._closed:
-            raise _unusable("the session is closed")
-
-        def begin(request: bytes) -> None:
-            self._drop()
-            self._stream = Duplex(self._connection, "LoadingService/Iterate")
-            self._exchange(request)
-
         before = self._state
         try:
-            self._upload.send(begin)
+            self._upload.send(self._begin)
             for change in self._history.replay(before.route_count):
                 self._exchange(change.encode())
+            if then_load:
+                self._exchange(v1.IterateRequest(load=v1.Outputs()).SerializeToString())
         except BaseException:
             self._drop()
             self._state = before
+            raise
+
+    def _begin(self, request: bytes) -> Gathered:
+        """Sends a whole scenario, on a new stream if there is none."""
+        if self._closed:
+            raise _unusable("the session is closed")
+        if self._stream is not None:
+            return self._exchange(request)
+        self._stream = Duplex(self._connection, "LoadingService/Iterate")
+        try:
+            return self._exchange(request)
+        except BaseException:  # The new stream has no state.
+            self._drop()
             raise
 
     def _exchange(self, request: bytes) -> Gathered:
@@ -187,7 +210,8 @@ class Session:
         gathered = Gathered()
         try:
             self._stream.send(request)
-            last = _receive_answer(self._stream, gathered)
+            with self._connection.progress("Loading") as progress:
+                last = _receive_answer(self._stream, gathered, progress)
         except BaseException:  # The rest of this answer would be taken for the next one's.
             self._drop()
             raise
@@ -205,12 +229,13 @@ class Session:
             stream.cancel()
 
 
-def _receive_answer(stream: Duplex, gathered: Gathered) -> v1.IterateResponse:
+def _receive_answer(stream: Duplex, gathered: Gathered, progress: Progress) -> v1.IterateResponse:
     """Gathers outputs, and returns the response that ends them."""
     while True:
         response = stream.receive()
         if (output := dict(_wire.fields(response)).get(v1.IterateResponse.OUTPUT_FIELD_NUMBER)) is not None:
             gathered.add(output)
+            gathered.tell(progress)
         elif (last := v1.IterateResponse.FromString(response)).WhichOneof("part"):
             return last
 

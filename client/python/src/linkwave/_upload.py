@@ -14,7 +14,6 @@ from linkwave._wire import nest
 T = TypeVar("T")
 
 _SCENARIO_FIELD = 1  # in every request that has a scenario
-_MOST_COPIES = 32
 
 
 class Upload:
@@ -26,7 +25,7 @@ class Upload:
         self._stored = scenario._content()
         self._encoded = scenario.message.SerializeToString()
         self.catalog = self._stored.catalog if self._stored else Catalog(self._encoded)
-        self.has_trips = bool(scenario.demand.trips)
+        self.has_trips = bool(scenario.demand.trips or scenario.demand.departure_choices)
 
     def scenario(self) -> Scenario:
         scenario = Scenario()
@@ -65,31 +64,27 @@ def split(scenario: Scenario) -> tuple[v1.Scenario, Scenario]:
 
 def store(connection: Connection, source: ScenarioLike) -> Scenario:
     content, light = split(as_scenario(source))
-    # Behind a balancer, network and routes may reach different replicas. Ever more
-    # copies of the network soon cover the one that the routes go to.
-    copies = 1
-    while True:
-        try:
-            ids = connection.retry(lambda: _put(connection, content, copies))
-            break
-        except NotFoundError:
-            if (copies := 2 * copies) > _MOST_COPIES:
-                raise
+    ids = connection.retry(lambda: _put(connection, content))
     for name, value in zip(ID_FIELDS, ids, strict=True):
         setattr(light.message, name, value)
     light._stored = Stored(ids, Catalog(content.SerializeToString()))
     return light
 
 
-def _put(connection: Connection, content: v1.Scenario, copies: int = 1) -> tuple[str, str]:
+def _put(connection: Connection, content: v1.Scenario) -> tuple[str, str]:
     """Returns the values for ID_FIELDS."""
     network = v1.PutNetworkRequest(network=content.network).SerializeToString()
-    for _ in range(copies):
-        network_id = connection.unary("LoadingService/PutNetwork", network, v1.PutNetworkResponse).network_id
+    network_id = connection.unary("LoadingService/PutNetwork", network, v1.PutNetworkResponse).network_id
     packed = content.packed_routes if content.HasField("packed_routes") else None
     if not content.routes and packed is None:
         return network_id, ""
-    routes = v1.PutRoutesRequest(network_id=network_id, routes=content.routes, packed_routes=packed)
-    return "", connection.unary(
-        "LoadingService/PutRoutes", routes.SerializeToString(), v1.PutRoutesResponse
-    ).route_set_id
+    request = v1.PutRoutesRequest(network_id=network_id, routes=content.routes, packed_routes=packed)
+
+    def put_routes() -> tuple[str, str]:
+        stored = connection.unary("LoadingService/PutRoutes", request.SerializeToString(), v1.PutRoutesResponse)
+        return "", stored.route_set_id
+
+    with contextlib.suppress(NotFoundError):
+        return put_routes()
+    request.network.CopyFrom(content.network)  # A balancer has led to another replica.
+    return put_routes()

@@ -20,7 +20,7 @@ from linkwave._client import Client, start
 from linkwave._errors import LinkwaveError, UnavailableError
 from linkwave._files import PathLike
 from linkwave._gather import Gathered
-from linkwave._outputs import Outputs, select
+from linkwave._outputs import Outputs, Selection, select
 from linkwave._result import Result, with_generated
 from linkwave._routes import Catalog
 from linkwave._scenario import CONTENT_FIELDS, Scenario, ScenarioLike, as_scenario
@@ -53,7 +53,7 @@ def load_batch(
         cluster: A Dask client.
         scenario: What the loadings have in common.
         changes: For each loading, keywords of `Scenario.replace` such as `rates_vps` or `controls`.
-        binary: The linkwave program on the workers. By default their LINKWAVE_BIN or PATH finds it.
+        binary: The linkwave program on the workers. By default it is found as by `start`.
     """
     selection = select(outputs, route_times=True, counts=False)
     encoded = as_scenario(scenario)._inline().SerializeToString()
@@ -65,7 +65,7 @@ def _run_batch(
     base: Catalog,
     changes: Iterable[Mapping[str, Any]],
     binary: PathLike | None,
-    selection: v1.Outputs,
+    selection: Selection,
 ) -> Generator[Result, None, None]:
     batch = f"linkwave-{uuid.uuid4().hex}"
     pending: collections.deque[tuple[distributed.Future[Any], Catalog]] = collections.deque()
@@ -94,7 +94,7 @@ def _run_batch(
 class _Task:
     """One loading. Its change is copied at once, and hidden from Dask's search of arguments."""
 
-    def __init__(self, batch: str, number: int, change: Mapping[str, Any], selection: v1.Outputs) -> None:
+    def __init__(self, batch: str, number: int, change: Mapping[str, Any], selection: Selection) -> None:
         self._batch = batch
         self._number = number
         self._change = copy.deepcopy(dict(change))
@@ -126,7 +126,7 @@ class _Loader(distributed.WorkerPlugin):
         self._ended = True
         await asyncio.to_thread(self._stop, None)
 
-    def load(self, change: Mapping[str, Any], selection: v1.Outputs) -> Gathered:
+    def load(self, change: Mapping[str, Any], selection: Selection) -> Gathered:
         starts = 0
         while True:
             client, stored = self._start()
@@ -145,7 +145,7 @@ class _Loader(distributed.WorkerPlugin):
             if self._ended:
                 raise asyncio.CancelledError
             if self._started is None:
-                client = start(self._binary, max_threads=self._threads)
+                client = start(self._binary, progress=False, max_threads=self._threads)
                 self._started = client, client.store(v1.Scenario.FromString(self._encoded))
             return self._started
 
