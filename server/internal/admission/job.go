@@ -24,6 +24,7 @@ const (
 	SendAhead = 16
 )
 
+// The errors of a job that did not end by its own doing.
 var (
 	ErrClosed = status.Error(codes.Unavailable, "the server is shutting down")
 	ErrPanic  = status.Error(codes.Internal, "internal error; the server's log has the details")

@@ -43,6 +43,7 @@ func storedRoutes(j *admission.Job, path string, source *pb.Scenario) (routes *s
 	return routes, nil
 }
 
+// Compiler returns a compiler that works at a job's expense.
 func Compiler(j *admission.Job) *scenario.Compiler {
 	return &scenario.Compiler{Reserve: j.Reserve, Router: func(n *scenario.Network, pairs []scenario.Pair) ([][]int32, error) {
 		return freeFlowRoutes(j, n, pairs)

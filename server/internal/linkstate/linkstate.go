@@ -46,10 +46,12 @@ type Selection struct {
 	classes int // how many entries Step.classes has
 }
 
+// DefaultSteps selects the cumulative counts of every link.
 func DefaultSteps() *pb.StepSelection {
 	return &pb.StepSelection{Fields: []pb.LinkField{pb.LinkField_LINK_FIELD_CUMULATIVE_IN, pb.LinkField_LINK_FIELD_CUMULATIVE_OUT}}
 }
 
+// NewSelection checks a selection against a network, and reports its faults to it.
 func NewSelection(it scenario.Item, network *scenario.Network, source *pb.StepSelection) *Selection {
 	s := &Selection{Links: network.FindLinks(it, "links", source.GetLinks()), Columns: ColumnsOf(source, network)}
 	if source.GetByClass() {
@@ -63,6 +65,7 @@ func NewSelection(it scenario.Item, network *scenario.Network, source *pb.StepSe
 	return s
 }
 
+// ColumnsOf returns the columns that a selection asks of a network.
 func ColumnsOf(source *pb.StepSelection, network *scenario.Network) (columns []Column) {
 	for field, known := range linkFields {
 		if !slices.Contains(source.GetFields(), field) {
@@ -96,6 +99,7 @@ type Moment interface {
 // Now is the moment at which a loading stands.
 type Now struct{ *loading.Loading }
 
+// Heading implements Moment.
 func (n Now) Heading() *pb.Step {
 	c := n.Engine.Census()
 	return &pb.Step{Number: n.Report(), TimeS: n.Time(), Totals: &pb.Totals{
@@ -103,6 +107,7 @@ func (n Now) Heading() *pb.Step {
 	}}
 }
 
+// Read implements Moment.
 func (n Now) Read(dst []float64, c Column, links []int) {
 	if field := linkFields[c.field].engine; c.class == allClasses {
 		n.Engine.Read(dst, field, links)

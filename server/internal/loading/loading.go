@@ -85,6 +85,7 @@ func (l *Loading) ChargeFor(j *admission.Job, steps int) error {
 	return j.Charge("the loading", admission.Cost{Bytes: l.Reserved, Work: l.Work(min(steps, l.HorizonSteps))})
 }
 
+// Work estimates the nanoseconds that some steps take.
 func (l *Loading) Work(steps int) float64 {
 	return l.estimate.Work * float64(steps) / float64(l.HorizonSteps)
 }
@@ -103,6 +104,7 @@ func (l *Loading) Start(j *admission.Job) (err error) {
 	return nil
 }
 
+// Steps returns the number of steps taken.
 func (l *Loading) Steps() int {
 	if l.Engine == nil {
 		return 0
@@ -110,6 +112,7 @@ func (l *Loading) Steps() int {
 	return l.Engine.Steps()
 }
 
+// Time returns the time reached.
 func (l *Loading) Time() float64 { return l.Settings.Time(l.Steps()) }
 
 // Report returns the number of the last report.
@@ -203,12 +206,14 @@ func (l *Loading) Bytes() int64 {
 	return int64(l.Reserved) + l.First.Bytes() + l.largestChanged + l.Log.Bytes()
 }
 
+// Clone returns a loading that goes on independently.
 func (l *Loading) Clone() *Loading {
 	twin := *l
 	twin.Engine = l.Engine.Clone()
 	return &twin
 }
 
+// Unheard is the Listener that does nothing.
 func Unheard(*Loading, bool) error { return nil }
 
 // SplitTime books the seconds spent before a loading starts. Demand counts as loading.

@@ -8,6 +8,7 @@ import (
 	"github.com/linkwave/linkwave/server/internal/admission"
 )
 
+// Summary returns the totals so far.
 func (l *Loading) Summary() *pb.Summary {
 	t, network := l.Engine.Totals(), l.Scenario.Network()
 	summary := &pb.Summary{

@@ -37,6 +37,7 @@ func NewRegistry(gate *admission.Gate, replica string) *Registry {
 // Watchers returns the number of watchers of all runs.
 func (g *Registry) Watchers() int { return g.audience.count() }
 
+// CheckRoom refuses a tenant that has all the runs it may, before work is spent on another.
 func (g *Registry) CheckRoom(tenant string) error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -75,6 +76,7 @@ func (g *Registry) remove(r *Run) bool {
 	return listed
 }
 
+// Find returns one of a tenant's runs, or NOT_FOUND.
 func (g *Registry) Find(tenant, id string) (*Run, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -84,6 +86,7 @@ func (g *Registry) Find(tenant, id string) (*Run, error) {
 	return nil, noRun(id)
 }
 
+// List returns a tenant's runs, oldest first.
 func (g *Registry) List(tenant string) (runs []*Run) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -94,6 +97,7 @@ func (g *Registry) List(tenant string) (runs []*Run) {
 	return runs
 }
 
+// Count returns the number of all tenants' runs.
 func (g *Registry) Count() (runs int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()

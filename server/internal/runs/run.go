@@ -127,6 +127,7 @@ func (g *Registry) Take(j *admission.Job, id string, ifMoving codes.Code) (*Run,
 	}
 }
 
+// GiveBack lets other calls take the run.
 func (r *Run) GiveBack() {
 	r.leave()
 	r.Feed.stand(r.Loading)
@@ -159,6 +160,7 @@ func (r *Run) unlist(reason error) {
 	}
 }
 
+// Describe returns the state of a run that the caller has taken.
 func (r *Run) Describe() *pb.RunInfo {
 	r.Feed.stand(r.Loading)
 	return r.Feed.Describe()
