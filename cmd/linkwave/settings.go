@@ -40,6 +40,7 @@ func addSettingsFlags(cmd *cobra.Command) *settingsFlags {
 	flags.BoolVar(&s.StopOnGridlock, named("stop_on_gridlock"), false, "end the loading when gridlock is found")
 	flags.Var((*seconds)(&s.CohortSpanS), named("cohort_span_s"), "`TIME` within which vehicles share a mix of routes; one step gives the textbook model")
 	flags.Var(enumFlag[linkwavev1.JunctionModel]{&s.JunctionModel}, named("junction_model"), "junction `MODEL`: general or critical-level")
+	s.MinorTurnShare = flags.Float64(named("minor_turn_share"), 0, "a turn with less than this `SHARE` of its approach has room aside; 0 is strictly first in, first out")
 	flags.Var(enumFlag[linkwavev1.RouteTimeRule]{&s.RouteTimeRule}, named("route_time_rule"), "`RULE` for an interval's route time: midpoint or mean")
 	flags.Uint32Var(&s.Threads, named("threads"), 0, "use at most `N` threads; results do not depend on it")
 	return f

@@ -9,7 +9,7 @@ import (
 
 // Notices states each default, approximation or repair that applies to a loading.
 func (s *Scenario) Notices(set Settings) []string {
-	notices := slices.Concat(set.Notices, s.Network().notices)
+	notices := slices.Concat(set.Notices, s.Network().notices, s.inputNotices())
 	generated := 0
 	for _, span := range s.Generated {
 		generated += span.End - span.First

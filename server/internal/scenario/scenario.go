@@ -57,7 +57,6 @@ func (c *Compiler) Scenario(path string, source *pb.Scenario, stored *Routes) *S
 	}
 	s = c.SetControls(s, Join(path, "controls"), source.GetControls())
 	s.Initial = c.initialState(s.Routes, Join(path, "initial_state"), source.GetInitialState())
-	c.checkPrices(s, Join(path, "settings"), source.GetSettings())
 	return c.SetSettings(s, Join(path, "settings"), source.GetSettings())
 }
 

@@ -18,6 +18,8 @@ const (
 	defaultOvertime   = 86400 // how long until_empty goes on past the horizon
 )
 
+const defaultMinorTurnShare = 0.1
+
 const (
 	// fewCommodities is the size up to which cohorts would save nothing.
 	fewCommodities = 512
@@ -50,6 +52,10 @@ func (c *Compiler) SetSettings(s *Scenario, path string, source *pb.Settings) *S
 	if _, known := pb.RouteTimeRule_name[int32(source.GetRouteTimeRule())]; !known {
 		it.Fault("route_time_rule", "unknown value %d", source.GetRouteTimeRule())
 	}
+	if share := source.GetMinorTurnShare(); !(share >= 0 && share <= 1) {
+		it.Fault("minor_turn_share", "must be from 0 to 1, not %g", share)
+	}
+	c.checkPrices(s, path, source)
 	if s == nil || source == nil {
 		return s
 	}
@@ -65,6 +71,7 @@ type Settings struct {
 	MaxHorizon            float64 // the horizon, unless UntilEmpty
 	MaxHorizonGiven       bool
 	CohortSpan            float64
+	MinorTurnShare        float64
 	Junction              pb.JunctionModel
 	Rule                  pb.RouteTimeRule
 	UntilEmpty            bool
@@ -72,6 +79,8 @@ type Settings struct {
 	Threads               int
 	// Notices state each default and repair.
 	Notices []string
+
+	valueOfTime, distanceCost float64 // as given
 }
 
 // Settings fills in the defaults, for a server that allows so many threads.
@@ -82,8 +91,10 @@ func (s *Scenario) Settings(threads int) Settings {
 		Junction:   cmp.Or(given.GetJunctionModel(), pb.JunctionModel_JUNCTION_MODEL_GENERAL),
 		Rule:       cmp.Or(given.GetRouteTimeRule(), pb.RouteTimeRule_ROUTE_TIME_RULE_MIDPOINT),
 		UntilEmpty: given.GetUntilEmpty() || given.GetHorizonS() == 0, StopOnGridlock: given.GetStopOnGridlock(),
-		Threads: min(cmp.Or(int(given.GetThreads()), threads), threads),
+		Threads:     min(cmp.Or(int(given.GetThreads()), threads), threads),
+		valueOfTime: given.GetValueOfTimePerH(), distanceCost: given.GetDistanceCostPerM(),
 	}
+	set.chooseMinorTurnShare(given)
 	set.chooseGrid()
 	set.chooseHorizons(given, s.demand.Interval*float64(s.demand.Intervals))
 	set.chooseCohortSpan(given.GetCohortSpanS(), s.Routes.Engine.Commodities())
@@ -160,6 +171,14 @@ func (set *Settings) chooseCohortSpan(given float64, commodities int) {
 	}
 }
 
+func (set *Settings) chooseMinorTurnShare(given *pb.Settings) {
+	set.MinorTurnShare = given.GetMinorTurnShare()
+	if given == nil || given.MinorTurnShare == nil {
+		set.MinorTurnShare = defaultMinorTurnShare
+		set.notice("No minor turn share was given: it is %g. A share of 0 is strictly first in, first out.", set.MinorTurnShare)
+	}
+}
+
 // divides forgives the rounding of decimal fractions such as 0.1.
 func divides(step, span float64) bool {
 	count := span / step
@@ -224,7 +243,8 @@ func (set Settings) Proto() *pb.Settings {
 	message := &pb.Settings{
 		TimeStepS: set.Step, HorizonS: set.Horizon, ReportIntervalS: set.Report, CohortSpanS: set.CohortSpan,
 		JunctionModel: set.Junction, RouteTimeRule: set.Rule, UntilEmpty: set.UntilEmpty,
-		StopOnGridlock: set.StopOnGridlock, Threads: uint32(set.Threads),
+		StopOnGridlock: set.StopOnGridlock, Threads: uint32(set.Threads), MinorTurnShare: &set.MinorTurnShare,
+		ValueOfTimePerH: set.valueOfTime, DistanceCostPerM: set.distanceCost,
 	}
 	if set.UntilEmpty {
 		message.MaxHorizonS = set.MaxHorizon
