@@ -59,7 +59,7 @@ func TestRoutingFaultsAreNamed(t *testing.T) {
 	r, s := newRig(t, Limits{}), overloadedShortcut()
 	_, _, err := loadShortest(t, r, s, &pb.ShortestRoutesQuery{MinSaving: -1, Pairs: []*pb.OdPair{{Origin: "a", Destination: "c"}}})
 	wantStatus(t, err, codes.InvalidArgument, "shortest_routes.min_saving", "shortest_routes.pairs[0].destination")
-	s.Demand.Trips[0].Destination = "a"
+	s.Demand.Trips[0].Origin, s.Demand.Trips[0].Destination = "b", "a"
 	_, _, err = loadShortest(t, r, s, nil)
 	wantStatus(t, err, codes.InvalidArgument, "demand.trips[0].destination", "no route")
 }

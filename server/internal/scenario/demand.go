@@ -42,6 +42,7 @@ type demandRules struct {
 func (c *Compiler) demand(s *Scenario, path string, source *pb.Demand, rules demandRules) bool {
 	defer func(start time.Time) { c.DemandTime += time.Since(start) }(time.Now())
 	old := s.demand
+	s.staying = 0
 	next := ltm.Demand{Interval: source.GetIntervalS(), Intervals: intervalCount(source)}
 	if next.Interval == 0 {
 		next.Interval = old.Interval

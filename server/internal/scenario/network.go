@@ -70,7 +70,7 @@ func (c *Compiler) Network(path string, source *pb.Network) *Network {
 	}
 	if c.sound() {
 		n.noRoutes, c.refusal = ltm.NewRoutes(n.Engine, nil)
-		n.notices = n.shortLinkNotices()
+		n.notices = append(n.shortLinkNotices(), n.implausibleLinks()...)
 	}
 	return n
 }

@@ -13,10 +13,11 @@ const (
 	mostJamDensity = 15 // vehicles a metre
 )
 
-// inputNotices states the defaults and repairs of prices and demand, and values that
-// look as if they were in the wrong unit.
-func (s *Scenario) inputNotices() []string {
-	notices := s.Network().implausibleLinks()
+// inputNotices states the defaults and repairs of prices and demand.
+func (s *Scenario) inputNotices() (notices []string) {
+	if s.staying > 0 {
+		notices = append(notices, fmt.Sprintf("%.6g trips end where they start. They use no link, and are left out of every count.", s.staying*s.Interval()))
+	}
 	for class := range s.Network().Engine.Classes() {
 		if _, given := s.ValueOfTime(class); !given && s.pays(class) {
 			notices = append(notices, fmt.Sprintf("No value of time was given: an hour is worth %d in the money of the prices.", DefaultValueOfTime))
@@ -32,7 +33,8 @@ func (s *Scenario) pays(class int) bool {
 		slices.ContainsFunc(s.choices.list, func(d DepartureChoice) bool { return int(d.Class) == class && d.EarlyCost+d.LateCost > 0 })
 }
 
-// implausibleLinks passes over connectors and points, which often stand for no limit.
+// implausibleLinks names values that look as if they were in the wrong unit. It passes
+// over connectors and points, which often stand for no limit.
 func (n *Network) implausibleLinks() (notices []string) {
 	var fast, wide, dense []int
 	for i, link := range n.links {

@@ -54,7 +54,7 @@ func checkRatesOfMoney(it Item, valueOfTime, distanceCost float64) {
 // departure choices of s, which may be nil.
 func (c *Compiler) checkPrices(s *Scenario, path string, source *pb.Settings) {
 	checkRatesOfMoney(c.Message(path), source.GetValueOfTimePerH(), source.GetDistanceCostPerM())
-	if s != nil && c.sound() {
+	if s != nil && source != nil && c.sound() {
 		changed := *s
 		changed.settings = source
 		c.checkEarlyCosts(&changed)

@@ -20,6 +20,7 @@ type Scenario struct {
 	Generated []Span
 
 	demand   ltm.Demand // its matrix lacks the rows of routes added since
+	staying  float64    // the sum of the rates of trips that end where they start
 	choices  departureChoices
 	controls *pb.Controls
 	initial  *pb.InitialState
@@ -56,6 +57,9 @@ func (c *Compiler) Scenario(path string, source *pb.Scenario, stored *Routes) *S
 		return c.SetSettings(nil, Join(path, "settings"), source.GetSettings())
 	}
 	s = c.SetControls(s, Join(path, "controls"), source.GetControls())
+	if source.GetSettings() == nil && c.sound() {
+		c.checkEarlyCosts(s)
+	}
 	s.Initial = c.initialState(s.Routes, Join(path, "initial_state"), source.GetInitialState())
 	return c.SetSettings(s, Join(path, "settings"), source.GetSettings())
 }

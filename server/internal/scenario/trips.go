@@ -32,8 +32,12 @@ func (c *Compiler) tripRows(s *Scenario, path string, sources []*pb.Trips, reuse
 }
 
 // routeTrips puts trips on their free-flow shortest routes, which it appends to
-// s.Routes: one for each pair, in order of first appearance.
+// s.Routes: one for each pair, in order of first appearance. Trips that end where
+// they start need no road, and are only counted.
 func (c *Compiler) routeTrips(s *Scenario, path string, list []trips, reuseRoutes bool) []row {
+	if c.sound() {
+		list = s.setAsideStaying(list)
+	}
 	if len(list) == 0 {
 		return nil
 	}
@@ -69,6 +73,20 @@ func (c *Compiler) routeTrips(s *Scenario, path string, list []trips, reuseRoute
 		rows[i].route = routes[rows[i].route]
 	}
 	return rows
+}
+
+func (s *Scenario) setAsideStaying(list []trips) (moving []trips) {
+	moving = list[:0]
+	for _, t := range list {
+		if !s.Network().StaysPut(t.pair) {
+			moving = append(moving, t)
+			continue
+		}
+		for _, rate := range t.rates {
+			s.staying += rate
+		}
+	}
+	return moving
 }
 
 func (c *Compiler) shortestRoutes(n *Network, pairs []Pair) (paths [][]int32) {
