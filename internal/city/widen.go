@@ -1,10 +1,10 @@
 package city
 
 import (
-	"container/heap"
 	"math"
 	"slices"
 
+	"github.com/linkwave/linkwave/internal/shortest"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -34,67 +34,41 @@ func (c *city) widenRoads(demand *linkwavev1.Demand) {
 // peakFlows adds up, for each link, the highest rates of the trips whose free-flow
 // route uses it. Trips with one origin must be neighbours in the list.
 func peakFlows(network *linkwavev1.Network, trips []*linkwavev1.Trips) []float64 {
-	leaving, zoneOf, nodesOf := map[string][]int{}, map[string]string{}, map[string][]string{}
-	for i, link := range network.GetLinks() {
-		leaving[link.GetFromNode()] = append(leaving[link.GetFromNode()], i)
+	numbers := map[string]int{}
+	for i, node := range network.GetNodes() {
+		numbers[node.GetId()] = i
 	}
+	roads, leaving := make(shortest.Graph, len(numbers)), make([][]int, len(numbers))
+	for i, link := range network.GetLinks() {
+		from := numbers[link.GetFromNode()]
+		roads[from] = append(roads[from], shortest.Arc{To: numbers[link.GetToNode()], Length: link.GetLengthM() / link.GetFreeSpeedMps()})
+		leaving[from] = append(leaving[from], i)
+	}
+	zoneOf, nodesOf := make([]string, len(numbers)), map[string][]int{}
 	for _, zone := range network.GetZones() {
-		nodesOf[zone.GetId()] = zone.GetNodes()
 		for _, node := range zone.GetNodes() {
-			zoneOf[node] = zone.GetId()
+			zoneOf[numbers[node]], nodesOf[zone.GetId()] = zone.GetId(), append(nodesOf[zone.GetId()], numbers[node])
 		}
 	}
-	flows := make([]float64, len(network.GetLinks()))
+	flows, search := make([]float64, len(network.GetLinks())), shortest.NewSearch(roads)
 	for len(trips) > 0 {
 		origin, wanted := trips[0].GetOrigin(), map[string]float64{}
 		for ; len(trips) > 0 && trips[0].GetOrigin() == origin; trips = trips[1:] {
 			wanted[trips[0].GetDestination()] = slices.Max(trips[0].GetRatesVps())
 		}
-		// Dijkstra's search, until every destination has been reached.
-		var open frontier
-		for _, node := range nodesOf[origin] {
-			open = append(open, &label{node: node})
-		}
-		for settled := map[string]bool{}; len(wanted) > 0 && len(open) > 0; {
-			at := heap.Pop(&open).(*label)
-			if settled[at.node] {
+		for node := range search.From(nodesOf[origin]...) {
+			rate, ok := wanted[zoneOf[node]]
+			if !ok {
 				continue
 			}
-			settled[at.node] = true
-			if rate, ok := wanted[zoneOf[at.node]]; ok {
-				delete(wanted, zoneOf[at.node])
-				for step := at; step.previous != nil; step = step.previous {
-					flows[step.link] += rate
-				}
+			for path := search.Paths[node]; path.From >= 0; path = search.Paths[path.From] {
+				flows[leaving[path.From][path.Arc]] += rate
 			}
-			for _, i := range leaving[at.node] {
-				if link := network.Links[i]; !settled[link.GetToNode()] {
-					heap.Push(&open, &label{link.GetToNode(), at.seconds + link.GetLengthM()/link.GetFreeSpeedMps(), i, at})
-				}
+			delete(wanted, zoneOf[node])
+			if len(wanted) == 0 {
+				break
 			}
 		}
 	}
 	return flows
-}
-
-// label is a way to a node: the previous label's, and then one link.
-type label struct {
-	node     string
-	seconds  float64
-	link     int
-	previous *label
-}
-
-// frontier is a heap with the earliest label on top.
-type frontier []*label
-
-func (f frontier) Len() int           { return len(f) }
-func (f frontier) Less(i, j int) bool { return f[i].seconds < f[j].seconds }
-func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
-func (f *frontier) Push(item any)     { *f = append(*f, item.(*label)) }
-
-func (f *frontier) Pop() any {
-	last := (*f)[len(*f)-1]
-	*f = (*f)[:len(*f)-1]
-	return last
 }

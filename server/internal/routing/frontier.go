@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/linkwave/linkwave/internal/shortest"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
@@ -28,7 +29,7 @@ type frontier struct {
 	steps   []step    // by label
 	labels  []label
 	clocks  []float64 // rows of a time for each departure
-	pending heap
+	pending shortest.Queue
 }
 
 // A label is a route to a vertex. Its arrivals are a row of clocks plus a shift, so
@@ -60,7 +61,7 @@ func (f *frontier) search(departures []float64) {
 		f.extend(step{link, none})
 	}
 	for len(f.pending) > 0 {
-		number := f.pending.pop().item
+		number := f.pending.Pop().Item
 		vertex := f.heads[f.steps[number].link]
 		if f.beaten(vertex, &f.labels[number]) {
 			continue
@@ -93,7 +94,7 @@ func (f *frontier) extend(s step) {
 			return
 		}
 	}
-	f.pending.push(entry{to.mean + to.money, int32(len(f.labels))})
+	f.pending.Push(to.mean+to.money, int32(len(f.labels)))
 	f.steps, f.labels = append(f.steps, s), append(f.labels, to)
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/linkwave/linkwave/internal/shortest"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
@@ -40,7 +41,7 @@ type tree struct {
 	steps    []step    // by vertex
 	timed    []bool    // by vertex
 	reached  []int32
-	pending  heap
+	pending  shortest.Queue
 }
 
 // A step is the last link of a route, and the end of the route before it.
@@ -82,8 +83,8 @@ func (t *tree) search(departures []float64) {
 		t.scan(vertex)
 	}
 	for len(t.pending) > 0 {
-		if next := t.pending.pop(); next.time == t.arrivals[next.item] {
-			t.scan(next.item)
+		if next := t.pending.Pop(); next.Cost == t.arrivals[next.Item] {
+			t.scan(next.Item)
 		}
 	}
 }
@@ -137,7 +138,7 @@ func (t *tree) try(s step, at float64) {
 		t.reached = append(t.reached, head)
 	}
 	t.arrivals[head], t.steps[head] = exit, s
-	t.pending.push(entry{exit, head})
+	t.pending.Push(exit, head)
 }
 
 // best takes the first arrival, since a second early costs less than one of travel.

@@ -1,24 +1,18 @@
 package layout
 
 import (
-	"container/heap"
-	"math"
 	"slices"
+
+	"github.com/linkwave/linkwave/internal/shortest"
 )
 
 // A graph lists each node's neighbours, once each.
-type graph [][]reach
-
-// A reach is a node and the distance to it.
-type reach struct {
-	node     int
-	distance float64
-}
+type graph shortest.Graph
 
 // newGraph measures edges in median lengths, kept within limits at which the
 // shortest are still visible beside the longest.
 func newGraph(nodes int, edges []Edge) graph {
-	const shortest, longest = 0.2, 10
+	const least, most = 0.2, 10
 	var lengths []float64
 	for _, e := range edges {
 		if e.Length > 0 {
@@ -38,9 +32,9 @@ func newGraph(nodes int, edges []Edge) graph {
 			continue
 		}
 		joined[pair] = true
-		length := min(max(e.Length/median, shortest), longest)
-		g[e.From] = append(g[e.From], reach{e.To, length})
-		g[e.To] = append(g[e.To], reach{e.From, length})
+		length := min(max(e.Length/median, least), most)
+		g[e.From] = append(g[e.From], shortest.Arc{To: e.To, Length: length})
+		g[e.To] = append(g[e.To], shortest.Arc{To: e.From, Length: length})
 	}
 	return g
 }
@@ -57,9 +51,9 @@ func (g graph) components() [][]int {
 		part := []int{start}
 		for i := 0; i < len(part); i++ {
 			for _, next := range g[part[i]] {
-				if !seen[next.node] {
-					seen[next.node] = true
-					part = append(part, next.node)
+				if !seen[next.To] {
+					seen[next.To] = true
+					part = append(part, next.To)
 				}
 			}
 		}
@@ -76,59 +70,35 @@ func (g graph) subgraph(part, local []int) graph {
 	sub := make(graph, len(part))
 	for i, node := range part {
 		for _, next := range g[node] {
-			sub[i] = append(sub[i], reach{local[next.node], next.distance})
+			sub[i] = append(sub[i], shortest.Arc{To: local[next.To], Length: next.Length})
 		}
 	}
 	return sub
 }
 
-// distances returns the shortest distance from one node to each.
+// distances returns the shortest distance from one node to each of a connected graph.
 func (g graph) distances(from int) []float64 {
-	best := slices.Repeat([]float64{math.Inf(1)}, len(g))
-	best[from] = 0
-	open := &frontier{{from, 0}}
-	for open.Len() > 0 {
-		at := heap.Pop(open).(reach)
-		if at.distance > best[at.node] {
-			continue
-		}
-		for _, next := range g[at.node] {
-			if d := at.distance + next.distance; d < best[next.node] {
-				best[next.node] = d
-				heap.Push(open, reach{next.node, d})
-			}
-		}
+	search, best := shortest.NewSearch(shortest.Graph(g)), make([]float64, len(g))
+	for node := range search.From(from) {
+		best[node] = search.Paths[node].Length
 	}
 	return best
 }
 
 // near returns a node's neighbours and some of theirs. The second ring spreads the
 // arms of a junction apart.
-func (g graph) near(node int) []reach {
+func (g graph) near(node int) []shortest.Arc {
 	const most = 24
 	found := slices.Clone(g[node])
 	for _, first := range g[node] {
-		for _, second := range g[first.node] {
+		for _, second := range g[first.To] {
 			if len(found) >= most {
 				return found
 			}
-			if second.node != node && !slices.ContainsFunc(found, func(r reach) bool { return r.node == second.node }) {
-				found = append(found, reach{second.node, first.distance + second.distance})
+			if second.To != node && !slices.ContainsFunc(found, func(r shortest.Arc) bool { return r.To == second.To }) {
+				found = append(found, shortest.Arc{To: second.To, Length: first.Length + second.Length})
 			}
 		}
 	}
 	return found
-}
-
-type frontier []reach
-
-func (f frontier) Len() int           { return len(f) }
-func (f frontier) Less(i, j int) bool { return f[i].distance < f[j].distance }
-func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
-func (f *frontier) Push(x any)        { *f = append(*f, x.(reach)) }
-
-func (f *frontier) Pop() any {
-	last := (*f)[len(*f)-1]
-	*f = (*f)[:len(*f)-1]
-	return last
 }

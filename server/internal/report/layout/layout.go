@@ -55,9 +55,9 @@ func Complete(points []Point, known []bool, edges []Edge) bool {
 	fixed := len(queue)
 	for i := 0; i < len(queue); i++ {
 		for _, next := range g[queue[i]] {
-			if !placed[next.node] {
-				placed[next.node], points[next.node] = true, points[queue[i]]
-				queue = append(queue, next.node)
+			if !placed[next.To] {
+				placed[next.To], points[next.To] = true, points[queue[i]]
+				queue = append(queue, next.To)
 			}
 		}
 	}
@@ -65,7 +65,7 @@ func Complete(points []Point, known []bool, edges []Edge) bool {
 		for _, node := range queue[fixed:] {
 			var sum Point
 			for _, next := range g[node] {
-				sum += points[next.node]
+				sum += points[next.To]
 			}
 			points[node] = scale(sum, 1/float64(len(g[node])))
 		}

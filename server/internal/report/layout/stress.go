@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/linkwave/linkwave/internal/shortest"
 )
 
 const (
@@ -25,7 +27,7 @@ func (g graph) draw() []Point {
 	pivots := g.pivots()
 	points := classicalScaling(pivots, random)
 	fitScale(points, pivots[0])
-	near := make([][]reach, len(g))
+	near := make([][]shortest.Arc, len(g))
 	for node := range g {
 		near[node] = g.near(node)
 		// Nodes that the pivots cannot tell apart start on one spot.
@@ -144,7 +146,7 @@ func fitScale(points []Point, p pivot) {
 }
 
 // relax moves a node to the weighted mean of where each other node would have it.
-func relax(points []Point, node int, near []reach, pivots []pivot) {
+func relax(points []Point, node int, near []shortest.Arc, pivots []pivot) {
 	var sum Point
 	var total float64
 	pull := func(other int, distance, count float64) {
@@ -158,7 +160,7 @@ func relax(points []Point, node int, near []reach, pivots []pivot) {
 		total += weight
 	}
 	for _, r := range near {
-		pull(r.node, r.distance, 1)
+		pull(r.To, r.Length, 1)
 	}
 	for _, p := range pivots {
 		// A pivot close by stands for few nodes: about those within that distance.

@@ -3,6 +3,8 @@ package layout
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/linkwave/linkwave/internal/shortest"
 )
 
 // drawUntangled draws a connected graph. Lengths that no flat map can have make
@@ -32,7 +34,7 @@ func (g graph) raised(power float64) graph {
 	out := make(graph, len(g))
 	for node, neighbours := range g {
 		for _, next := range neighbours {
-			out[node] = append(out[node], reach{next.node, math.Pow(next.distance, power)})
+			out[node] = append(out[node], shortest.Arc{To: next.To, Length: math.Pow(next.Length, power)})
 		}
 	}
 	return out
@@ -43,8 +45,8 @@ func (g graph) crossings(points []Point) (n int) {
 	var edges [][2]Point
 	for node, neighbours := range g {
 		for _, next := range neighbours {
-			if node < next.node && len(edges) < mostEdges {
-				edges = append(edges, [2]Point{points[node], points[next.node]})
+			if node < next.To && len(edges) < mostEdges {
+				edges = append(edges, [2]Point{points[node], points[next.To]})
 			}
 		}
 	}
