@@ -41,7 +41,8 @@ func TestEveryFileAndTestInTheTableOfPapersExists(t *testing.T) {
 	}
 	defined, quoted := definedTests(t), regexp.MustCompile("`([^`]+)`")
 	_, table, found := strings.Cut(string(page), "| Code | Test |\n|---|---|---|---|\n")
-	if table, _, _ = strings.Cut(table, "\n\n"); !found {
+	table, _, _ = strings.Cut(table, "\n\n")
+	if !found {
 		t.Fatal("the table is missing")
 	}
 	for row := range strings.Lines(table) {

@@ -75,7 +75,8 @@ func TestDetectorsPrintsCornersAndInconsistencies(t *testing.T) {
 		checkContains(t, stderr, "from 500.0 s to 1000.0 s, up to 250 vehicles entered before there was room")
 	}
 	_, stderr, status := linkwave(t, "detectors", fixture.File(t, "bad.csv", "time,up\n0,5\n10,4\n"), "--road", road)
-	if checkContains(t, stderr, "bad.csv", "3", "must not fall"); status == 0 {
+	checkContains(t, stderr, "bad.csv", "3", "must not fall")
+	if status == 0 {
 		t.Error("falling counts were accepted")
 	}
 }

@@ -114,7 +114,8 @@ func (f *detectorsFlags) readRoad(cmd *cobra.Command) error {
 		if note != "" {
 			printNotices(cmd, f.road+": "+note)
 		}
-		if f.request.Sections, road.Sections = road.GetSections(), nil; road.String() != "" {
+		f.request.Sections, road.Sections = road.GetSections(), nil
+		if road.String() != "" {
 			return fmt.Errorf(`%s: must hold only "sections"; give the rest as flags`, f.road)
 		}
 	}

@@ -64,7 +64,8 @@ func (f *stationaryFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if f.request.Scenario = scenario; f.model != 0 {
+	f.request.Scenario = scenario
+	if f.model != 0 {
 		scenario.Settings = cmp.Or(scenario.GetSettings(), &linkwavev1.Settings{})
 		scenario.Settings.JunctionModel = f.model
 	}
@@ -102,7 +103,8 @@ func (f *stationaryFlags) complete(input string) error {
 		}
 		f.request.CongestedShares[text[:split]] = share
 	}
-	if f.request.IncludeInitialState = f.output != ""; f.output == "" {
+	f.request.IncludeInitialState = f.output != ""
+	if f.output == "" {
 		return nil
 	}
 	return checkOutput(f.output, input)

@@ -119,7 +119,8 @@ func detailSize(f Fault) int { return len(f.Field) + len(f.Description) + 9 }
 func messageSize(f Fault) int {
 	size := 4
 	for _, b := range []byte(f.Field + f.Description) {
-		if size++; b < ' ' || b > '~' || b == '%' {
+		size++
+		if b < ' ' || b > '~' || b == '%' {
 			size += 2
 		}
 	}

@@ -59,7 +59,8 @@ func TestPageInChromium(t *testing.T) {
 
 	for _, button := range []string{"#map-measure :nth-child(3)", "#zoom-in"} {
 		before = evaluate[string](b, mapPixels)
-		if b.Click(button, 0.5, 0); evaluate[string](b, mapPixels) == before {
+		b.Click(button, 0.5, 0)
+		if evaluate[string](b, mapPixels) == before {
 			t.Errorf("the map did not change with %s", button)
 		}
 	}

@@ -23,23 +23,23 @@ type feed struct {
 	mu      sync.Mutex
 	changed admission.Signal
 	info    *pb.RunInfo
-	current *chapter       // nil before the first loading
-	script  loading.Script // of the current chapter
+	current *loadingStatus // nil before the first loading
+	script  loading.Script // of the current loading
 	work    float64        // to replay it
 	closed  bool
 	reason  error
 
 	wanted  map[*pb.StepSelection]bool // one entry for each watcher
-	columns map[linkstate.Column]bool  // that any of them wants of the current chapter
+	columns map[linkstate.Column]bool  // that any of them wants of the current loading
 	frames  []*frame                   // oldest first
 }
 
-// A chapter is one loading of a run.
-type chapter struct {
+// A loadingStatus is how far one loading of a run has come.
+type loadingStatus struct {
 	number      uint64
 	network     *scenario.Network
 	report      float64 // the interval, s
-	stepsBefore uint64  // of the chapter before
+	stepsBefore uint64  // of the loading before
 	steps       uint64  // reported so far
 	ended       bool
 	summary     *pb.Summary // nil if it failed
@@ -47,7 +47,7 @@ type chapter struct {
 
 // A frame is one step of all links. It never changes.
 type frame struct {
-	chapter *chapter
+	loading *loadingStatus
 	step    *pb.Step // without links
 	columns map[linkstate.Column][]float64
 	bytes   int64
@@ -94,10 +94,10 @@ func (f *feed) moving() bool {
 	return state == pb.RunState_RUN_STATE_QUEUED || state == pb.RunState_RUN_STATE_RUNNING
 }
 
-// Begin opens a chapter for a loading, which may be under way.
+// Begin starts to report a loading, which may be under way.
 func (f *feed) Begin(l *loading.Loading) {
 	f.update(func() {
-		next := &chapter{number: f.info.GetLoading() + 1, network: l.Scenario.Network(), report: l.Settings.Report}
+		next := &loadingStatus{number: f.info.GetLoading() + 1, network: l.Scenario.Network(), report: l.Settings.Report}
 		if f.current != nil {
 			next.stepsBefore = f.current.steps
 		}
@@ -139,7 +139,7 @@ func (f *feed) Publish(l *loading.Loading, report bool) {
 
 func (f *feed) keep(state linkstate.Now) {
 	network := f.current.network
-	kept := &frame{chapter: f.current, columns: make(map[linkstate.Column][]float64, len(f.columns)), bytes: int64(1024 + (8*network.Len()+64)*len(f.columns))}
+	kept := &frame{loading: f.current, columns: make(map[linkstate.Column][]float64, len(f.columns)), bytes: int64(1024 + (8*network.Len()+64)*len(f.columns))}
 	for len(f.frames) > 0 && f.Memory.Held()+kept.bytes > f.limit {
 		f.dropOldest()
 	}
@@ -162,10 +162,10 @@ func (f *feed) dropOldest() {
 	f.frames[0], f.frames = nil, f.frames[1:]
 }
 
-// from returns the first frame at or after a step of a chapter, or nil.
-func (f *feed) from(chapter, step uint64) *frame {
+// from returns the first frame at or after a step of a loading, or nil.
+func (f *feed) from(number, step uint64) *frame {
 	i, _ := slices.BinarySearchFunc(f.frames, step, func(held *frame, step uint64) int {
-		return cmp.Or(cmp.Compare(held.chapter.number, chapter), cmp.Compare(held.step.GetNumber(), step))
+		return cmp.Or(cmp.Compare(held.loading.number, number), cmp.Compare(held.step.GetNumber(), step))
 	})
 	if i == len(f.frames) {
 		return nil
@@ -173,7 +173,7 @@ func (f *feed) from(chapter, step uint64) *frame {
 	return f.frames[i]
 }
 
-// End closes the current chapter, unless it is closed.
+// End closes the current loading, unless it is closed.
 func (f *feed) End(summary *pb.Summary) {
 	f.update(func() {
 		if !f.current.ended {

@@ -32,12 +32,12 @@ type watcher struct {
 	stream  grpc.ServerStreamingServer[pb.WatchRunResponse]
 	memory  *admission.Lease
 
-	chapter   *chapter
+	loading   *loadingStatus
 	selection *linkstate.Selection
 	stride    uint64
 	first     uint64 // the step that it starts from
 	next      uint64 // the first step that it has neither sent, missed nor skipped
-	done      bool   // with its chapter
+	done      bool   // with its loading
 }
 
 // Watch serves one WatchRun call.
@@ -98,14 +98,14 @@ func (w *watcher) join() (info *pb.RunInfo, past backlog, err error) {
 	}
 	defer func() { w.first = w.next }()
 	w.next = w.request.GetFromStep()
-	if w.chapter.steps == 0 {
+	if w.loading.steps == 0 {
 		return info, past, nil
 	}
-	latest := w.chapter.steps - 1
+	latest := w.loading.steps - 1
 	if w.request.FromStep == nil {
 		w.next = latest
 	}
-	switch held := f.from(w.chapter.number, w.next); {
+	switch held := f.from(w.loading.number, w.next); {
 	case w.next > latest || held != nil && held.step.GetNumber() == w.next && f.holdsAll(w):
 	case w.request.FromStep == nil && info.GetState() == pb.RunState_RUN_STATE_RUNNING && f.work > quickReplay:
 		w.next++
@@ -118,20 +118,20 @@ func (w *watcher) join() (info *pb.RunInfo, past backlog, err error) {
 
 // holdsAll reports whether every step from the watcher's next on has its columns.
 func (f *feed) holdsAll(w *watcher) bool {
-	for step := w.next; step < w.chapter.steps; step++ {
-		if held := f.from(w.chapter.number, step); held == nil || held.step.GetNumber() != step || !held.has(w.selection.Columns) {
+	for step := w.next; step < w.loading.steps; step++ {
+		if held := f.from(w.loading.number, step); held == nil || held.step.GetNumber() != step || !held.has(w.selection.Columns) {
 			return false
 		}
 	}
 	return true
 }
 
-// open moves the watcher to the start of a chapter. The caller holds the feed's lock.
-func (w *watcher) open(c *scenario.Compiler, next *chapter) error {
-	if w.chapter == nil || w.chapter.network != next.network {
+// open moves the watcher to the start of a loading. The caller holds the feed's lock.
+func (w *watcher) open(c *scenario.Compiler, next *loadingStatus) error {
+	if w.loading == nil || w.loading.network != next.network {
 		w.selection = linkstate.NewSelection(c.Message("steps"), next.network, w.request.GetSteps())
 	}
-	w.chapter, w.first, w.next, w.done = next, 0, 0, false
+	w.loading, w.first, w.next, w.done = next, 0, 0, false
 	w.stride = uint64(min(max(math.Round(w.request.GetIntervalS()/next.report), 1), 1<<53))
 	return c.Err()
 }
@@ -172,7 +172,7 @@ func (w *watcher) catchUp(past backlog) error {
 }
 
 func (w *watcher) sendStep(step *pb.Step) error {
-	return w.stream.Send(&pb.WatchRunResponse{Loading: w.chapter.number, Event: &pb.WatchRunResponse_Step{Step: step}})
+	return w.stream.Send(&pb.WatchRunResponse{Loading: w.loading.number, Event: &pb.WatchRunResponse_Step{Step: step}})
 }
 
 // plan decides what to do next, and returns that to be done without the feed's lock.
@@ -181,12 +181,12 @@ func (w *watcher) plan() func() error {
 	f := w.feed
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if w.chapter != nil && !w.done {
+	if w.loading != nil && !w.done {
 		if action := w.planWithinChapter(); action != nil {
 			return action
 		}
 	}
-	if f.current != w.chapter {
+	if f.current != w.loading {
 		return w.planNextChapter()
 	}
 	changed, closed, reason := f.changed.Next(), f.closed, f.reason
@@ -210,7 +210,7 @@ func (w *watcher) plan() func() error {
 // due returns the first step from some step on that the watcher wants: its
 // first, every multiple of its stride, and a loading's last.
 func (w *watcher) due(from uint64) uint64 {
-	c := w.chapter
+	c := w.loading
 	if from >= c.steps || from == w.first {
 		return from
 	}
@@ -222,7 +222,7 @@ func (w *watcher) due(from uint64) uint64 {
 }
 
 func (w *watcher) planWithinChapter() func() error {
-	c := w.chapter
+	c := w.loading
 	step := w.due(w.next)
 	if step >= c.steps {
 		if !c.ended {
@@ -233,11 +233,11 @@ func (w *watcher) planWithinChapter() func() error {
 		return func() error { return w.stream.Send(&pb.WatchRunResponse{Loading: c.number, Event: end}) }
 	}
 	held := w.feed.from(c.number, step)
-	for held != nil && held.chapter == c && !held.has(w.selection.Columns) {
+	for held != nil && held.loading == c && !held.has(w.selection.Columns) {
 		held = w.feed.from(c.number, held.step.GetNumber()+1)
 	}
 	w.next = c.steps
-	if held != nil && held.chapter == c {
+	if held != nil && held.loading == c {
 		w.next = held.step.GetNumber()
 	}
 	if w.next > step {
@@ -249,12 +249,12 @@ func (w *watcher) planWithinChapter() func() error {
 
 func (w *watcher) planNextChapter() func() error {
 	var last uint64
-	if w.chapter != nil {
-		last = w.chapter.number
+	if w.loading != nil {
+		last = w.loading.number
 	}
 	next, old := w.feed.current, w.selection
 	if held := w.feed.from(last+1, 0); held != nil {
-		next = held.chapter
+		next = held.loading
 	}
 	err := w.open(&scenario.Compiler{}, next)
 	return func() error {

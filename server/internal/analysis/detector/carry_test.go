@@ -44,7 +44,8 @@ func randomCounts(random *rand.Rand, corners int) wave.Curve {
 
 func forSeeds(t *testing.T, check func(random *rand.Rand)) {
 	for seed := range uint64(200) {
-		if check(rand.New(rand.NewPCG(seed, 2))); t.Failed() {
+		check(rand.New(rand.NewPCG(seed, 2)))
+		if t.Failed() {
 			t.Fatalf("seed %d", seed)
 		}
 	}

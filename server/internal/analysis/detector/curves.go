@@ -164,7 +164,8 @@ func excesses(a, b wave.Curve, margin float64, upstream bool) (found []Inconsist
 		}
 		if excess > margin || above {
 			open := &found[len(found)-1]
-			if open.End, open.Excess = time, max(open.Excess, excess); excess > margin {
+			open.End, open.Excess = time, max(open.Excess, excess)
+			if excess > margin {
 				open.End = p.time
 			}
 		}

@@ -56,7 +56,8 @@ func godunov(corners []wave.Corner, length float64, cells int, inflow float64, c
 	var diagram wave.Curve
 	peak := corners[0]
 	for _, c := range corners {
-		if diagram = append(diagram, wave.Point{X: c.Density, Y: c.Flow}); c.Flow > peak.Flow {
+		diagram = append(diagram, wave.Point{X: c.Density, Y: c.Flow})
+		if c.Flow > peak.Flow {
 			peak = c
 		}
 	}
@@ -72,11 +73,13 @@ func godunov(corners []wave.Corner, length float64, cells int, inflow float64, c
 		for i, k := range density {
 			flux[i], demand = min(demand, diagram.At(max(k, peak.Density))), diagram.At(min(k, peak.Density))
 		}
-		if flux[cells] = demand; closed.Start <= time && time < closed.End {
+		flux[cells] = demand
+		if closed.Start <= time && time < closed.End {
 			flux[cells] = min(demand, closed.Capacity)
 		}
 		for i := range flux {
-			if total[i] += flux[i] * dt; i < cells {
+			total[i] += flux[i] * dt
+			if i < cells {
 				density[i] += (flux[i] - flux[i+1]) * dt / dx
 			}
 		}

@@ -89,7 +89,8 @@ func godunov(s *study, cell, horizon float64) (counts [][]float64) {
 		}
 		flux[cells] = sending
 		for i := range flux {
-			if passed[i] += dt * flux[i]; i < cells {
+			passed[i] += dt * flux[i]
+			if i < cells {
 				density[i] += dt / cell * (flux[i] - flux[i+1])
 			}
 		}
@@ -136,7 +137,8 @@ func TestGodunovConvergesToTheLoadingOfACongestedCorridor(t *testing.T) {
 			entry += spec.Length
 		}
 		// A monotone scheme smears a contact over the square root of the cell size.
-		if t.Logf("cells of %g m: %.3f vehicles", cell, worst); !(worst < 0.6*previous) {
+		t.Logf("cells of %g m: %.3f vehicles", cell, worst)
+		if !(worst < 0.6*previous) {
 			t.Errorf("cells of %g m are off by %g vehicles, and four times that size by %g", cell, worst, previous)
 		}
 		previous = worst

@@ -75,7 +75,8 @@ func (l *Loading) Link(link int) *Link {
 	if k.road == nil {
 		return k
 	}
-	if k.arrivals = arrivalsOf(k.streams, k.length); k.streams == nil {
+	k.arrivals = arrivalsOf(k.streams, k.length)
+	if k.streams == nil {
 		k.arrivals = arrivalsOf([]wave.Stream{k.stream(k.entry, k.freeSpeed, l.initial[link])}, k.length)
 	}
 	k.exit = k.withFreeFlowCorners(out)

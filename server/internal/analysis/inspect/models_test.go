@@ -171,7 +171,8 @@ func TestTheEightModelsGiveTheSameSurface(t *testing.T) {
 				now, profile = at, link.Profile(at)
 			}
 			state := profile.At(x)
-			if worst = max(worst, math.Abs(state.Count+max(platoon(x), 0)-n)); state.Speed < u/2 {
+			worst = max(worst, math.Abs(state.Count+max(platoon(x), 0)-n))
+			if state.Speed < u/2 {
 				queued++
 			}
 		})

@@ -97,7 +97,8 @@ func (p *pen) draw(until, to float64, position func(t float64) float64) {
 }
 
 func (p *pen) mark(t, x float64) {
-	if p.x = max(p.x, x); p.going && t > p.t {
+	p.x = max(p.x, x)
+	if p.going && t > p.t {
 		p.t, p.going = t, p.yield(t, p.x)
 	}
 }
@@ -119,7 +120,8 @@ func (k *Link) cross(enters, exits, freeTime, end float64) *crossing {
 	if k.road == nil {
 		return c
 	}
-	if c.entered, c.left = k.entry.At(enters), k.exit.At(exits); exits > end {
+	c.entered, c.left = k.entry.At(enters), k.exit.At(exits)
+	if exits > end {
 		c.exits, c.left = math.Inf(1), min(c.entered, k.arrivals.At(enters+freeTime))
 	}
 	// Counts cannot tell on which side of a block a vehicle with none ahead is.
