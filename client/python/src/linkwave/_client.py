@@ -59,7 +59,7 @@ class Client:
         self,
         scenario: ScenarioLike,
         *,
-        start_from: Equilibrium | ScenarioLike | None = None,
+        start_from: ScenarioLike | None = None,
         on_iteration: Callable[[v1.Iteration], object] | None = None,
         **keywords: Unpack[Search],
     ) -> Equilibrium:
@@ -82,9 +82,7 @@ class Client:
             start.start_from.CopyFrom(_written_out(start_from))
         return self._load_found(upload, _assign.search(self._connection, upload, start, on_iteration), selection)
 
-    def compare(
-        self, baseline: Equilibrium | ScenarioLike, plan: ScenarioLike, **keywords: Unpack[Search]
-    ) -> PlanComparison:
+    def compare(self, baseline: ScenarioLike, plan: ScenarioLike, **keywords: Unpack[Search]) -> PlanComparison:
         """Finds the equilibria of two plans, each from the other's flows, and says whether they really differ.
 
         It takes the keywords of `assign`. To compare two loadings as they stand, make a `Comparison` of them.
@@ -99,7 +97,7 @@ class Client:
 
     def skim(
         self,
-        scenario: Equilibrium | ScenarioLike,
+        scenario: ScenarioLike,
         zones: Iterable[Hashable] | None = None,
         *,
         vehicle_class: str = "",
@@ -108,7 +106,7 @@ class Client:
 
         `zones` are zones or nodes. By default they are the network's zones and all other ends of trips.
         """
-        given = scenario.scenario if isinstance(scenario, Equilibrium) else as_scenario(scenario)
+        given = as_scenario(scenario)
 
         def load(query: v1.ShortestRoutesQuery) -> Result:
             return self.load(given, route_times=False, fields=None, shortest_routes=query)
@@ -199,12 +197,12 @@ class Client:
 
     def report(
         self,
-        scenario: Equilibrium | ScenarioLike,
+        scenario: ScenarioLike,
         path: PathLike | None = None,
         *,
         routes: Iterable[str] = (),
         title: str = "",
-        baseline: Equilibrium | ScenarioLike | None = None,
+        baseline: ScenarioLike | None = None,
         counts: LinkCounts = (),
         **outputs: Unpack[Outputs],
     ) -> Report:
@@ -225,7 +223,6 @@ class Client:
             options.baseline.CopyFrom(_written_out(baseline))
         if isinstance(scenario, Equilibrium):
             options.assignment.CopyFrom(scenario.assignment)
-            scenario = scenario.scenario
         upload = Upload(self._connection, scenario)
         return _export.report(self._connection, upload, None if path is None else Path(path), options, selection)
 
@@ -351,9 +348,9 @@ def _select_measures(upload: Upload, outputs: Outputs) -> Selection:
     return select({"fields": _measures.FIELDS, "by_class": by_class, **outputs}, route_times=True, counts=True)
 
 
-def _written_out(source: Equilibrium | ScenarioLike) -> v1.Scenario:
+def _written_out(source: ScenarioLike) -> v1.Scenario:
     """A request's second scenario goes inline, since only the first is sent again after NOT_FOUND."""
-    return (source.scenario if isinstance(source, Equilibrium) else as_scenario(source))._inline()
+    return as_scenario(source)._inline()
 
 
 def start(binary: PathLike | None = None, *, progress: bool | None = None, **flags: PathLike | float) -> Client:

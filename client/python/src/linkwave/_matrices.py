@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +16,6 @@ from linkwave._lookup import node_ids
 from linkwave._messages import as_id, as_list
 from linkwave._routes import Catalog
 from linkwave._wire import Floats
-
-if TYPE_CHECKING:
-    pass
 
 # The importer puts this before the id of a zone that is also a node's.
 ZONE_PREFIX = "zone_"

@@ -8,7 +8,7 @@ import os
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,7 +43,7 @@ class Scenario:
 
     Make one from a dict laid out like a scenario file, from its fields as keywords,
     or with `read`. Wherever the package takes a scenario it also takes a dict, a
-    `v1.Scenario` or a file's path. The server checks a scenario when it gets it.
+    `v1.Scenario`, a file's path or an `Equilibrium`. The server checks a scenario when it gets it.
 
     Besides the fields of `v1.Scenario` there are two keywords: `interval_s` is the
     length of a demand interval, and `rates_vps`, a matrix laid out as the property
@@ -341,10 +341,24 @@ class Scenario:
         self._stored = None
 
 
-ScenarioLike: TypeAlias = Scenario | v1.Scenario | Mapping[str, Any] | PathLike
+class HoldsScenario(Protocol):
+    """An answer that is a scenario too, such as an `Equilibrium`."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+
+
+ScenarioLike: TypeAlias = Scenario | HoldsScenario | v1.Scenario | Mapping[str, Any] | PathLike
 
 
 def as_scenario(source: ScenarioLike) -> Scenario:
     if isinstance(source, Scenario):
         return source
-    return Scenario.read(source) if isinstance(source, str | os.PathLike) else Scenario(source)
+    if isinstance(source, str | os.PathLike):
+        return Scenario.read(source)
+    if isinstance(source, Mapping | v1.Scenario):
+        return Scenario(source)
+    if isinstance(held := getattr(source, "scenario", None), Scenario):
+        return held
+    hint = "; an import returns a scenario and its account" if isinstance(source, tuple) else ""
+    raise invalid("scenario", f"want a Scenario, a dict, a message or a path, not {type(source).__name__}{hint}")
