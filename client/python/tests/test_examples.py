@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import nbclient
+import nbformat
 import pytest
 
 from helpers import ROOT, need, two_roads
@@ -15,6 +17,23 @@ EXAMPLES = ROOT / "examples"
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
 def test_python_example(path, tmp_path):
     subprocess.run([sys.executable, path], cwd=tmp_path, check=True, timeout=600)
+
+
+def test_the_notebook_runs_and_shows_its_findings(tmp_path):
+    notebook = nbformat.read(EXAMPLES / "study.ipynb", as_version=4)
+    findings = """
+assert today.relative_gap <= 1e-3 and round(today.summary.arrived_veh) == trips.sum().sum()
+assert wider.travel_time.significant and wider.travel_time.change_veh_s < 0
+change = wider.link_measures_frame()["change_volume_veh"]
+assert change["32-42"] > 100 and abs(change["32-42"] + change["36-46"]) < 1  # All cross the river once.
+"""
+    notebook.cells.append(nbformat.v4.new_code_cell(findings))
+    nbclient.execute(notebook, cwd=tmp_path, timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    shown = [output.get("data", {}) for output in outputs]
+    assert sum("image/png" in data for data in shown) == sum(".plot_" in cell.source for cell in notebook.cells)
+    assert any("<iframe" in data.get("text/html", "") for data in shown)
+    assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
 
 
 def test_node_example(client, tmp_path):
