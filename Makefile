@@ -8,10 +8,17 @@ WORKLOADS := $(CURDIR)/.tools/workloads
 RELEASE := b1e7fc0
 export PATH := $(TOOLS):$(PATH)
 
-.PHONY: build prepare test test-go test-python workloads cases compatibility has-history race lint generate check-generated fuzz bench tools
+.PHONY: build dist check-install prepare test test-go test-python workloads cases compatibility has-history race lint generate check-generated fuzz bench tools
 
 build:
 	go build -o linkwave ./cmd/linkwave
+
+# A wheel and an archive for each platform, or for some: make dist PLATFORMS=linux/arm64
+dist: $(VENV)/.installed
+	$(VENV)/bin/python client/python/scripts/dist.py $(PLATFORMS)
+
+check-install: $(VENV)/.installed
+	$(VENV)/bin/python client/python/scripts/check_install.py
 
 # All that the checks install or make first. Its parts can be made at once.
 prepare: tools workloads $(VENV)/.installed
