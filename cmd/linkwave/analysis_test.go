@@ -63,6 +63,30 @@ func TestStationaryWritesAScenarioThatStaysPut(t *testing.T) {
 	}
 }
 
+func TestStationaryObeysMinorTurnsAndTurnCapacities(t *testing.T) {
+	const road = `"length_m": 400, "free_speed_mps": 20, "jam_density_vpm": 0.25`
+	scenario := func(turns string) string {
+		return fixture.File(t, "crossing.json", `{"network": {"turn_capacities": [`+turns+`], "links": [
+			{"id": "main", "from_node": "a", "to_node": "x", "capacity_vps": 1, `+road+`},
+			{"id": "side", "from_node": "b", "to_node": "x", "capacity_vps": 1, `+road+`},
+			{"id": "exit", "from_node": "x", "to_node": "c", "capacity_vps": 0.5, `+road+`},
+			{"id": "on", "from_node": "x", "to_node": "d", "capacity_vps": 1, `+road+`}]},
+		"demand": {"interval_s": 600, "trips": [{"origin": "a", "destination": "c", "rates_vps": [0.05]},
+			{"origin": "a", "destination": "d", "rates_vps": [0.95]}, {"origin": "b", "destination": "c", "rates_vps": [1]}]}}`)
+	}
+	for want, args := range map[float64][]string{
+		1 / 1.1:    {scenario("")},
+		0.5 / 1.05: {scenario(""), "--minor-turn-share", "0"},
+		1:          {scenario(""), "--minor-turn-share", "1"},
+		0.2:        {scenario(`{"from_link": "main", "to_link": "on", "capacity_vps": 0.19}`)},
+	} {
+		state := decodeState(t, succeed(t, append([]string{"stationary", "--json"}, args...)...))
+		if got := *state.Links[0].Flow; math.Abs(got-want) > 1e-12 || !*state.Stable {
+			t.Errorf("%q: flow %g, want %g; stable %v", args[1:], got, want, *state.Stable)
+		}
+	}
+}
+
 func TestDetectorsPrintsCornersAndInconsistencies(t *testing.T) {
 	counts := fixture.File(t, "counts.csv", "Time;Up;Down\n0;0;0\n1000;500;0\n")
 	road := fixture.File(t, "road.json", `{"sections": [{"length_m": 1000, "free_speed_mps": 20, "capacity_vps": 1, "jam_density_vpm": 0.25}]}`)

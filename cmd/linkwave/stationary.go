@@ -20,7 +20,7 @@ type stationaryFlags struct {
 	json       bool
 	output     string
 	shares     []string
-	model      linkwavev1.JunctionModel
+	settings   *settingsFlags
 	request    linkwavev1.FindStationaryStateRequest
 	connection *connectionFlags
 }
@@ -46,7 +46,11 @@ are found too. If none is found, the exit status is 1.`,
 	flags.Uint32Var(&f.request.StateIndex, "state", 0, "where there are several states, give number `N`; 0 is found from an empty network")
 	flags.StringArrayVar(&f.shares, "congested-share", nil, "set a congested share that is free, as `LINK=SHARE`; may be repeated")
 	flags.BoolVar(&f.request.MeasureStability, "measure-stability", false, "measure a disturbance even where a closed form gives the answer")
-	flags.Var(enumFlag[linkwavev1.JunctionModel]{&f.model}, "junction-model", "junction `MODEL`: general or critical-level")
+	f.settings = addSettingsFlags(cmd)
+	for name := range f.settings.fields {
+		// The others only reach the scenario that -o stores.
+		flags.Lookup(name).Hidden = !slices.Contains([]string{"junction-model", "minor-turn-share", "time-step", "cohort-span"}, name)
+	}
 	f.connection = addConnectionFlags(cmd)
 	return cmd
 }
@@ -65,10 +69,7 @@ func (f *stationaryFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	f.request.Scenario = scenario
-	if f.model != 0 {
-		scenario.Settings = cmp.Or(scenario.GetSettings(), &linkwavev1.Settings{})
-		scenario.Settings.JunctionModel = f.model
-	}
+	f.settings.apply(scenario)
 	state, err := c.FindStationaryState(cmd.Context(), &f.request)
 	if err != nil {
 		return err

@@ -25,23 +25,23 @@ func (c *classMix) admit(n *ltm.Network, link, class int) float64 {
 
 func (c classMix) varied() bool { return c.slowest > c.fastest }
 
-// mixClasses sets the pace of each road into a site whose flows hold what the origins
+// mixClasses sets the pace of each road into a junction whose flows hold what the origins
 // send. Slow vehicles take up room for longer, which caps the flow as a bottleneck at the
 // entry would.
-func (m *model) mixClasses(s *site, weights []float64) {
-	for i, in := range s.inlets {
+func (m *model) mixClasses(j *junction, weights []float64) {
+	for i, in := range j.inlets {
 		if in.road == none || !m.roads[in.road].classes.slow {
 			continue
 		}
 		r := &m.roads[in.road]
 		r.classes.pace = 0
-		for _, f := range s.feeds {
-			if f.inlet == i && f.turn == none {
-				r.classes.pace += f.pace * (weights[f.origin] / s.flows[i])
+		for _, f := range j.feeds {
+			if f.inlet == i && f.movement == none {
+				r.classes.pace += f.pace * (weights[f.origin] / j.flows[i])
 			}
 		}
 		r.inner = min(m.limits[r.link].inner, diagram{m.network.Link(r.link), r.classes.pace}.capacity())
-		m.budget.spend(float64(40 + len(s.feeds)))
+		m.budget.spend(float64(40 + len(j.feeds)))
 	}
 }
 

@@ -1,11 +1,10 @@
 package stationary
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
-	"github.com/linkwave/linkwave/junction"
+	sharing "github.com/linkwave/linkwave/junction"
 	"github.com/linkwave/linkwave/ltm"
 )
 
@@ -24,13 +23,13 @@ type model struct {
 	arrivals map[int]float64 // by node with a destination capacity
 	notices  []string
 
-	roads    []road
-	origins  []origin
-	sites    []site // upstream first, as far as cycles allow
-	roadOf   []int  // by link
-	originOf []int  // by link
+	roads     []road
+	origins   []origin
+	junctions []junction // upstream first, as far as cycles allow
+	roadOf    []int      // by link
+	originOf  []int      // by link
 
-	solver junction.Solver
+	solver sharing.MinorSolver
 	budget *budget
 }
 
@@ -56,9 +55,10 @@ type origin struct {
 // its most. It stays above zero so that standing traffic still has a mix of routes.
 func (o origin) weight(served float64) float64 { return max(served, 1e-30) * o.most / o.demand }
 
-// A site is one junction: a node, or the nodes that point links join.
-type site struct {
-	junction.Problem
+// A junction is a node, or the nodes that point links join. Its movements have no room
+// aside: in a state that lasts, that room is either full or not needed.
+type junction struct {
+	sharing.MinorProblem
 	inlets  []end
 	outlets []end
 	feeds   []feed
@@ -66,15 +66,20 @@ type site struct {
 	flows, inflows []float64 // by inlet and by outlet, from the last solve
 }
 
+// ends returns where a movement starts and where it leaves the junction.
+func (j *junction) ends(m sharing.Movement) (in, out end) {
+	return j.inlets[m.Inlet], j.outlets[m.Outlets[len(m.Outlets)-1]]
+}
+
 // An end is an inlet or an outlet. One that is neither a road nor an origin has a
-// constant supply: it is a point link or a destination.
+// constant supply: it is a point link, a turn's capacity or a destination.
 type end struct{ road, origin int }
 
-// A feed is the flow that one origin wants to send through an inlet, or one of its turns.
+// A feed is the flow that one origin wants to send through an inlet, or one of its movements.
 type feed struct {
-	origin, inlet, turn int
-	rate                float64
-	pace                float64 // on an inlet that is a road: the mean of its routes, times the rate
+	origin, inlet, movement int
+	rate                    float64
+	pace                    float64 // on an inlet that is a road: the mean of its routes, times the rate
 }
 
 func (m *model) note(applies bool, format string, args ...any) {
@@ -85,7 +90,7 @@ func (m *model) note(applies bool, format string, args ...any) {
 
 func newModel(p Problem) *model {
 	n := p.Routes.Network()
-	m := &model{problem: p, network: n, solver: junction.Solver{Model: p.Options.Junction}}
+	m := &model{problem: p, network: n, solver: sharing.MinorSolver{Model: p.Options.Junction}}
 	m.roadOf, m.originOf = slices.Repeat([]int{none}, n.Len()), slices.Repeat([]int{none}, n.Len())
 	m.freezeControls()
 	b := newBuilder(m)
@@ -99,237 +104,86 @@ func newModel(p Problem) *model {
 	for i := range m.roads {
 		m.roads[i].scale = min(m.roads[i].scale, m.roads[i].capacity)
 	}
-	m.orderSites()
+	m.orderJunctions()
 	m.note(b.usesPoints, "links crossed in under %g s store nothing, so they are never congested", ltm.PointTime)
 	return m
 }
 
-// A builder numbers sites, ends, turns and feeds as routes first meet them. Its
-// places are point links, then nodes, then destinations.
-type builder struct {
-	*model
-	points     []bool // by link
-	usesPoints bool
-	joined     map[int]int // place -> a place of the same site
-	siteAt     map[int]int
-	inletAt    map[int]int    // link, or links + link for an origin -> index in its site
-	outletAt   map[[2]int]int // site, and link or destination
-	turnAt     map[[3]int]int // site, inlet, outlet
-	feedAt     map[[4]int]int // site, inlet, turn, origin
-}
-
-func newBuilder(m *model) *builder {
-	b := &builder{
-		model: m, points: make([]bool, m.network.Len()), joined: map[int]int{}, siteAt: map[int]int{},
-		inletAt: map[int]int{}, outletAt: map[[2]int]int{}, turnAt: map[[3]int]int{}, feedAt: map[[4]int]int{},
-	}
-	for link := range b.points {
-		b.points[link] = isPoint(m.network.Link(link))
-	}
-	for route := range m.problem.Routes.Len() {
-		b.joinPlaces(m.problem.Routes.Route(route).Links)
-	}
-	return b
-}
-
-func (b *builder) node(node int) int        { return len(b.points) + 2*node }
-func (b *builder) destination(node int) int { return b.node(node) + 1 }
-
-func (b *builder) entry(link int32) int {
-	if b.points[link] {
-		return int(link)
-	}
-	return b.node(b.network.Link(int(link)).From)
-}
-
-func (b *builder) root(place int) int {
-	next, ok := b.joined[place]
-	if !ok {
-		return place
-	}
-	root := b.root(next)
-	b.joined[place] = root
-	return root
-}
-
-func (b *builder) joinPlaces(links []int32) {
-	at := b.entry(links[0])
-	join := func(place int) {
-		if place != at {
-			if x, y := b.root(at), b.root(place); x != y {
-				b.joined[y] = x
-			}
-		}
-	}
-	last := 0
-	for _, link := range links {
-		join(b.entry(link))
-		last = b.network.Link(int(link)).To
-		if !b.points[link] {
-			at = b.node(last)
-		}
-	}
-	if _, limited := b.arrivals[last]; limited {
-		join(b.destination(last))
-	}
-}
-
-// number returns a key's index in a list, and whether the caller must append it.
-func number[K comparable](index map[K]int, key K, length int) (i int, isNew bool) {
-	i, known := index[key]
-	if !known {
-		i, index[key] = length, length
-	}
-	return i, !known
-}
-
-// A leg is a route's way through one site.
-type leg struct {
-	site, inlet, origin int
-	rate, pace          float64
-}
-
-func (b *builder) addRoute(route int, rate float64) {
-	links, arrives := b.reach(route)
-	first := b.network.Link(int(links[0])).Triangle()
-	if b.originOf[links[0]] == none {
-		b.originOf[links[0]], b.origins = len(b.origins), append(b.origins, origin{link: int(links[0])})
-	}
-	l := leg{origin: b.originOf[links[0]], rate: rate}
-	o := &b.origins[l.origin]
-	o.demand += rate
-	o.most = min(o.demand, first.Capacity)
-	b.enter(&l, b.entry(links[0]), len(b.points)+o.link, end{none, l.origin}, b.network.OriginPriority(o.link))
-
-	var spec ltm.Link
-	class := b.problem.Routes.Route(route).Class
-	for _, link := range links {
-		spec = b.network.Link(int(link)).Triangle()
-		if b.points[link] {
-			b.usesPoints = true
-			b.leave(l, int(link), end{none, none}, min(b.limits[link].entry, b.limits[link].exit))
-			continue
-		}
-		if b.roadOf[link] == none {
-			b.roadOf[link], b.roads = len(b.roads), append(b.roads, road{limits: b.limits[link], link: int(link), capacity: spec.Capacity})
-		}
-		i := b.roadOf[link]
-		b.roads[i].scale += 2 * rate
-		b.leave(l, int(link), end{i, none}, 0)
-		l.pace = b.roads[i].classes.admit(b.network, int(link), class)
-		b.enter(&l, b.node(spec.To), int(link), end{i, none}, cmp.Or(spec.Priority, spec.Capacity))
-	}
-	if arrives {
-		b.leave(l, b.destination(spec.To), end{none, none}, b.arrivalLimit(spec.To))
-	}
-}
-
-func (b *builder) enter(l *leg, place, key int, inlet end, priority float64) {
-	var isNew bool
-	l.site, isNew = number(b.siteAt, b.root(place), len(b.sites))
-	if isNew {
-		b.sites = append(b.sites, site{})
-	}
-	s := &b.sites[l.site]
-	l.inlet, isNew = number(b.inletAt, key, len(s.inlets))
-	if isNew {
-		s.inlets, s.Priority = append(s.inlets, inlet), append(s.Priority, priority)
-		s.Demand, s.flows = append(s.Demand, 0), append(s.flows, 0)
-	}
-	b.feed(*l, none)
-}
-
-func (b *builder) leave(l leg, key int, outlet end, supply float64) {
-	s := &b.sites[l.site]
-	o, isNew := number(b.outletAt, [2]int{l.site, key}, len(s.outlets))
-	if isNew {
-		s.outlets, s.Supply, s.inflows = append(s.outlets, outlet), append(s.Supply, supply), append(s.inflows, 0)
-	}
-	turn, isNew := number(b.turnAt, [3]int{l.site, l.inlet, o}, len(s.Turns))
-	if isNew {
-		s.Turns = append(s.Turns, junction.Turn{Inlet: l.inlet, Outlet: o})
-	}
-	b.feed(l, turn)
-}
-
-func (b *builder) feed(l leg, turn int) {
-	s := &b.sites[l.site]
-	i, isNew := number(b.feedAt, [4]int{l.site, l.inlet, turn, l.origin}, len(s.feeds))
-	if isNew {
-		s.feeds = append(s.feeds, feed{origin: l.origin, inlet: l.inlet, turn: turn})
-	}
-	s.feeds[i].rate += l.rate
-	s.feeds[i].pace += l.rate * l.pace
-}
-
-// orderSites sorts the sites into reverse postorder, so that one sweep carries
+// orderJunctions sorts the junctions into reverse postorder, so that one sweep carries
 // demand down, and supply up, every chain of links.
-func (m *model) orderSites() {
+func (m *model) orderJunctions() {
 	exitAt := make([]int, len(m.roads))
-	for at, s := range m.sites {
-		for _, in := range s.inlets {
+	for at, j := range m.junctions {
+		for _, in := range j.inlets {
 			if in.road != none {
 				exitAt[in.road] = at
 			}
 		}
 	}
-	seen, order := make([]bool, len(m.sites)), make([]site, 0, len(m.sites))
+	seen, order := make([]bool, len(m.junctions)), make([]junction, 0, len(m.junctions))
 	var visit func(at int)
 	visit = func(at int) {
 		if seen[at] {
 			return
 		}
 		seen[at] = true
-		for _, out := range m.sites[at].outlets {
+		for _, out := range m.junctions[at].outlets {
 			if out.road != none {
 				visit(exitAt[out.road])
 			}
 		}
-		order = append(order, m.sites[at])
+		order = append(order, m.junctions[at])
 	}
-	for at := range m.sites {
+	for at := range m.junctions {
 		visit(at)
 	}
 	slices.Reverse(order)
-	m.sites = order
+	m.junctions = order
 }
 
-// setShares gives every turn the share that follows from what the origins send (eq. 31d),
+// setShares gives every movement the share that follows from what the origins send (eq. 31d),
 // and every road its mix of classes.
 func (m *model) setShares(served []float64) {
 	weights := make([]float64, len(served))
 	for i, o := range m.origins {
 		weights[i] = o.weight(served[i])
 	}
-	for at := range m.sites {
-		s := &m.sites[at]
-		clear(s.flows)
-		for t := range s.Turns {
-			s.Turns[t].Share = 0
+	for at := range m.junctions {
+		j := &m.junctions[at]
+		clear(j.flows)
+		for t := range j.Movements {
+			j.Movements[t].Share = 0
 		}
-		for _, f := range s.feeds {
-			if f.turn == none {
-				s.flows[f.inlet] += f.rate * weights[f.origin]
+		for _, f := range j.feeds {
+			if f.movement == none {
+				j.flows[f.inlet] += f.rate * weights[f.origin]
 			} else {
-				s.Turns[f.turn].Share += f.rate * weights[f.origin]
+				j.Movements[f.movement].Share += f.rate * weights[f.origin]
 			}
 		}
-		for t, turn := range s.Turns {
-			if turn.Share > 0 {
-				s.Turns[t].Share /= s.flows[turn.Inlet]
+		for t, movement := range j.Movements {
+			if movement.Share > 0 {
+				j.Movements[t].Share /= j.flows[movement.Inlet]
 			}
 		}
-		m.mixClasses(s, weights)
-		m.budget.spend(float64(20 + 3*len(s.feeds)))
+		m.mixClasses(j, weights)
+		m.budget.spend(float64(20 + 3*len(j.feeds)))
 	}
 }
 
-// solve sets a site's flows and inflows from its demands and supplies.
-func (m *model) solve(s *site) {
-	m.solver.Solve(s.flows, &s.Problem)
-	clear(s.inflows)
-	for _, turn := range s.Turns {
-		s.inflows[turn.Outlet] += turn.Share * s.flows[turn.Inlet]
+// solve sets a junction's flows and inflows from its demands and supplies.
+func (m *model) solve(j *junction) {
+	m.solver.Solve(&j.MinorProblem)
+	copy(j.flows, m.solver.Sent)
+	clear(j.inflows)
+	held := 0
+	for t, movement := range j.Movements {
+		for _, o := range movement.Outlets {
+			j.inflows[o] += movement.Share * j.flows[movement.Inlet]
+		}
+		if m.solver.HeldBy[movement.Inlet] == t {
+			held++
+		}
 	}
-	m.budget.spend(float64(60 + (8+2*len(s.inlets))*len(s.Turns)))
+	m.budget.spend(float64(60 + (20+40*held)*len(j.Movements)))
 }

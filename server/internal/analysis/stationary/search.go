@@ -132,82 +132,82 @@ func (m *model) sweep(dst, x []float64) {
 	copy(dst, x)
 	g := m.view(dst)
 	m.setShares(g.served)
-	for at := range m.sites {
-		m.updateOffers(&m.sites[at], g)
+	for at := range m.junctions {
+		m.updateOffers(&m.junctions[at], g)
 	}
-	for at := range slices.Backward(m.sites) {
-		m.updateRooms(&m.sites[at], g)
+	for at := range slices.Backward(m.junctions) {
+		m.updateRooms(&m.junctions[at], g)
 	}
 	if m.budget.spent() && len(dst) > 0 {
 		dst[0] = x[0] + 1 // a sweep that was cut short must not pass for a fixed point
 	}
 }
 
-func (m *model) solveAt(s *site, g guess) {
-	for i, in := range s.inlets {
+func (m *model) solveAt(j *junction, g guess) {
+	for i, in := range j.inlets {
 		if in.road == none {
-			s.Demand[i] = m.origins[in.origin].most
+			j.Demand[i] = m.origins[in.origin].most
 		} else {
 			r := &m.roads[in.road]
-			s.Demand[i] = min(g.offer[in.road]*r.scale, r.inner, r.exit)
+			j.Demand[i] = min(g.offer[in.road]*r.scale, r.inner, r.exit)
 		}
 	}
-	for o, out := range s.outlets {
+	for o, out := range j.outlets {
 		if out.road != none {
 			r := &m.roads[out.road]
-			s.Supply[o] = min(g.room[out.road]*r.scale, r.inner, r.entry)
+			j.Supply[o] = min(g.room[out.road]*r.scale, r.inner, r.entry)
 		}
 	}
-	m.solve(s)
+	m.solve(j)
 }
 
-func (m *model) updateOffers(s *site, g guess) {
-	m.solveAt(s, g)
-	for i, in := range s.inlets {
+func (m *model) updateOffers(j *junction, g guess) {
+	m.solveAt(j, g)
+	for i, in := range j.inlets {
 		if in.road == none {
-			g.served[in.origin] = s.flows[i] / s.Demand[i]
+			g.served[in.origin] = j.flows[i] / j.Demand[i]
 		}
 	}
 	var buffer [8]int
 	full := buffer[:0]
-	for o, out := range s.outlets {
+	for o, out := range j.outlets {
 		if out.road != none {
-			g.offer[out.road] = s.inflows[o] / m.roads[out.road].scale
-			if s.inflows[o] >= s.Supply[o]*(1-tolerance) {
+			g.offer[out.road] = j.inflows[o] / m.roads[out.road].scale
+			if j.inflows[o] >= j.Supply[o]*(1-tolerance) {
 				full = append(full, o)
 			}
 		}
 	}
 	for _, o := range full {
-		r, supply := &m.roads[s.outlets[o].road], s.Supply[o]
-		s.Supply[o] = min(r.scale, r.entry)
-		if s.Supply[o] > supply && !m.budget.spent() {
-			m.solve(s)
-			g.offer[s.outlets[o].road] = s.inflows[o] / r.scale
+		r, supply := &m.roads[j.outlets[o].road], j.Supply[o]
+		j.Supply[o] = min(r.scale, r.entry)
+		if j.Supply[o] > supply && !m.budget.spent() {
+			m.solve(j)
+			g.offer[j.outlets[o].road] = j.inflows[o] / r.scale
 		}
-		s.Supply[o] = supply
+		j.Supply[o] = supply
 	}
 }
 
-func (m *model) updateRooms(s *site, g guess) {
-	m.solveAt(s, g)
+func (m *model) updateRooms(j *junction, g guess) {
+	m.solveAt(j, g)
 	var buffer [8]int
 	satisfied := buffer[:0]
-	for i, in := range s.inlets {
+	for i, in := range j.inlets {
 		if in.road != none {
-			g.room[in.road] = s.flows[i] / m.roads[in.road].scale
-			if s.flows[i] == s.Demand[i] {
+			g.room[in.road] = j.flows[i] / m.roads[in.road].scale
+			if j.flows[i] == j.Demand[i] {
 				satisfied = append(satisfied, i)
 			}
 		}
 	}
 	for _, i := range satisfied {
-		r, demand := &m.roads[s.inlets[i].road], s.Demand[i]
-		s.Demand[i] = min(r.scale, r.exit)
-		if s.Demand[i] > demand && !m.budget.spent() {
-			m.solve(s)
-			g.room[s.inlets[i].road] = s.flows[i] / r.scale
+		r, demand := &m.roads[j.inlets[i].road], j.Demand[i]
+		j.Demand[i] = min(r.scale, r.exit)
+		if j.Demand[i] > demand && !m.budget.spent() {
+			m.solve(j)
+			g.room[j.inlets[i].road] = j.flows[i] / r.scale
 		}
-		s.Demand[i] = demand
+		j.Demand[i] = demand
 	}
 }

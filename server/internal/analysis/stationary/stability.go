@@ -40,8 +40,8 @@ func (s *State) Stability(ctx context.Context) (Stability, error) {
 	m.setShares(s.served)
 	var edges []edge
 	tight := false
-	for i := range m.sites {
-		at := &m.sites[i]
+	for i := range m.junctions {
+		at := &m.junctions[i]
 		s.pose(at, 0)
 		m.solve(at)
 		full := at.hasFullOutlet()
@@ -64,9 +64,9 @@ func (s *State) Stability(ctx context.Context) (Stability, error) {
 	return s.Measure(ctx)
 }
 
-func (s *site) hasFullOutlet() bool {
-	for o, supply := range s.Supply {
-		if s.inflows[o] >= supply*(1-nudge) {
+func (j *junction) hasFullOutlet() bool {
+	for o := range j.outlets {
+		if j.isFull(o) {
 			return true
 		}
 	}
@@ -100,8 +100,8 @@ func (s *State) carriesSupply(road int) bool {
 	return s.jammed[road] && !s.inner(road) || s.Links[s.model.roads[road].link].Type == Critical
 }
 
-// appendWaveEdges nudges each demand and supply of a solved site both ways.
-func (s *State) appendWaveEdges(edges []edge, at *site) []edge {
+// appendWaveEdges nudges each demand and supply of a solved junction both ways.
+func (s *State) appendWaveEdges(edges []edge, at *junction) []edge {
 	m := s.model
 	base := slices.Concat(at.flows, at.inflows)
 	probe := func(road, signal int, bound *float64, limit float64) {
@@ -132,11 +132,13 @@ func (s *State) appendWaveEdges(edges []edge, at *site) []edge {
 
 // appendResponses adds an edge for each end whose flow follows a signal. The gains
 // are by inlet and then by outlet, for a nudge up and a nudge down.
-func (s *State) appendResponses(edges []edge, at *site, from int, gains [2][]float64) []edge {
+func (s *State) appendResponses(edges []edge, at *junction, from int, gains [2][]float64) []edge {
 	const negligible = 1e-7
 	m, feeders := s.model, make([]int, len(at.outlets))
-	for _, turn := range at.Turns {
-		feeders[turn.Outlet]++
+	for _, movement := range at.Movements {
+		for _, o := range movement.Outlets {
+			feeders[o]++
+		}
 	}
 	moves := func(k int) bool { return max(math.Abs(gains[0][k]), math.Abs(gains[1][k])) > negligible }
 	respond := func(k, road, signal int) {
@@ -169,10 +171,10 @@ func (s *State) appendResponses(edges []edge, at *site, from int, gains [2][]flo
 }
 
 // appendMixEdges adds all that a change in an inlet's mix of routes may touch.
-func (s *State) appendMixEdges(edges []edge, at *site, full bool) []edge {
+func (s *State) appendMixEdges(edges []edge, at *junction, full bool) []edge {
 	turns := make([]int, len(at.inlets))
-	for _, turn := range at.Turns {
-		turns[turn.Inlet]++
+	for _, movement := range at.Movements {
+		turns[movement.Inlet]++
 	}
 	touch := func(from, to end, signal int) {
 		if from.road != none && to.road != none {
@@ -180,10 +182,11 @@ func (s *State) appendMixEdges(edges []edge, at *site, full bool) []edge {
 			s.model.budget.spend(edgeWork)
 		}
 	}
-	for _, turn := range at.Turns {
-		touch(at.inlets[turn.Inlet], at.outlets[turn.Outlet], mixSignal)
-		if turns[turn.Inlet] > 1 {
-			touch(at.inlets[turn.Inlet], at.outlets[turn.Outlet], demandSignal)
+	for _, movement := range at.Movements {
+		in, out := at.ends(movement)
+		touch(in, out, mixSignal)
+		if turns[movement.Inlet] > 1 {
+			touch(in, out, demandSignal)
 		}
 	}
 	for i, in := range at.inlets {

@@ -83,9 +83,9 @@ func (s *State) supply(road int) float64 {
 	return r.entry
 }
 
-// pose gives a site the state's demands and supplies. A flow that just fits must not
+// pose gives a junction the state's demands and supplies. A flow that just fits must not
 // be held back by rounding, so supplies get a little slack.
-func (s *State) pose(at *site, slack float64) {
+func (s *State) pose(at *junction, slack float64) {
 	for i, in := range at.inlets {
 		if in.road != none {
 			at.Demand[i] = s.demand(in.road)
@@ -104,8 +104,8 @@ func (s *State) pose(at *site, slack float64) {
 
 const roundingSlack = 1e-13
 
-// balanced reports whether a posed site passes the state's flows (eq. 35).
-func (s *State) balanced(at *site) bool {
+// balanced reports whether a posed junction passes the state's flows (eq. 35).
+func (s *State) balanced(at *junction) bool {
 	m := s.model
 	m.solve(at)
 	equal := func(a, b, scale float64) bool { return math.Abs(a-b) <= 10*tolerance*scale }
@@ -119,7 +119,8 @@ func (s *State) balanced(at *site) bool {
 		}
 	}
 	for o, out := range at.outlets {
-		if out.road != none && !equal(at.inflows[o], s.flows[out.road], m.roads[out.road].scale) {
+		if out.road == none && at.inflows[o] > at.Supply[o]*(1+10*tolerance) ||
+			out.road != none && !equal(at.inflows[o], s.flows[out.road], m.roads[out.road].scale) {
 			return false
 		}
 	}
@@ -127,8 +128,8 @@ func (s *State) balanced(at *site) bool {
 }
 
 func (s *State) holds() bool {
-	for i := range s.model.sites {
-		at := &s.model.sites[i]
+	for i := range s.model.junctions {
+		at := &s.model.junctions[i]
 		s.pose(at, roundingSlack)
 		if !s.balanced(at) {
 			return false
@@ -142,8 +143,8 @@ func (s *State) jamOverfed(tied []bool) {
 	m := s.model
 	for changed := true; changed && !m.budget.spent(); {
 		changed = false
-		for i := range m.sites {
-			at := &m.sites[i]
+		for i := range m.junctions {
+			at := &m.junctions[i]
 			s.pose(at, roundingSlack)
 			m.solve(at)
 			for o, out := range at.outlets {
@@ -177,13 +178,14 @@ func (s *State) describe(linkFlows []float64, tied []bool) {
 	}
 	slices.SortFunc(s.Origins, func(a, b Origin) int { return a.Link - b.Link })
 	s.Gridlocked = s.blocksItself()
+	s.countMinorTurns()
 }
 
 // freeShocks says which roads stay in balance with both a queue and a vacancy.
 func (s *State) freeShocks(tied []bool) []bool {
 	m, free := s.model, slices.Clone(tied)
-	for i := range m.sites {
-		at := &m.sites[i]
+	for i := range m.junctions {
+		at := &m.junctions[i]
 		try := func(road int, bound *float64, open float64) {
 			s.pose(at, roundingSlack)
 			*bound = open
@@ -206,9 +208,9 @@ func (s *State) freeShocks(tied []bool) []bool {
 func (s *State) blocksItself() bool {
 	standing := func(e end) bool { return e.road != none && s.standing(e.road) }
 	var waits []edge
-	for _, at := range s.model.sites {
-		for _, turn := range at.Turns {
-			if in, out := at.inlets[turn.Inlet], at.outlets[turn.Outlet]; standing(in) && standing(out) {
+	for _, at := range s.model.junctions {
+		for _, movement := range at.Movements {
+			if in, out := at.ends(movement); standing(in) && standing(out) {
 				waits = append(waits, edge{from: in.road, to: out.road})
 			}
 		}

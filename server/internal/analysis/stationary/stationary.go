@@ -22,9 +22,14 @@ type Problem struct {
 	Controls ltm.Controls // those in force at Time are held for ever
 	Time     float64
 	Options  ltm.Options // the junction model, and the resolution of a measured disturbance
-	Work     float64     // about the nanoseconds that the search may take, and again a measurement
-	Bytes    float64     // the most that a measurement may hold
-	Yield    func()      // if set, is called often, and may block
+	// MinorShare is the least share with which a turn claims a full exit.
+	MinorShare float64
+	// TurnCapacities cap the flow from one link into the next.
+	TurnCapacities map[[2]int32]float64
+
+	Work  float64 // about the nanoseconds that the search may take, and again a measurement
+	Bytes float64 // the most that a measurement may hold
+	Yield func()  // if set, is called often, and may block
 }
 
 func (p *Problem) pce(class int) float64 {
@@ -63,6 +68,9 @@ type State struct {
 	jammed  []bool    // by road: its queue reaches its entry
 	shocked []bool    // by road: its queue ends within it
 	broken  []bool    // by road: its capacity drop is in force
+
+	minorTurns int // that meet a full exit
+	turnsAside int // of those, the ones whose room aside is full
 }
 
 // An Origin is the queue of the routes that start on a link.
@@ -141,6 +149,13 @@ func (s *Solution) describe(fromEmpty bool) {
 	}
 	if s.States[0].Gridlocked {
 		note("gridlock is not unique: which vehicles it traps, and which side roads they block, depends on how it formed")
+	}
+	if first := s.States[0]; first.minorTurns > 0 {
+		note("%d turns of state 0 have less than the minor turn share of %g and meet a full exit, where they claim that share; 0 is strictly first in, first out",
+			first.minorTurns, first.model.problem.MinorShare)
+	}
+	if aside := s.States[0].turnsAside; aside > 0 {
+		note("%d minor turns of state 0 hold up their approaches; an initial state has nobody aside, so a loading from it first fills their room", aside)
 	}
 	if held := s.States[0].partlyHeld(); held > 0 {
 		note("on %d of the links of state 0 the queue delays fast classes but not the slowest, so a loading may share their exits otherwise", held)
