@@ -16,6 +16,7 @@ type gatherer struct {
 	steps     []*linkwavev1.Step // not yet in result.Links
 	times     []float64          // packed route times
 	estimated []bool
+	marginal  []float64
 }
 
 // Steps come by time and a Result goes by link. Turning a block of steps at once
@@ -58,6 +59,10 @@ func (g *gatherer) add(response *linkwavev1.LoadResponse) error {
 		r.Trajectories = append(r.Trajectories, part.Trajectory)
 	case *linkwavev1.LoadResponse_Region:
 		r.Regions = append(r.Regions, part.Region)
+	case *linkwavev1.LoadResponse_Gradient:
+		r.Gradient = joinGradient(r.Gradient, part.Gradient)
+	case *linkwavev1.LoadResponse_AssignmentMatrix:
+		r.AssignmentMatrix = joinMatrix(r.AssignmentMatrix, part.AssignmentMatrix)
 	case *linkwavev1.LoadResponse_Summary:
 		r.Summary, r.Timing = part.Summary, part.Summary.GetTiming()
 	}
@@ -71,6 +76,7 @@ func (g *gatherer) addPackedTimes(part *linkwavev1.PackedRouteTimes) {
 	}
 	start := len(g.times)
 	g.times = appendFloats(g.times, part.GetTravelTimesS())
+	g.marginal = appendFloats(g.marginal, part.GetMarginalCostsS())
 	if len(part.GetEstimated()) == 0 {
 		return
 	}

@@ -61,6 +61,8 @@ type Loading struct {
 	Times []float64
 	// Estimated marks the Times of trips that the horizon cut off. Nil if none was.
 	Estimated []bool
+	// MarginalCosts are laid out as Times, if they were asked for beside them.
+	MarginalCosts []float64
 }
 
 // Iterate opens a session on a scenario, which the server checks but does not yet
@@ -241,7 +243,7 @@ func (s *Session) exchange(request *linkwavev1.IterateRequest) (*Loading, error)
 			return nil, err
 		case *linkwavev1.IterateResponse_Done:
 			s.state = part.Done
-			return &Loading{Result: gathered.finish(), Times: gathered.times, Estimated: gathered.estimated}, nil
+			return &Loading{Result: gathered.finish(), Times: gathered.times, Estimated: gathered.estimated, MarginalCosts: gathered.marginal}, nil
 		}
 	}
 }

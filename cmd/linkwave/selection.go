@@ -16,6 +16,7 @@ import (
 type selectionFlags struct {
 	links, fields              []string
 	byClass, noRouteTimes, gap bool
+	marginalCosts              bool
 	message                    string
 }
 
@@ -28,17 +29,19 @@ func addSelectionFlags(cmd *cobra.Command) *selectionFlags {
 	flags.BoolVar(&f.byClass, "by-class", false, "also report counts and queues by vehicle class")
 	flags.BoolVar(&f.noRouteTimes, "no-route-times", false, "leave out route travel times")
 	flags.BoolVar(&f.gap, "gap", false, "compute the relative gap")
-	flags.StringVar(&f.message, "outputs", "", "a whole Outputs message, as `JSON` or the name of a file, in place of the five flags above")
-	for _, name := range []string{"links", "fields", "by-class", "no-route-times", "gap"} {
+	flags.BoolVar(&f.marginalCosts, "marginal-costs", false, "also report what one more vehicle on each route adds to the total travel time")
+	flags.StringVar(&f.message, "outputs", "", "a whole Outputs message, as `JSON` or the name of a file, in place of the six flags above")
+	for _, name := range []string{"links", "fields", "by-class", "no-route-times", "gap", "marginal-costs"} {
 		cmd.MarkFlagsMutuallyExclusive("outputs", name)
 	}
+	cmd.MarkFlagsMutuallyExclusive("no-route-times", "marginal-costs")
 	return f
 }
 
 // outputs returns what to ask for. Unless the result is kept, that is only what
 // the summary shows.
 func (f *selectionFlags) outputs(cmd *cobra.Command, kept bool) (*linkwavev1.Outputs, error) {
-	if !kept && slices.ContainsFunc([]string{"links", "fields", "by-class", "outputs"}, cmd.Flags().Changed) {
+	if !kept && slices.ContainsFunc([]string{"links", "fields", "by-class", "marginal-costs", "outputs"}, cmd.Flags().Changed) {
 		printNotices(cmd, "Only --json and --output show the links, fields and outputs chosen.")
 	}
 	if f.message != "" {
@@ -50,7 +53,7 @@ func (f *selectionFlags) outputs(cmd *cobra.Command, kept bool) (*linkwavev1.Out
 	}
 	outputs := &linkwavev1.Outputs{RelativeGap: f.gap, Steps: &linkwavev1.StepSelection{Links: f.links}}
 	if kept {
-		outputs.Steps.Fields, outputs.Steps.ByClass = fields, f.byClass
+		outputs.Steps.Fields, outputs.Steps.ByClass, outputs.MarginalCosts = fields, f.byClass, f.marginalCosts
 		if !f.noRouteTimes {
 			outputs.RouteTimes = linkwavev1.RouteTimesForm_ROUTE_TIMES_FORM_BY_ID
 		}

@@ -56,7 +56,7 @@ func printSummary(w io.Writer, result *linkwavev1.Result) error {
 	}
 	timing := s.GetTiming()
 	row("Computed in", "%.3f s, of which loading %.3f s",
-		timing.GetPrepareS()+timing.GetLoadS()+timing.GetRouteTimesS()+timing.GetShortestRoutesS(), timing.GetLoadS())
+		timing.GetPrepareS()+timing.GetLoadS()+timing.GetRouteTimesS()+timing.GetShortestRoutesS()+timing.GetGradientS(), timing.GetLoadS())
 	return table.Flush()
 }
 

@@ -104,6 +104,8 @@ type LoadResponse struct {
 	//	*LoadResponse_Profile
 	//	*LoadResponse_Trajectory
 	//	*LoadResponse_Region
+	//	*LoadResponse_Gradient
+	//	*LoadResponse_AssignmentMatrix
 	//	*LoadResponse_Summary
 	Part          isLoadResponse_Part `protobuf_oneof:"part"`
 	unknownFields protoimpl.UnknownFields
@@ -246,6 +248,24 @@ func (x *LoadResponse) GetRegion() *Region {
 	return nil
 }
 
+func (x *LoadResponse) GetGradient() *Gradient {
+	if x != nil {
+		if x, ok := x.Part.(*LoadResponse_Gradient); ok {
+			return x.Gradient
+		}
+	}
+	return nil
+}
+
+func (x *LoadResponse) GetAssignmentMatrix() *AssignmentMatrix {
+	if x != nil {
+		if x, ok := x.Part.(*LoadResponse_AssignmentMatrix); ok {
+			return x.AssignmentMatrix
+		}
+	}
+	return nil
+}
+
 func (x *LoadResponse) GetSummary() *Summary {
 	if x != nil {
 		if x, ok := x.Part.(*LoadResponse_Summary); ok {
@@ -316,6 +336,16 @@ type LoadResponse_Region struct {
 	Region *Region `protobuf:"bytes,12,opt,name=region,proto3,oneof"`
 }
 
+type LoadResponse_Gradient struct {
+	// Derivatives.
+	Gradient *Gradient `protobuf:"bytes,20,opt,name=gradient,proto3,oneof"`
+}
+
+type LoadResponse_AssignmentMatrix struct {
+	// The assignment matrix.
+	AssignmentMatrix *AssignmentMatrix `protobuf:"bytes,21,opt,name=assignment_matrix,json=assignmentMatrix,proto3,oneof"`
+}
+
 type LoadResponse_Summary struct {
 	// Always last.
 	Summary *Summary `protobuf:"bytes,2,opt,name=summary,proto3,oneof"`
@@ -342,6 +372,10 @@ func (*LoadResponse_Profile) isLoadResponse_Part() {}
 func (*LoadResponse_Trajectory) isLoadResponse_Part() {}
 
 func (*LoadResponse_Region) isLoadResponse_Part() {}
+
+func (*LoadResponse_Gradient) isLoadResponse_Part() {}
+
+func (*LoadResponse_AssignmentMatrix) isLoadResponse_Part() {}
 
 func (*LoadResponse_Summary) isLoadResponse_Part() {}
 
@@ -2079,11 +2113,11 @@ var File_linkwave_v1_loading_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_loading_proto_rawDesc = "" +
 	"\n" +
-	"\x19linkwave/v1/loading.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/network.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x16linkwave/v1/runs.proto\x1a\x1alinkwave/v1/scenario.proto\"\x8b\x01\n" +
+	"\x19linkwave/v1/loading.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x1dlinkwave/v1/derivatives.proto\x1a\x19linkwave/v1/network.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x16linkwave/v1/runs.proto\x1a\x1alinkwave/v1/scenario.proto\"\x8b\x01\n" +
 	"\vLoadRequest\x121\n" +
 	"\bscenario\x18\x01 \x01(\v2\x15.linkwave.v1.ScenarioR\bscenario\x12.\n" +
 	"\aoutputs\x18\x02 \x01(\v2\x14.linkwave.v1.OutputsR\aoutputs\x12\x19\n" +
-	"\bkeep_run\x18\x03 \x01(\bR\akeepRun\"\xbf\x05\n" +
+	"\bkeep_run\x18\x03 \x01(\bR\akeepRun\"\xc2\x06\n" +
 	"\fLoadResponse\x12-\n" +
 	"\x06header\x18\x03 \x01(\v2\x13.linkwave.v1.HeaderH\x00R\x06header\x12F\n" +
 	"\x10generated_routes\x18\x04 \x01(\v2\x19.linkwave.v1.PackedRoutesH\x00R\x0fgeneratedRoutes\x12-\n" +
@@ -2100,7 +2134,9 @@ const file_linkwave_v1_loading_proto_rawDesc = "" +
 	"\n" +
 	"trajectory\x18\v \x01(\v2\x17.linkwave.v1.TrajectoryH\x00R\n" +
 	"trajectory\x12-\n" +
-	"\x06region\x18\f \x01(\v2\x13.linkwave.v1.RegionH\x00R\x06region\x120\n" +
+	"\x06region\x18\f \x01(\v2\x13.linkwave.v1.RegionH\x00R\x06region\x123\n" +
+	"\bgradient\x18\x14 \x01(\v2\x15.linkwave.v1.GradientH\x00R\bgradient\x12L\n" +
+	"\x11assignment_matrix\x18\x15 \x01(\v2\x1d.linkwave.v1.AssignmentMatrixH\x00R\x10assignmentMatrix\x120\n" +
 	"\asummary\x18\x02 \x01(\v2\x14.linkwave.v1.SummaryH\x00R\asummaryB\x06\n" +
 	"\x04part\"C\n" +
 	"\x11PutNetworkRequest\x12.\n" +
@@ -2279,16 +2315,18 @@ var file_linkwave_v1_loading_proto_goTypes = []any{
 	(*Profile)(nil),            // 40: linkwave.v1.Profile
 	(*Trajectory)(nil),         // 41: linkwave.v1.Trajectory
 	(*Region)(nil),             // 42: linkwave.v1.Region
-	(*Summary)(nil),            // 43: linkwave.v1.Summary
-	(*Network)(nil),            // 44: linkwave.v1.Network
-	(*Route)(nil),              // 45: linkwave.v1.Route
-	(*DemandUpdate)(nil),       // 46: linkwave.v1.DemandUpdate
-	(*Controls)(nil),           // 47: linkwave.v1.Controls
-	(*Settings)(nil),           // 48: linkwave.v1.Settings
-	(*RunInfo)(nil),            // 49: linkwave.v1.RunInfo
-	(*StepSelection)(nil),      // 50: linkwave.v1.StepSelection
-	(*Missed)(nil),             // 51: linkwave.v1.Missed
-	(*LoadingEnd)(nil),         // 52: linkwave.v1.LoadingEnd
+	(*Gradient)(nil),           // 43: linkwave.v1.Gradient
+	(*AssignmentMatrix)(nil),   // 44: linkwave.v1.AssignmentMatrix
+	(*Summary)(nil),            // 45: linkwave.v1.Summary
+	(*Network)(nil),            // 46: linkwave.v1.Network
+	(*Route)(nil),              // 47: linkwave.v1.Route
+	(*DemandUpdate)(nil),       // 48: linkwave.v1.DemandUpdate
+	(*Controls)(nil),           // 49: linkwave.v1.Controls
+	(*Settings)(nil),           // 50: linkwave.v1.Settings
+	(*RunInfo)(nil),            // 51: linkwave.v1.RunInfo
+	(*StepSelection)(nil),      // 52: linkwave.v1.StepSelection
+	(*Missed)(nil),             // 53: linkwave.v1.Missed
+	(*LoadingEnd)(nil),         // 54: linkwave.v1.LoadingEnd
 }
 var file_linkwave_v1_loading_proto_depIdxs = []int32{
 	31, // 0: linkwave.v1.LoadRequest.scenario:type_name -> linkwave.v1.Scenario
@@ -2304,73 +2342,75 @@ var file_linkwave_v1_loading_proto_depIdxs = []int32{
 	40, // 10: linkwave.v1.LoadResponse.profile:type_name -> linkwave.v1.Profile
 	41, // 11: linkwave.v1.LoadResponse.trajectory:type_name -> linkwave.v1.Trajectory
 	42, // 12: linkwave.v1.LoadResponse.region:type_name -> linkwave.v1.Region
-	43, // 13: linkwave.v1.LoadResponse.summary:type_name -> linkwave.v1.Summary
-	44, // 14: linkwave.v1.PutNetworkRequest.network:type_name -> linkwave.v1.Network
-	45, // 15: linkwave.v1.PutRoutesRequest.routes:type_name -> linkwave.v1.Route
-	34, // 16: linkwave.v1.PutRoutesRequest.packed_routes:type_name -> linkwave.v1.PackedRoutes
-	44, // 17: linkwave.v1.PutRoutesRequest.network:type_name -> linkwave.v1.Network
-	31, // 18: linkwave.v1.IterateRequest.scenario:type_name -> linkwave.v1.Scenario
-	45, // 19: linkwave.v1.IterateRequest.add_routes:type_name -> linkwave.v1.Route
-	34, // 20: linkwave.v1.IterateRequest.add_packed_routes:type_name -> linkwave.v1.PackedRoutes
-	46, // 21: linkwave.v1.IterateRequest.demand:type_name -> linkwave.v1.DemandUpdate
-	47, // 22: linkwave.v1.IterateRequest.controls:type_name -> linkwave.v1.Controls
-	48, // 23: linkwave.v1.IterateRequest.settings:type_name -> linkwave.v1.Settings
-	32, // 24: linkwave.v1.IterateRequest.load:type_name -> linkwave.v1.Outputs
-	32, // 25: linkwave.v1.IterateRequest.read:type_name -> linkwave.v1.Outputs
-	1,  // 26: linkwave.v1.IterateResponse.output:type_name -> linkwave.v1.LoadResponse
-	8,  // 27: linkwave.v1.IterateResponse.done:type_name -> linkwave.v1.IterateDone
-	9,  // 28: linkwave.v1.IterateResponse.error:type_name -> linkwave.v1.IterateError
-	10, // 29: linkwave.v1.IterateError.faults:type_name -> linkwave.v1.Fault
-	31, // 30: linkwave.v1.CreateRunRequest.scenario:type_name -> linkwave.v1.Scenario
-	49, // 31: linkwave.v1.CreateRunResponse.run:type_name -> linkwave.v1.RunInfo
-	32, // 32: linkwave.v1.AdvanceRunRequest.outputs:type_name -> linkwave.v1.Outputs
-	1,  // 33: linkwave.v1.AdvanceRunResponse.output:type_name -> linkwave.v1.LoadResponse
-	32, // 34: linkwave.v1.ReadRunRequest.outputs:type_name -> linkwave.v1.Outputs
-	1,  // 35: linkwave.v1.ReadRunResponse.output:type_name -> linkwave.v1.LoadResponse
-	46, // 36: linkwave.v1.UpdateRunRequest.demand:type_name -> linkwave.v1.DemandUpdate
-	47, // 37: linkwave.v1.UpdateRunRequest.controls:type_name -> linkwave.v1.Controls
-	49, // 38: linkwave.v1.UpdateRunResponse.run:type_name -> linkwave.v1.RunInfo
-	49, // 39: linkwave.v1.ForkRunResponse.run:type_name -> linkwave.v1.RunInfo
-	49, // 40: linkwave.v1.ResumeRunResponse.run:type_name -> linkwave.v1.RunInfo
-	49, // 41: linkwave.v1.ListRunsResponse.runs:type_name -> linkwave.v1.RunInfo
-	50, // 42: linkwave.v1.WatchRunRequest.steps:type_name -> linkwave.v1.StepSelection
-	49, // 43: linkwave.v1.WatchRunResponse.run:type_name -> linkwave.v1.RunInfo
-	35, // 44: linkwave.v1.WatchRunResponse.step:type_name -> linkwave.v1.Step
-	51, // 45: linkwave.v1.WatchRunResponse.missed:type_name -> linkwave.v1.Missed
-	52, // 46: linkwave.v1.WatchRunResponse.end:type_name -> linkwave.v1.LoadingEnd
-	0,  // 47: linkwave.v1.LoadingService.Load:input_type -> linkwave.v1.LoadRequest
-	2,  // 48: linkwave.v1.LoadingService.PutNetwork:input_type -> linkwave.v1.PutNetworkRequest
-	4,  // 49: linkwave.v1.LoadingService.PutRoutes:input_type -> linkwave.v1.PutRoutesRequest
-	6,  // 50: linkwave.v1.LoadingService.Iterate:input_type -> linkwave.v1.IterateRequest
-	11, // 51: linkwave.v1.LoadingService.CreateRun:input_type -> linkwave.v1.CreateRunRequest
-	13, // 52: linkwave.v1.LoadingService.AdvanceRun:input_type -> linkwave.v1.AdvanceRunRequest
-	15, // 53: linkwave.v1.LoadingService.ReadRun:input_type -> linkwave.v1.ReadRunRequest
-	17, // 54: linkwave.v1.LoadingService.UpdateRun:input_type -> linkwave.v1.UpdateRunRequest
-	19, // 55: linkwave.v1.LoadingService.ForkRun:input_type -> linkwave.v1.ForkRunRequest
-	21, // 56: linkwave.v1.LoadingService.SaveRun:input_type -> linkwave.v1.SaveRunRequest
-	23, // 57: linkwave.v1.LoadingService.ResumeRun:input_type -> linkwave.v1.ResumeRunRequest
-	25, // 58: linkwave.v1.LoadingService.DeleteRun:input_type -> linkwave.v1.DeleteRunRequest
-	27, // 59: linkwave.v1.LoadingService.ListRuns:input_type -> linkwave.v1.ListRunsRequest
-	29, // 60: linkwave.v1.LoadingService.WatchRun:input_type -> linkwave.v1.WatchRunRequest
-	1,  // 61: linkwave.v1.LoadingService.Load:output_type -> linkwave.v1.LoadResponse
-	3,  // 62: linkwave.v1.LoadingService.PutNetwork:output_type -> linkwave.v1.PutNetworkResponse
-	5,  // 63: linkwave.v1.LoadingService.PutRoutes:output_type -> linkwave.v1.PutRoutesResponse
-	7,  // 64: linkwave.v1.LoadingService.Iterate:output_type -> linkwave.v1.IterateResponse
-	12, // 65: linkwave.v1.LoadingService.CreateRun:output_type -> linkwave.v1.CreateRunResponse
-	14, // 66: linkwave.v1.LoadingService.AdvanceRun:output_type -> linkwave.v1.AdvanceRunResponse
-	16, // 67: linkwave.v1.LoadingService.ReadRun:output_type -> linkwave.v1.ReadRunResponse
-	18, // 68: linkwave.v1.LoadingService.UpdateRun:output_type -> linkwave.v1.UpdateRunResponse
-	20, // 69: linkwave.v1.LoadingService.ForkRun:output_type -> linkwave.v1.ForkRunResponse
-	22, // 70: linkwave.v1.LoadingService.SaveRun:output_type -> linkwave.v1.SaveRunResponse
-	24, // 71: linkwave.v1.LoadingService.ResumeRun:output_type -> linkwave.v1.ResumeRunResponse
-	26, // 72: linkwave.v1.LoadingService.DeleteRun:output_type -> linkwave.v1.DeleteRunResponse
-	28, // 73: linkwave.v1.LoadingService.ListRuns:output_type -> linkwave.v1.ListRunsResponse
-	30, // 74: linkwave.v1.LoadingService.WatchRun:output_type -> linkwave.v1.WatchRunResponse
-	61, // [61:75] is the sub-list for method output_type
-	47, // [47:61] is the sub-list for method input_type
-	47, // [47:47] is the sub-list for extension type_name
-	47, // [47:47] is the sub-list for extension extendee
-	0,  // [0:47] is the sub-list for field type_name
+	43, // 13: linkwave.v1.LoadResponse.gradient:type_name -> linkwave.v1.Gradient
+	44, // 14: linkwave.v1.LoadResponse.assignment_matrix:type_name -> linkwave.v1.AssignmentMatrix
+	45, // 15: linkwave.v1.LoadResponse.summary:type_name -> linkwave.v1.Summary
+	46, // 16: linkwave.v1.PutNetworkRequest.network:type_name -> linkwave.v1.Network
+	47, // 17: linkwave.v1.PutRoutesRequest.routes:type_name -> linkwave.v1.Route
+	34, // 18: linkwave.v1.PutRoutesRequest.packed_routes:type_name -> linkwave.v1.PackedRoutes
+	46, // 19: linkwave.v1.PutRoutesRequest.network:type_name -> linkwave.v1.Network
+	31, // 20: linkwave.v1.IterateRequest.scenario:type_name -> linkwave.v1.Scenario
+	47, // 21: linkwave.v1.IterateRequest.add_routes:type_name -> linkwave.v1.Route
+	34, // 22: linkwave.v1.IterateRequest.add_packed_routes:type_name -> linkwave.v1.PackedRoutes
+	48, // 23: linkwave.v1.IterateRequest.demand:type_name -> linkwave.v1.DemandUpdate
+	49, // 24: linkwave.v1.IterateRequest.controls:type_name -> linkwave.v1.Controls
+	50, // 25: linkwave.v1.IterateRequest.settings:type_name -> linkwave.v1.Settings
+	32, // 26: linkwave.v1.IterateRequest.load:type_name -> linkwave.v1.Outputs
+	32, // 27: linkwave.v1.IterateRequest.read:type_name -> linkwave.v1.Outputs
+	1,  // 28: linkwave.v1.IterateResponse.output:type_name -> linkwave.v1.LoadResponse
+	8,  // 29: linkwave.v1.IterateResponse.done:type_name -> linkwave.v1.IterateDone
+	9,  // 30: linkwave.v1.IterateResponse.error:type_name -> linkwave.v1.IterateError
+	10, // 31: linkwave.v1.IterateError.faults:type_name -> linkwave.v1.Fault
+	31, // 32: linkwave.v1.CreateRunRequest.scenario:type_name -> linkwave.v1.Scenario
+	51, // 33: linkwave.v1.CreateRunResponse.run:type_name -> linkwave.v1.RunInfo
+	32, // 34: linkwave.v1.AdvanceRunRequest.outputs:type_name -> linkwave.v1.Outputs
+	1,  // 35: linkwave.v1.AdvanceRunResponse.output:type_name -> linkwave.v1.LoadResponse
+	32, // 36: linkwave.v1.ReadRunRequest.outputs:type_name -> linkwave.v1.Outputs
+	1,  // 37: linkwave.v1.ReadRunResponse.output:type_name -> linkwave.v1.LoadResponse
+	48, // 38: linkwave.v1.UpdateRunRequest.demand:type_name -> linkwave.v1.DemandUpdate
+	49, // 39: linkwave.v1.UpdateRunRequest.controls:type_name -> linkwave.v1.Controls
+	51, // 40: linkwave.v1.UpdateRunResponse.run:type_name -> linkwave.v1.RunInfo
+	51, // 41: linkwave.v1.ForkRunResponse.run:type_name -> linkwave.v1.RunInfo
+	51, // 42: linkwave.v1.ResumeRunResponse.run:type_name -> linkwave.v1.RunInfo
+	51, // 43: linkwave.v1.ListRunsResponse.runs:type_name -> linkwave.v1.RunInfo
+	52, // 44: linkwave.v1.WatchRunRequest.steps:type_name -> linkwave.v1.StepSelection
+	51, // 45: linkwave.v1.WatchRunResponse.run:type_name -> linkwave.v1.RunInfo
+	35, // 46: linkwave.v1.WatchRunResponse.step:type_name -> linkwave.v1.Step
+	53, // 47: linkwave.v1.WatchRunResponse.missed:type_name -> linkwave.v1.Missed
+	54, // 48: linkwave.v1.WatchRunResponse.end:type_name -> linkwave.v1.LoadingEnd
+	0,  // 49: linkwave.v1.LoadingService.Load:input_type -> linkwave.v1.LoadRequest
+	2,  // 50: linkwave.v1.LoadingService.PutNetwork:input_type -> linkwave.v1.PutNetworkRequest
+	4,  // 51: linkwave.v1.LoadingService.PutRoutes:input_type -> linkwave.v1.PutRoutesRequest
+	6,  // 52: linkwave.v1.LoadingService.Iterate:input_type -> linkwave.v1.IterateRequest
+	11, // 53: linkwave.v1.LoadingService.CreateRun:input_type -> linkwave.v1.CreateRunRequest
+	13, // 54: linkwave.v1.LoadingService.AdvanceRun:input_type -> linkwave.v1.AdvanceRunRequest
+	15, // 55: linkwave.v1.LoadingService.ReadRun:input_type -> linkwave.v1.ReadRunRequest
+	17, // 56: linkwave.v1.LoadingService.UpdateRun:input_type -> linkwave.v1.UpdateRunRequest
+	19, // 57: linkwave.v1.LoadingService.ForkRun:input_type -> linkwave.v1.ForkRunRequest
+	21, // 58: linkwave.v1.LoadingService.SaveRun:input_type -> linkwave.v1.SaveRunRequest
+	23, // 59: linkwave.v1.LoadingService.ResumeRun:input_type -> linkwave.v1.ResumeRunRequest
+	25, // 60: linkwave.v1.LoadingService.DeleteRun:input_type -> linkwave.v1.DeleteRunRequest
+	27, // 61: linkwave.v1.LoadingService.ListRuns:input_type -> linkwave.v1.ListRunsRequest
+	29, // 62: linkwave.v1.LoadingService.WatchRun:input_type -> linkwave.v1.WatchRunRequest
+	1,  // 63: linkwave.v1.LoadingService.Load:output_type -> linkwave.v1.LoadResponse
+	3,  // 64: linkwave.v1.LoadingService.PutNetwork:output_type -> linkwave.v1.PutNetworkResponse
+	5,  // 65: linkwave.v1.LoadingService.PutRoutes:output_type -> linkwave.v1.PutRoutesResponse
+	7,  // 66: linkwave.v1.LoadingService.Iterate:output_type -> linkwave.v1.IterateResponse
+	12, // 67: linkwave.v1.LoadingService.CreateRun:output_type -> linkwave.v1.CreateRunResponse
+	14, // 68: linkwave.v1.LoadingService.AdvanceRun:output_type -> linkwave.v1.AdvanceRunResponse
+	16, // 69: linkwave.v1.LoadingService.ReadRun:output_type -> linkwave.v1.ReadRunResponse
+	18, // 70: linkwave.v1.LoadingService.UpdateRun:output_type -> linkwave.v1.UpdateRunResponse
+	20, // 71: linkwave.v1.LoadingService.ForkRun:output_type -> linkwave.v1.ForkRunResponse
+	22, // 72: linkwave.v1.LoadingService.SaveRun:output_type -> linkwave.v1.SaveRunResponse
+	24, // 73: linkwave.v1.LoadingService.ResumeRun:output_type -> linkwave.v1.ResumeRunResponse
+	26, // 74: linkwave.v1.LoadingService.DeleteRun:output_type -> linkwave.v1.DeleteRunResponse
+	28, // 75: linkwave.v1.LoadingService.ListRuns:output_type -> linkwave.v1.ListRunsResponse
+	30, // 76: linkwave.v1.LoadingService.WatchRun:output_type -> linkwave.v1.WatchRunResponse
+	63, // [63:77] is the sub-list for method output_type
+	49, // [49:63] is the sub-list for method input_type
+	49, // [49:49] is the sub-list for extension type_name
+	49, // [49:49] is the sub-list for extension extendee
+	0,  // [0:49] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_loading_proto_init() }
@@ -2379,6 +2419,7 @@ func file_linkwave_v1_loading_proto_init() {
 		return
 	}
 	file_linkwave_v1_controls_proto_init()
+	file_linkwave_v1_derivatives_proto_init()
 	file_linkwave_v1_network_proto_init()
 	file_linkwave_v1_outputs_proto_init()
 	file_linkwave_v1_runs_proto_init()
@@ -2395,6 +2436,8 @@ func file_linkwave_v1_loading_proto_init() {
 		(*LoadResponse_Profile)(nil),
 		(*LoadResponse_Trajectory)(nil),
 		(*LoadResponse_Region)(nil),
+		(*LoadResponse_Gradient)(nil),
+		(*LoadResponse_AssignmentMatrix)(nil),
 		(*LoadResponse_Summary)(nil),
 	}
 	file_linkwave_v1_loading_proto_msgTypes[6].OneofWrappers = []any{

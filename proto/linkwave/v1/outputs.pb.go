@@ -244,9 +244,16 @@ type Outputs struct {
 	// Vehicle trajectories along routes.
 	Trajectories []*TrajectoriesQuery `protobuf:"bytes,7,rep,name=trajectories,proto3" json:"trajectories,omitempty"`
 	// Edie's measures over sets of links.
-	Regions       []*RegionQuery `protobuf:"bytes,8,rep,name=regions,proto3" json:"regions,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Regions []*RegionQuery `protobuf:"bytes,8,rep,name=regions,proto3" json:"regions,omitempty"`
+	// Each route's marginal costs, beside its times. Those then come by id, unless
+	// `route_times` says packed. It fails as `gradient` does.
+	MarginalCosts bool `protobuf:"varint,20,opt,name=marginal_costs,json=marginalCosts,proto3" json:"marginal_costs,omitempty"`
+	// The derivatives of a weighted sum of the results.
+	Gradient *GradientQuery `protobuf:"bytes,21,opt,name=gradient,proto3" json:"gradient,omitempty"`
+	// Which departures pass which links when.
+	AssignmentMatrix *AssignmentMatrixQuery `protobuf:"bytes,22,opt,name=assignment_matrix,json=assignmentMatrix,proto3" json:"assignment_matrix,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Outputs) Reset() {
@@ -331,6 +338,27 @@ func (x *Outputs) GetTrajectories() []*TrajectoriesQuery {
 func (x *Outputs) GetRegions() []*RegionQuery {
 	if x != nil {
 		return x.Regions
+	}
+	return nil
+}
+
+func (x *Outputs) GetMarginalCosts() bool {
+	if x != nil {
+		return x.MarginalCosts
+	}
+	return false
+}
+
+func (x *Outputs) GetGradient() *GradientQuery {
+	if x != nil {
+		return x.Gradient
+	}
+	return nil
+}
+
+func (x *Outputs) GetAssignmentMatrix() *AssignmentMatrixQuery {
+	if x != nil {
+		return x.AssignmentMatrix
 	}
 	return nil
 }
@@ -780,9 +808,12 @@ type RouteResult struct {
 	VehicleClass string `protobuf:"bytes,4,opt,name=vehicle_class,json=vehicleClass,proto3" json:"vehicle_class,omitempty"`
 	// One for each demand interval: the travel time plus tolls, distance, turn
 	// penalties and arriving early or late. Empty where the scenario has none of these.
-	CostsS        []float64 `protobuf:"fixed64,10,rep,packed,name=costs_s,json=costsS,proto3" json:"costs_s,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	CostsS []float64 `protobuf:"fixed64,10,rep,packed,name=costs_s,json=costsS,proto3" json:"costs_s,omitempty"`
+	// On request, one for each demand interval: the derivative of the total travel
+	// time by the vehicles that leave evenly over it. At a rate of zero, from above.
+	MarginalCostsS []float64 `protobuf:"fixed64,11,rep,packed,name=marginal_costs_s,json=marginalCostsS,proto3" json:"marginal_costs_s,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *RouteResult) Reset() {
@@ -850,6 +881,13 @@ func (x *RouteResult) GetCostsS() []float64 {
 	return nil
 }
 
+func (x *RouteResult) GetMarginalCostsS() []float64 {
+	if x != nil {
+		return x.MarginalCostsS
+	}
+	return nil
+}
+
 // Consecutive rows of the matrix of route times, routes by intervals.
 type PackedRouteTimes struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -862,9 +900,11 @@ type PackedRouteTimes struct {
 	// One byte for each time: 1 where it is an estimate. Empty if none is.
 	Estimated []byte `protobuf:"bytes,4,opt,name=estimated,proto3" json:"estimated,omitempty"`
 	// As `RouteResult.costs_s`, in the form of `travel_times_s`.
-	CostsS        []byte `protobuf:"bytes,10,opt,name=costs_s,json=costsS,proto3" json:"costs_s,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	CostsS []byte `protobuf:"bytes,10,opt,name=costs_s,json=costsS,proto3" json:"costs_s,omitempty"`
+	// As `RouteResult.marginal_costs_s`, in the form of `travel_times_s`.
+	MarginalCostsS []byte `protobuf:"bytes,11,opt,name=marginal_costs_s,json=marginalCostsS,proto3" json:"marginal_costs_s,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *PackedRouteTimes) Reset() {
@@ -928,6 +968,13 @@ func (x *PackedRouteTimes) GetEstimated() []byte {
 func (x *PackedRouteTimes) GetCostsS() []byte {
 	if x != nil {
 		return x.CostsS
+	}
+	return nil
+}
+
+func (x *PackedRouteTimes) GetMarginalCostsS() []byte {
+	if x != nil {
+		return x.MarginalCostsS
 	}
 	return nil
 }
@@ -2297,8 +2344,10 @@ type Timing struct {
 	RouteTimesS float64 `protobuf:"fixed64,3,opt,name=route_times_s,json=routeTimesS,proto3" json:"route_times_s,omitempty"`
 	// Finding shortest routes and the gap.
 	ShortestRoutesS float64 `protobuf:"fixed64,4,opt,name=shortest_routes_s,json=shortestRoutesS,proto3" json:"shortest_routes_s,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// All that derivatives added, recording included.
+	GradientS     float64 `protobuf:"fixed64,5,opt,name=gradient_s,json=gradientS,proto3" json:"gradient_s,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Timing) Reset() {
@@ -2355,6 +2404,13 @@ func (x *Timing) GetRouteTimesS() float64 {
 func (x *Timing) GetShortestRoutesS() float64 {
 	if x != nil {
 		return x.ShortestRoutesS
+	}
+	return 0
+}
+
+func (x *Timing) GetGradientS() float64 {
+	if x != nil {
+		return x.GradientS
 	}
 	return 0
 }
@@ -2463,7 +2519,7 @@ var File_linkwave_v1_outputs_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\n" +
-	"\x19linkwave/v1/outputs.proto\x12\vlinkwave.v1\x1a\x1alinkwave/v1/scenario.proto\"\xd2\x03\n" +
+	"\x19linkwave/v1/outputs.proto\x12\vlinkwave.v1\x1a\x1dlinkwave/v1/derivatives.proto\x1a\x1alinkwave/v1/scenario.proto\"\x82\x05\n" +
 	"\aOutputs\x120\n" +
 	"\x05steps\x18\x01 \x01(\v2\x1a.linkwave.v1.StepSelectionR\x05steps\x12<\n" +
 	"\vroute_times\x18\x02 \x01(\x0e2\x1b.linkwave.v1.RouteTimesFormR\n" +
@@ -2474,7 +2530,10 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"link_times\x18\x05 \x01(\v2\x1b.linkwave.v1.LinkTimesQueryR\tlinkTimes\x125\n" +
 	"\bprofiles\x18\x06 \x03(\v2\x19.linkwave.v1.ProfileQueryR\bprofiles\x12B\n" +
 	"\ftrajectories\x18\a \x03(\v2\x1e.linkwave.v1.TrajectoriesQueryR\ftrajectories\x122\n" +
-	"\aregions\x18\b \x03(\v2\x18.linkwave.v1.RegionQueryR\aregions\"p\n" +
+	"\aregions\x18\b \x03(\v2\x18.linkwave.v1.RegionQueryR\aregions\x12%\n" +
+	"\x0emarginal_costs\x18\x14 \x01(\bR\rmarginalCosts\x126\n" +
+	"\bgradient\x18\x15 \x01(\v2\x1a.linkwave.v1.GradientQueryR\bgradient\x12O\n" +
+	"\x11assignment_matrix\x18\x16 \x01(\v2\".linkwave.v1.AssignmentMatrixQueryR\x10assignmentMatrix\"p\n" +
 	"\rStepSelection\x12\x14\n" +
 	"\x05links\x18\x01 \x03(\tR\x05links\x12.\n" +
 	"\x06fields\x18\x02 \x03(\x0e2\x16.linkwave.v1.LinkFieldR\x06fields\x12\x19\n" +
@@ -2520,14 +2579,15 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\vdelay_veh_s\x18\v \x03(\x01R\tdelayVehS\">\n" +
 	"\n" +
 	"RouteTimes\x120\n" +
-	"\x06routes\x18\x01 \x03(\v2\x18.linkwave.v1.RouteResultR\x06routes\"\xb2\x01\n" +
+	"\x06routes\x18\x01 \x03(\v2\x18.linkwave.v1.RouteResultR\x06routes\"\xdc\x01\n" +
 	"\vRouteResult\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12$\n" +
 	"\x0etravel_times_s\x18\x02 \x03(\x01R\ftravelTimesS\x12/\n" +
 	"\x13estimated_intervals\x18\x03 \x03(\rR\x12estimatedIntervals\x12#\n" +
 	"\rvehicle_class\x18\x04 \x01(\tR\fvehicleClass\x12\x17\n" +
 	"\acosts_s\x18\n" +
-	" \x03(\x01R\x06costsS\"\xae\x01\n" +
+	" \x03(\x01R\x06costsS\x12(\n" +
+	"\x10marginal_costs_s\x18\v \x03(\x01R\x0emarginalCostsS\"\xd8\x01\n" +
 	"\x10PackedRouteTimes\x12\x1f\n" +
 	"\vfirst_route\x18\x01 \x01(\rR\n" +
 	"firstRoute\x12\x1c\n" +
@@ -2535,7 +2595,8 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\x0etravel_times_s\x18\x03 \x01(\fR\ftravelTimesS\x12\x1c\n" +
 	"\testimated\x18\x04 \x01(\fR\testimated\x12\x17\n" +
 	"\acosts_s\x18\n" +
-	" \x01(\fR\x06costsS\"g\n" +
+	" \x01(\fR\x06costsS\x12(\n" +
+	"\x10marginal_costs_s\x18\v \x01(\fR\x0emarginalCostsS\"g\n" +
 	"\x06OdPair\x12\x16\n" +
 	"\x06origin\x18\x01 \x01(\tR\x06origin\x12 \n" +
 	"\vdestination\x18\x02 \x01(\tR\vdestination\x12#\n" +
@@ -2662,12 +2723,14 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\x05links\x18\x02 \x03(\tR\x05links\x12\x1f\n" +
 	"\vtrapped_veh\x18\x03 \x01(\x01R\n" +
 	"trappedVeh\x12\x1b\n" +
-	"\tcycle_veh\x18\x04 \x01(\x01R\bcycleVeh\"\x8c\x01\n" +
+	"\tcycle_veh\x18\x04 \x01(\x01R\bcycleVeh\"\xab\x01\n" +
 	"\x06Timing\x12\x1b\n" +
 	"\tprepare_s\x18\x01 \x01(\x01R\bprepareS\x12\x15\n" +
 	"\x06load_s\x18\x02 \x01(\x01R\x05loadS\x12\"\n" +
 	"\rroute_times_s\x18\x03 \x01(\x01R\vrouteTimesS\x12*\n" +
-	"\x11shortest_routes_s\x18\x04 \x01(\x01R\x0fshortestRoutesS\"\xed\x01\n" +
+	"\x11shortest_routes_s\x18\x04 \x01(\x01R\x0fshortestRoutesS\x12\x1d\n" +
+	"\n" +
+	"gradient_s\x18\x05 \x01(\x01R\tgradientS\"\xed\x01\n" +
 	"\x06Header\x12\x15\n" +
 	"\x06run_id\x18\x01 \x01(\tR\x05runId\x121\n" +
 	"\bsettings\x18\x02 \x01(\v2\x15.linkwave.v1.SettingsR\bsettings\x12\x18\n" +
@@ -2719,37 +2782,39 @@ func file_linkwave_v1_outputs_proto_rawDescGZIP() []byte {
 var file_linkwave_v1_outputs_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
 var file_linkwave_v1_outputs_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_linkwave_v1_outputs_proto_goTypes = []any{
-	(LinkField)(0),              // 0: linkwave.v1.LinkField
-	(RouteTimesForm)(0),         // 1: linkwave.v1.RouteTimesForm
-	(StopReason)(0),             // 2: linkwave.v1.StopReason
-	(*Outputs)(nil),             // 3: linkwave.v1.Outputs
-	(*StepSelection)(nil),       // 4: linkwave.v1.StepSelection
-	(*Step)(nil),                // 5: linkwave.v1.Step
-	(*Totals)(nil),              // 6: linkwave.v1.Totals
-	(*LinkStates)(nil),          // 7: linkwave.v1.LinkStates
-	(*RouteTimes)(nil),          // 8: linkwave.v1.RouteTimes
-	(*RouteResult)(nil),         // 9: linkwave.v1.RouteResult
-	(*PackedRouteTimes)(nil),    // 10: linkwave.v1.PackedRouteTimes
-	(*OdPair)(nil),              // 11: linkwave.v1.OdPair
-	(*ShortestRoutesQuery)(nil), // 12: linkwave.v1.ShortestRoutesQuery
-	(*ShortestRoutes)(nil),      // 13: linkwave.v1.ShortestRoutes
-	(*LinkTimesQuery)(nil),      // 14: linkwave.v1.LinkTimesQuery
-	(*LinkTimes)(nil),           // 15: linkwave.v1.LinkTimes
-	(*LinkTimeTable)(nil),       // 16: linkwave.v1.LinkTimeTable
-	(*ProfileQuery)(nil),        // 17: linkwave.v1.ProfileQuery
-	(*Profile)(nil),             // 18: linkwave.v1.Profile
-	(*TrajectoriesQuery)(nil),   // 19: linkwave.v1.TrajectoriesQuery
-	(*Trajectory)(nil),          // 20: linkwave.v1.Trajectory
-	(*RegionQuery)(nil),         // 21: linkwave.v1.RegionQuery
-	(*Region)(nil),              // 22: linkwave.v1.Region
-	(*EdieMeasures)(nil),        // 23: linkwave.v1.EdieMeasures
-	(*Summary)(nil),             // 24: linkwave.v1.Summary
-	(*ClassSummary)(nil),        // 25: linkwave.v1.ClassSummary
-	(*Gridlock)(nil),            // 26: linkwave.v1.Gridlock
-	(*Timing)(nil),              // 27: linkwave.v1.Timing
-	(*Header)(nil),              // 28: linkwave.v1.Header
-	(*PackedRoutes)(nil),        // 29: linkwave.v1.PackedRoutes
-	(*Settings)(nil),            // 30: linkwave.v1.Settings
+	(LinkField)(0),                // 0: linkwave.v1.LinkField
+	(RouteTimesForm)(0),           // 1: linkwave.v1.RouteTimesForm
+	(StopReason)(0),               // 2: linkwave.v1.StopReason
+	(*Outputs)(nil),               // 3: linkwave.v1.Outputs
+	(*StepSelection)(nil),         // 4: linkwave.v1.StepSelection
+	(*Step)(nil),                  // 5: linkwave.v1.Step
+	(*Totals)(nil),                // 6: linkwave.v1.Totals
+	(*LinkStates)(nil),            // 7: linkwave.v1.LinkStates
+	(*RouteTimes)(nil),            // 8: linkwave.v1.RouteTimes
+	(*RouteResult)(nil),           // 9: linkwave.v1.RouteResult
+	(*PackedRouteTimes)(nil),      // 10: linkwave.v1.PackedRouteTimes
+	(*OdPair)(nil),                // 11: linkwave.v1.OdPair
+	(*ShortestRoutesQuery)(nil),   // 12: linkwave.v1.ShortestRoutesQuery
+	(*ShortestRoutes)(nil),        // 13: linkwave.v1.ShortestRoutes
+	(*LinkTimesQuery)(nil),        // 14: linkwave.v1.LinkTimesQuery
+	(*LinkTimes)(nil),             // 15: linkwave.v1.LinkTimes
+	(*LinkTimeTable)(nil),         // 16: linkwave.v1.LinkTimeTable
+	(*ProfileQuery)(nil),          // 17: linkwave.v1.ProfileQuery
+	(*Profile)(nil),               // 18: linkwave.v1.Profile
+	(*TrajectoriesQuery)(nil),     // 19: linkwave.v1.TrajectoriesQuery
+	(*Trajectory)(nil),            // 20: linkwave.v1.Trajectory
+	(*RegionQuery)(nil),           // 21: linkwave.v1.RegionQuery
+	(*Region)(nil),                // 22: linkwave.v1.Region
+	(*EdieMeasures)(nil),          // 23: linkwave.v1.EdieMeasures
+	(*Summary)(nil),               // 24: linkwave.v1.Summary
+	(*ClassSummary)(nil),          // 25: linkwave.v1.ClassSummary
+	(*Gridlock)(nil),              // 26: linkwave.v1.Gridlock
+	(*Timing)(nil),                // 27: linkwave.v1.Timing
+	(*Header)(nil),                // 28: linkwave.v1.Header
+	(*GradientQuery)(nil),         // 29: linkwave.v1.GradientQuery
+	(*AssignmentMatrixQuery)(nil), // 30: linkwave.v1.AssignmentMatrixQuery
+	(*PackedRoutes)(nil),          // 31: linkwave.v1.PackedRoutes
+	(*Settings)(nil),              // 32: linkwave.v1.Settings
 }
 var file_linkwave_v1_outputs_proto_depIdxs = []int32{
 	4,  // 0: linkwave.v1.Outputs.steps:type_name -> linkwave.v1.StepSelection
@@ -2759,26 +2824,28 @@ var file_linkwave_v1_outputs_proto_depIdxs = []int32{
 	17, // 4: linkwave.v1.Outputs.profiles:type_name -> linkwave.v1.ProfileQuery
 	19, // 5: linkwave.v1.Outputs.trajectories:type_name -> linkwave.v1.TrajectoriesQuery
 	21, // 6: linkwave.v1.Outputs.regions:type_name -> linkwave.v1.RegionQuery
-	0,  // 7: linkwave.v1.StepSelection.fields:type_name -> linkwave.v1.LinkField
-	6,  // 8: linkwave.v1.Step.totals:type_name -> linkwave.v1.Totals
-	7,  // 9: linkwave.v1.Step.links:type_name -> linkwave.v1.LinkStates
-	7,  // 10: linkwave.v1.Step.classes:type_name -> linkwave.v1.LinkStates
-	9,  // 11: linkwave.v1.RouteTimes.routes:type_name -> linkwave.v1.RouteResult
-	11, // 12: linkwave.v1.ShortestRoutesQuery.pairs:type_name -> linkwave.v1.OdPair
-	11, // 13: linkwave.v1.ShortestRoutes.pairs:type_name -> linkwave.v1.OdPair
-	29, // 14: linkwave.v1.ShortestRoutes.routes:type_name -> linkwave.v1.PackedRoutes
-	16, // 15: linkwave.v1.LinkTimes.links:type_name -> linkwave.v1.LinkTimeTable
-	23, // 16: linkwave.v1.Region.periods:type_name -> linkwave.v1.EdieMeasures
-	26, // 17: linkwave.v1.Summary.gridlock:type_name -> linkwave.v1.Gridlock
-	2,  // 18: linkwave.v1.Summary.stop_reason:type_name -> linkwave.v1.StopReason
-	25, // 19: linkwave.v1.Summary.classes:type_name -> linkwave.v1.ClassSummary
-	27, // 20: linkwave.v1.Summary.timing:type_name -> linkwave.v1.Timing
-	30, // 21: linkwave.v1.Header.settings:type_name -> linkwave.v1.Settings
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	29, // 7: linkwave.v1.Outputs.gradient:type_name -> linkwave.v1.GradientQuery
+	30, // 8: linkwave.v1.Outputs.assignment_matrix:type_name -> linkwave.v1.AssignmentMatrixQuery
+	0,  // 9: linkwave.v1.StepSelection.fields:type_name -> linkwave.v1.LinkField
+	6,  // 10: linkwave.v1.Step.totals:type_name -> linkwave.v1.Totals
+	7,  // 11: linkwave.v1.Step.links:type_name -> linkwave.v1.LinkStates
+	7,  // 12: linkwave.v1.Step.classes:type_name -> linkwave.v1.LinkStates
+	9,  // 13: linkwave.v1.RouteTimes.routes:type_name -> linkwave.v1.RouteResult
+	11, // 14: linkwave.v1.ShortestRoutesQuery.pairs:type_name -> linkwave.v1.OdPair
+	11, // 15: linkwave.v1.ShortestRoutes.pairs:type_name -> linkwave.v1.OdPair
+	31, // 16: linkwave.v1.ShortestRoutes.routes:type_name -> linkwave.v1.PackedRoutes
+	16, // 17: linkwave.v1.LinkTimes.links:type_name -> linkwave.v1.LinkTimeTable
+	23, // 18: linkwave.v1.Region.periods:type_name -> linkwave.v1.EdieMeasures
+	26, // 19: linkwave.v1.Summary.gridlock:type_name -> linkwave.v1.Gridlock
+	2,  // 20: linkwave.v1.Summary.stop_reason:type_name -> linkwave.v1.StopReason
+	25, // 21: linkwave.v1.Summary.classes:type_name -> linkwave.v1.ClassSummary
+	27, // 22: linkwave.v1.Summary.timing:type_name -> linkwave.v1.Timing
+	32, // 23: linkwave.v1.Header.settings:type_name -> linkwave.v1.Settings
+	24, // [24:24] is the sub-list for method output_type
+	24, // [24:24] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_outputs_proto_init() }
@@ -2786,6 +2853,7 @@ func file_linkwave_v1_outputs_proto_init() {
 	if File_linkwave_v1_outputs_proto != nil {
 		return
 	}
+	file_linkwave_v1_derivatives_proto_init()
 	file_linkwave_v1_scenario_proto_init()
 	file_linkwave_v1_outputs_proto_msgTypes[21].OneofWrappers = []any{}
 	type x struct{}

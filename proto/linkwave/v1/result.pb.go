@@ -104,9 +104,13 @@ type Result struct {
 	// On request.
 	Trajectories []*Trajectory `protobuf:"bytes,13,rep,name=trajectories,proto3" json:"trajectories,omitempty"`
 	// On request.
-	Regions       []*Region `protobuf:"bytes,14,rep,name=regions,proto3" json:"regions,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Regions []*Region `protobuf:"bytes,14,rep,name=regions,proto3" json:"regions,omitempty"`
+	// On request, its parts joined.
+	Gradient *Gradient `protobuf:"bytes,20,opt,name=gradient,proto3" json:"gradient,omitempty"`
+	// On request, its parts joined.
+	AssignmentMatrix *AssignmentMatrix `protobuf:"bytes,21,opt,name=assignment_matrix,json=assignmentMatrix,proto3" json:"assignment_matrix,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
@@ -233,6 +237,20 @@ func (x *Result) GetTrajectories() []*Trajectory {
 func (x *Result) GetRegions() []*Region {
 	if x != nil {
 		return x.Regions
+	}
+	return nil
+}
+
+func (x *Result) GetGradient() *Gradient {
+	if x != nil {
+		return x.Gradient
+	}
+	return nil
+}
+
+func (x *Result) GetAssignmentMatrix() *AssignmentMatrix {
+	if x != nil {
+		return x.AssignmentMatrix
 	}
 	return nil
 }
@@ -625,7 +643,7 @@ var File_linkwave_v1_result_proto protoreflect.FileDescriptor
 
 const file_linkwave_v1_result_proto_rawDesc = "" +
 	"\n" +
-	"\x18linkwave/v1/result.proto\x12\vlinkwave.v1\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xb3\x05\n" +
+	"\x18linkwave/v1/result.proto\x12\vlinkwave.v1\x1a\x1dlinkwave/v1/derivatives.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xb2\x06\n" +
 	"\x06Result\x12.\n" +
 	"\asummary\x18\x01 \x01(\v2\x14.linkwave.v1.SummaryR\asummary\x12-\n" +
 	"\x05links\x18\x02 \x03(\v2\x17.linkwave.v1.LinkResultR\x05links\x120\n" +
@@ -642,7 +660,9 @@ const file_linkwave_v1_result_proto_rawDesc = "" +
 	"link_times\x18\v \x03(\v2\x16.linkwave.v1.LinkTimesR\tlinkTimes\x120\n" +
 	"\bprofiles\x18\f \x03(\v2\x14.linkwave.v1.ProfileR\bprofiles\x12;\n" +
 	"\ftrajectories\x18\r \x03(\v2\x17.linkwave.v1.TrajectoryR\ftrajectories\x12-\n" +
-	"\aregions\x18\x0e \x03(\v2\x13.linkwave.v1.RegionR\aregions\"\xc6\x03\n" +
+	"\aregions\x18\x0e \x03(\v2\x13.linkwave.v1.RegionR\aregions\x121\n" +
+	"\bgradient\x18\x14 \x01(\v2\x15.linkwave.v1.GradientR\bgradient\x12J\n" +
+	"\x11assignment_matrix\x18\x15 \x01(\v2\x1d.linkwave.v1.AssignmentMatrixR\x10assignmentMatrix\"\xc6\x03\n" +
 	"\n" +
 	"LinkResult\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12*\n" +
@@ -713,22 +733,24 @@ func file_linkwave_v1_result_proto_rawDescGZIP() []byte {
 var file_linkwave_v1_result_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_linkwave_v1_result_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_linkwave_v1_result_proto_goTypes = []any{
-	(Objective)(0),         // 0: linkwave.v1.Objective
-	(*Result)(nil),         // 1: linkwave.v1.Result
-	(*LinkResult)(nil),     // 2: linkwave.v1.LinkResult
-	(*Assignment)(nil),     // 3: linkwave.v1.Assignment
-	(*Iteration)(nil),      // 4: linkwave.v1.Iteration
-	(*Summary)(nil),        // 5: linkwave.v1.Summary
-	(*RouteResult)(nil),    // 6: linkwave.v1.RouteResult
-	(*Timing)(nil),         // 7: linkwave.v1.Timing
-	(*Settings)(nil),       // 8: linkwave.v1.Settings
-	(*Totals)(nil),         // 9: linkwave.v1.Totals
-	(*Route)(nil),          // 10: linkwave.v1.Route
-	(*ShortestRoutes)(nil), // 11: linkwave.v1.ShortestRoutes
-	(*LinkTimes)(nil),      // 12: linkwave.v1.LinkTimes
-	(*Profile)(nil),        // 13: linkwave.v1.Profile
-	(*Trajectory)(nil),     // 14: linkwave.v1.Trajectory
-	(*Region)(nil),         // 15: linkwave.v1.Region
+	(Objective)(0),           // 0: linkwave.v1.Objective
+	(*Result)(nil),           // 1: linkwave.v1.Result
+	(*LinkResult)(nil),       // 2: linkwave.v1.LinkResult
+	(*Assignment)(nil),       // 3: linkwave.v1.Assignment
+	(*Iteration)(nil),        // 4: linkwave.v1.Iteration
+	(*Summary)(nil),          // 5: linkwave.v1.Summary
+	(*RouteResult)(nil),      // 6: linkwave.v1.RouteResult
+	(*Timing)(nil),           // 7: linkwave.v1.Timing
+	(*Settings)(nil),         // 8: linkwave.v1.Settings
+	(*Totals)(nil),           // 9: linkwave.v1.Totals
+	(*Route)(nil),            // 10: linkwave.v1.Route
+	(*ShortestRoutes)(nil),   // 11: linkwave.v1.ShortestRoutes
+	(*LinkTimes)(nil),        // 12: linkwave.v1.LinkTimes
+	(*Profile)(nil),          // 13: linkwave.v1.Profile
+	(*Trajectory)(nil),       // 14: linkwave.v1.Trajectory
+	(*Region)(nil),           // 15: linkwave.v1.Region
+	(*Gradient)(nil),         // 16: linkwave.v1.Gradient
+	(*AssignmentMatrix)(nil), // 17: linkwave.v1.AssignmentMatrix
 }
 var file_linkwave_v1_result_proto_depIdxs = []int32{
 	5,  // 0: linkwave.v1.Result.summary:type_name -> linkwave.v1.Summary
@@ -743,15 +765,17 @@ var file_linkwave_v1_result_proto_depIdxs = []int32{
 	13, // 9: linkwave.v1.Result.profiles:type_name -> linkwave.v1.Profile
 	14, // 10: linkwave.v1.Result.trajectories:type_name -> linkwave.v1.Trajectory
 	15, // 11: linkwave.v1.Result.regions:type_name -> linkwave.v1.Region
-	2,  // 12: linkwave.v1.LinkResult.classes:type_name -> linkwave.v1.LinkResult
-	4,  // 13: linkwave.v1.Assignment.iterations:type_name -> linkwave.v1.Iteration
-	5,  // 14: linkwave.v1.Assignment.summary:type_name -> linkwave.v1.Summary
-	0,  // 15: linkwave.v1.Assignment.objective:type_name -> linkwave.v1.Objective
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	16, // 12: linkwave.v1.Result.gradient:type_name -> linkwave.v1.Gradient
+	17, // 13: linkwave.v1.Result.assignment_matrix:type_name -> linkwave.v1.AssignmentMatrix
+	2,  // 14: linkwave.v1.LinkResult.classes:type_name -> linkwave.v1.LinkResult
+	4,  // 15: linkwave.v1.Assignment.iterations:type_name -> linkwave.v1.Iteration
+	5,  // 16: linkwave.v1.Assignment.summary:type_name -> linkwave.v1.Summary
+	0,  // 17: linkwave.v1.Assignment.objective:type_name -> linkwave.v1.Objective
+	18, // [18:18] is the sub-list for method output_type
+	18, // [18:18] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_result_proto_init() }
@@ -759,6 +783,7 @@ func file_linkwave_v1_result_proto_init() {
 	if File_linkwave_v1_result_proto != nil {
 		return
 	}
+	file_linkwave_v1_derivatives_proto_init()
 	file_linkwave_v1_outputs_proto_init()
 	file_linkwave_v1_scenario_proto_init()
 	file_linkwave_v1_result_proto_msgTypes[3].OneofWrappers = []any{}

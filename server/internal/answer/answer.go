@@ -43,6 +43,8 @@ var sections = []func(Question) *Section{
 	profilesSection,
 	trajectoriesSection,
 	regionsSection,
+	gradientSection,
+	assignmentMatrixSection,
 }
 
 // A Query is checked Outputs.

@@ -20,6 +20,7 @@ type RouteTable struct {
 	times     []float64        // [route*intervals+interval]
 	estimated []byte           // likewise; 1 where the time is an estimate
 	priced    *routing.Loading // nil until asked for
+	marginal  []float64        // like times; nil unless asked for
 }
 
 // RouteTimes reads off the route times, once for all sections.
@@ -48,14 +49,16 @@ func routeTimesSection(q Question) *Section {
 	sendTable := SendRouteTimes
 	switch form := q.outputs.GetRouteTimes(); form {
 	case pb.RouteTimesForm_ROUTE_TIMES_FORM_UNSPECIFIED:
-		return nil
+		if !q.outputs.GetMarginalCosts() {
+			return nil
+		}
 	case pb.RouteTimesForm_ROUTE_TIMES_FORM_PACKED:
 		sendTable = sendPackedRouteTimes
 	case pb.RouteTimesForm_ROUTE_TIMES_FORM_BY_ID:
 	default:
 		q.Message(q.path).Fault("route_times", "unknown value %d", form)
 	}
-	return &Section{
+	section := &Section{
 		What: "reading off the route times",
 		Cost: func(l *loading.Loading, _ float64) admission.Cost {
 			c := l.RouteTableCost()
@@ -71,6 +74,10 @@ func routeTimesSection(q Question) *Section {
 			return sendTable(a, table)
 		},
 	}
+	if q.outputs.GetMarginalCosts() {
+		return withMarginalCosts(section, scenario.Join(q.path, "marginal_costs"))
+	}
+	return section
 }
 
 func sendPackedRouteTimes(a *Answer, table *RouteTable) error {
@@ -82,6 +89,9 @@ func sendPackedRouteTimes(a *Answer, table *RouteTable) error {
 	if costs != nil {
 		cellBytes += 8
 	}
+	if table.marginal != nil {
+		cellBytes += 8
+	}
 	most := max(admission.PartBytes/cellBytes/max(intervals, 1), 1) * intervals
 	for first := 0; first < len(table.times); first += most {
 		end := min(first+most, len(table.times))
@@ -90,6 +100,9 @@ func sendPackedRouteTimes(a *Answer, table *RouteTable) error {
 		}
 		if costs != nil {
 			part.CostsS = scenario.PackFloats(costs[first:end])
+		}
+		if table.marginal != nil {
+			part.MarginalCostsS = scenario.PackFloats(table.marginal[first:end])
 		}
 		if flags := table.estimated[first:end]; bytes.IndexByte(flags, 1) >= 0 {
 			part.Estimated = flags
@@ -118,13 +131,16 @@ func SendRouteTimes(a *Answer, table *RouteTable) error {
 			if costs != nil {
 				result.CostsS = costs[route*intervals:][:intervals]
 			}
+			if table.marginal != nil {
+				result.MarginalCostsS = table.marginal[route*intervals:][:intervals]
+			}
 			for interval, flag := range table.estimated[route*intervals:][:intervals] {
 				if flag != 0 {
 					result.EstimatedIntervals = append(result.EstimatedIntervals, uint32(interval))
 				}
 			}
 			part.Routes = append(part.Routes, result)
-			size += 20 + 11*intervals + 8*len(result.CostsS) + len(result.Id) + len(result.VehicleClass)
+			size += 20 + 11*intervals + 8*(len(result.CostsS)+len(result.MarginalCostsS)) + len(result.Id) + len(result.VehicleClass)
 		}
 		if err := a.send(&pb.LoadResponse{Part: &pb.LoadResponse_RouteTimes{RouteTimes: part}}); err != nil {
 			return err

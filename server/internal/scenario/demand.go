@@ -167,7 +167,7 @@ func (c *Compiler) packedRates(routes *Routes, path string, source *pb.PackedRat
 		it.Fault("rates_vps", "has %d bytes, but %d routes by %d intervals of 8 bytes make %.0f", len(source.GetRatesVps()), rows, m.columns, want)
 		return matrix{}
 	}
-	m.rates = floats(source.GetRatesVps())
+	m.rates = UnpackFloats(source.GetRatesVps())
 	for i, rate := range m.rates {
 		if !ltm.ValidRate(rate) {
 			route := i / m.columns
@@ -230,8 +230,8 @@ var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 // anyAlignment says whether the processor reads a float from any address.
 const anyAlignment = runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
 
-// floats reads little-endian floats, sharing data's memory where it can.
-func floats(data []byte) []float64 {
+// UnpackFloats reads little-endian floats, sharing data's memory where it can.
+func UnpackFloats(data []byte) []float64 {
 	if start := unsafe.Pointer(unsafe.SliceData(data)); littleEndian && len(data) > 0 && (anyAlignment || uintptr(start)%8 == 0) {
 		return unsafe.Slice((*float64)(start), len(data)/8)
 	}

@@ -13,13 +13,14 @@ _sym_db = _symbol_database.Default()
 
 
 from linkwave.v1 import controls_pb2 as linkwave_dot_v1_dot_controls__pb2
+from linkwave.v1 import derivatives_pb2 as linkwave_dot_v1_dot_derivatives__pb2
 from linkwave.v1 import network_pb2 as linkwave_dot_v1_dot_network__pb2
 from linkwave.v1 import outputs_pb2 as linkwave_dot_v1_dot_outputs__pb2
 from linkwave.v1 import runs_pb2 as linkwave_dot_v1_dot_runs__pb2
 from linkwave.v1 import scenario_pb2 as linkwave_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linkwave/v1/loading.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x19linkwave/v1/network.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x16linkwave/v1/runs.proto\x1a\x1alinkwave/v1/scenario.proto\"o\n\x0bLoadRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12%\n\x07outputs\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.Outputs\x12\x10\n\x08keep_run\x18\x03 \x01(\x08\"\xb8\x04\n\x0cLoadResponse\x12%\n\x06header\x18\x03 \x01(\x0b\x32\x13.linkwave.v1.HeaderH\x00\x12\x35\n\x10generated_routes\x18\x04 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutesH\x00\x12$\n\x07initial\x18\x05 \x01(\x0b\x32\x11.linkwave.v1.StepH\x00\x12!\n\x04step\x18\x01 \x01(\x0b\x32\x11.linkwave.v1.StepH\x00\x12.\n\x0broute_times\x18\x06 \x01(\x0b\x32\x17.linkwave.v1.RouteTimesH\x00\x12;\n\x12packed_route_times\x18\x07 \x01(\x0b\x32\x1d.linkwave.v1.PackedRouteTimesH\x00\x12\x36\n\x0fshortest_routes\x18\x08 \x01(\x0b\x32\x1b.linkwave.v1.ShortestRoutesH\x00\x12,\n\nlink_times\x18\t \x01(\x0b\x32\x16.linkwave.v1.LinkTimesH\x00\x12\'\n\x07profile\x18\n \x01(\x0b\x32\x14.linkwave.v1.ProfileH\x00\x12-\n\ntrajectory\x18\x0b \x01(\x0b\x32\x17.linkwave.v1.TrajectoryH\x00\x12%\n\x06region\x18\x0c \x01(\x0b\x32\x13.linkwave.v1.RegionH\x00\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.SummaryH\x00\x42\x06\n\x04part\":\n\x11PutNetworkRequest\x12%\n\x07network\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.Network\"(\n\x12PutNetworkResponse\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\"\xa3\x01\n\x10PutRoutesRequest\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\x12\"\n\x06routes\x18\x02 \x03(\x0b\x32\x12.linkwave.v1.Route\x12\x30\n\rpacked_routes\x18\x03 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12%\n\x07network\x18\x04 \x01(\x0b\x32\x14.linkwave.v1.Network\")\n\x11PutRoutesResponse\x12\x14\n\x0croute_set_id\x18\x01 \x01(\t\"\xea\x02\n\x0eIterateRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12&\n\nadd_routes\x18\x02 \x03(\x0b\x32\x12.linkwave.v1.Route\x12\x34\n\x11\x61\x64\x64_packed_routes\x18\x03 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12)\n\x06\x64\x65mand\x18\x04 \x01(\x0b\x32\x19.linkwave.v1.DemandUpdate\x12\'\n\x08\x63ontrols\x18\x05 \x01(\x0b\x32\x15.linkwave.v1.Controls\x12\'\n\x08settings\x18\x06 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12$\n\x04load\x18\x07 \x01(\x0b\x32\x14.linkwave.v1.OutputsH\x00\x12$\n\x04read\x18\x08 \x01(\x0b\x32\x14.linkwave.v1.OutputsH\x00\x42\x08\n\x06\x61\x63tion\"\xad\x01\n\x0fIterateResponse\x12\x0f\n\x07request\x18\x01 \x01(\x04\x12+\n\x06output\x18\x02 \x01(\x0b\x32\x19.linkwave.v1.LoadResponseH\x00\x12(\n\x04\x64one\x18\x03 \x01(\x0b\x32\x18.linkwave.v1.IterateDoneH\x00\x12*\n\x05\x65rror\x18\x04 \x01(\x0b\x32\x19.linkwave.v1.IterateErrorH\x00\x42\x06\n\x04part\"\\\n\x0bIterateDone\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x13\n\x0broute_count\x18\x02 \x01(\r\x12\x16\n\x0einterval_count\x18\x03 \x01(\r\x12\x10\n\x08loadings\x18\x04 \x01(\x04\"Q\n\x0cIterateError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\"\n\x06\x66\x61ults\x18\x03 \x03(\x0b\x32\x12.linkwave.v1.Fault\"+\n\x05\x46\x61ult\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\";\n\x10\x43reateRunRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\"6\n\x11\x43reateRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\"[\n\x11\x41\x64vanceRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0f\n\x07until_s\x18\x02 \x01(\x01\x12%\n\x07outputs\x18\x03 \x01(\x0b\x32\x14.linkwave.v1.Outputs\"?\n\x12\x41\x64vanceRunResponse\x12)\n\x06output\x18\x01 \x01(\x0b\x32\x19.linkwave.v1.LoadResponse\"G\n\x0eReadRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12%\n\x07outputs\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.Outputs\"<\n\x0fReadRunResponse\x12)\n\x06output\x18\x01 \x01(\x0b\x32\x19.linkwave.v1.LoadResponse\"v\n\x10UpdateRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12)\n\x06\x64\x65mand\x18\x02 \x01(\x0b\x32\x19.linkwave.v1.DemandUpdate\x12\'\n\x08\x63ontrols\x18\x03 \x01(\x0b\x32\x15.linkwave.v1.Controls\"6\n\x11UpdateRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\" \n\x0e\x46orkRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"4\n\x0f\x46orkRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\" \n\x0eSaveRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"0\n\x0fSaveRunResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x0f\n\x07notices\x18\x02 \x03(\t\"&\n\x10ResumeRunRequest\x12\x12\n\ncheckpoint\x18\x01 \x01(\x0c\"6\n\x11ResumeRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse\"\x11\n\x0fListRunsRequest\"6\n\x10ListRunsResponse\x12\"\n\x04runs\x18\x01 \x03(\x0b\x32\x14.linkwave.v1.RunInfo\"\x86\x01\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12)\n\x05steps\x18\x02 \x01(\x0b\x32\x1a.linkwave.v1.StepSelection\x12\x12\n\ninterval_s\x18\x03 \x01(\x01\x12\x16\n\tfrom_step\x18\x04 \x01(\x04H\x00\x88\x01\x01\x42\x0c\n\n_from_step\"\xc3\x01\n\x10WatchRunResponse\x12\x0f\n\x07loading\x18\x01 \x01(\x04\x12#\n\x03run\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.RunInfoH\x00\x12!\n\x04step\x18\x03 \x01(\x0b\x32\x11.linkwave.v1.StepH\x00\x12%\n\x06missed\x18\x04 \x01(\x0b\x32\x13.linkwave.v1.MissedH\x00\x12&\n\x03\x65nd\x18\x05 \x01(\x0b\x32\x17.linkwave.v1.LoadingEndH\x00\x42\x07\n\x05\x65vent2\x9f\x08\n\x0eLoadingService\x12=\n\x04Load\x12\x18.linkwave.v1.LoadRequest\x1a\x19.linkwave.v1.LoadResponse0\x01\x12M\n\nPutNetwork\x12\x1e.linkwave.v1.PutNetworkRequest\x1a\x1f.linkwave.v1.PutNetworkResponse\x12J\n\tPutRoutes\x12\x1d.linkwave.v1.PutRoutesRequest\x1a\x1e.linkwave.v1.PutRoutesResponse\x12H\n\x07Iterate\x12\x1b.linkwave.v1.IterateRequest\x1a\x1c.linkwave.v1.IterateResponse(\x01\x30\x01\x12J\n\tCreateRun\x12\x1d.linkwave.v1.CreateRunRequest\x1a\x1e.linkwave.v1.CreateRunResponse\x12O\n\nAdvanceRun\x12\x1e.linkwave.v1.AdvanceRunRequest\x1a\x1f.linkwave.v1.AdvanceRunResponse0\x01\x12\x46\n\x07ReadRun\x12\x1b.linkwave.v1.ReadRunRequest\x1a\x1c.linkwave.v1.ReadRunResponse0\x01\x12J\n\tUpdateRun\x12\x1d.linkwave.v1.UpdateRunRequest\x1a\x1e.linkwave.v1.UpdateRunResponse\x12\x44\n\x07\x46orkRun\x12\x1b.linkwave.v1.ForkRunRequest\x1a\x1c.linkwave.v1.ForkRunResponse\x12\x46\n\x07SaveRun\x12\x1b.linkwave.v1.SaveRunRequest\x1a\x1c.linkwave.v1.SaveRunResponse0\x01\x12J\n\tResumeRun\x12\x1d.linkwave.v1.ResumeRunRequest\x1a\x1e.linkwave.v1.ResumeRunResponse\x12J\n\tDeleteRun\x12\x1d.linkwave.v1.DeleteRunRequest\x1a\x1e.linkwave.v1.DeleteRunResponse\x12G\n\x08ListRuns\x12\x1c.linkwave.v1.ListRunsRequest\x1a\x1d.linkwave.v1.ListRunsResponse\x12I\n\x08WatchRun\x12\x1c.linkwave.v1.WatchRunRequest\x1a\x1d.linkwave.v1.WatchRunResponse0\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linkwave/v1/loading.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/controls.proto\x1a\x1dlinkwave/v1/derivatives.proto\x1a\x19linkwave/v1/network.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x16linkwave/v1/runs.proto\x1a\x1alinkwave/v1/scenario.proto\"o\n\x0bLoadRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12%\n\x07outputs\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.Outputs\x12\x10\n\x08keep_run\x18\x03 \x01(\x08\"\x9f\x05\n\x0cLoadResponse\x12%\n\x06header\x18\x03 \x01(\x0b\x32\x13.linkwave.v1.HeaderH\x00\x12\x35\n\x10generated_routes\x18\x04 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutesH\x00\x12$\n\x07initial\x18\x05 \x01(\x0b\x32\x11.linkwave.v1.StepH\x00\x12!\n\x04step\x18\x01 \x01(\x0b\x32\x11.linkwave.v1.StepH\x00\x12.\n\x0broute_times\x18\x06 \x01(\x0b\x32\x17.linkwave.v1.RouteTimesH\x00\x12;\n\x12packed_route_times\x18\x07 \x01(\x0b\x32\x1d.linkwave.v1.PackedRouteTimesH\x00\x12\x36\n\x0fshortest_routes\x18\x08 \x01(\x0b\x32\x1b.linkwave.v1.ShortestRoutesH\x00\x12,\n\nlink_times\x18\t \x01(\x0b\x32\x16.linkwave.v1.LinkTimesH\x00\x12\'\n\x07profile\x18\n \x01(\x0b\x32\x14.linkwave.v1.ProfileH\x00\x12-\n\ntrajectory\x18\x0b \x01(\x0b\x32\x17.linkwave.v1.TrajectoryH\x00\x12%\n\x06region\x18\x0c \x01(\x0b\x32\x13.linkwave.v1.RegionH\x00\x12)\n\x08gradient\x18\x14 \x01(\x0b\x32\x15.linkwave.v1.GradientH\x00\x12:\n\x11\x61ssignment_matrix\x18\x15 \x01(\x0b\x32\x1d.linkwave.v1.AssignmentMatrixH\x00\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.SummaryH\x00\x42\x06\n\x04part\":\n\x11PutNetworkRequest\x12%\n\x07network\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.Network\"(\n\x12PutNetworkResponse\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\"\xa3\x01\n\x10PutRoutesRequest\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\x12\"\n\x06routes\x18\x02 \x03(\x0b\x32\x12.linkwave.v1.Route\x12\x30\n\rpacked_routes\x18\x03 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12%\n\x07network\x18\x04 \x01(\x0b\x32\x14.linkwave.v1.Network\")\n\x11PutRoutesResponse\x12\x14\n\x0croute_set_id\x18\x01 \x01(\t\"\xea\x02\n\x0eIterateRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\x12&\n\nadd_routes\x18\x02 \x03(\x0b\x32\x12.linkwave.v1.Route\x12\x34\n\x11\x61\x64\x64_packed_routes\x18\x03 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12)\n\x06\x64\x65mand\x18\x04 \x01(\x0b\x32\x19.linkwave.v1.DemandUpdate\x12\'\n\x08\x63ontrols\x18\x05 \x01(\x0b\x32\x15.linkwave.v1.Controls\x12\'\n\x08settings\x18\x06 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12$\n\x04load\x18\x07 \x01(\x0b\x32\x14.linkwave.v1.OutputsH\x00\x12$\n\x04read\x18\x08 \x01(\x0b\x32\x14.linkwave.v1.OutputsH\x00\x42\x08\n\x06\x61\x63tion\"\xad\x01\n\x0fIterateResponse\x12\x0f\n\x07request\x18\x01 \x01(\x04\x12+\n\x06output\x18\x02 \x01(\x0b\x32\x19.linkwave.v1.LoadResponseH\x00\x12(\n\x04\x64one\x18\x03 \x01(\x0b\x32\x18.linkwave.v1.IterateDoneH\x00\x12*\n\x05\x65rror\x18\x04 \x01(\x0b\x32\x19.linkwave.v1.IterateErrorH\x00\x42\x06\n\x04part\"\\\n\x0bIterateDone\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x13\n\x0broute_count\x18\x02 \x01(\r\x12\x16\n\x0einterval_count\x18\x03 \x01(\r\x12\x10\n\x08loadings\x18\x04 \x01(\x04\"Q\n\x0cIterateError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\"\n\x06\x66\x61ults\x18\x03 \x03(\x0b\x32\x12.linkwave.v1.Fault\"+\n\x05\x46\x61ult\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\";\n\x10\x43reateRunRequest\x12\'\n\x08scenario\x18\x01 \x01(\x0b\x32\x15.linkwave.v1.Scenario\"6\n\x11\x43reateRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\"[\n\x11\x41\x64vanceRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0f\n\x07until_s\x18\x02 \x01(\x01\x12%\n\x07outputs\x18\x03 \x01(\x0b\x32\x14.linkwave.v1.Outputs\"?\n\x12\x41\x64vanceRunResponse\x12)\n\x06output\x18\x01 \x01(\x0b\x32\x19.linkwave.v1.LoadResponse\"G\n\x0eReadRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12%\n\x07outputs\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.Outputs\"<\n\x0fReadRunResponse\x12)\n\x06output\x18\x01 \x01(\x0b\x32\x19.linkwave.v1.LoadResponse\"v\n\x10UpdateRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12)\n\x06\x64\x65mand\x18\x02 \x01(\x0b\x32\x19.linkwave.v1.DemandUpdate\x12\'\n\x08\x63ontrols\x18\x03 \x01(\x0b\x32\x15.linkwave.v1.Controls\"6\n\x11UpdateRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\" \n\x0e\x46orkRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"4\n\x0f\x46orkRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\" \n\x0eSaveRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"0\n\x0fSaveRunResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x0f\n\x07notices\x18\x02 \x03(\t\"&\n\x10ResumeRunRequest\x12\x12\n\ncheckpoint\x18\x01 \x01(\x0c\"6\n\x11ResumeRunResponse\x12!\n\x03run\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.RunInfo\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse\"\x11\n\x0fListRunsRequest\"6\n\x10ListRunsResponse\x12\"\n\x04runs\x18\x01 \x03(\x0b\x32\x14.linkwave.v1.RunInfo\"\x86\x01\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12)\n\x05steps\x18\x02 \x01(\x0b\x32\x1a.linkwave.v1.StepSelection\x12\x12\n\ninterval_s\x18\x03 \x01(\x01\x12\x16\n\tfrom_step\x18\x04 \x01(\x04H\x00\x88\x01\x01\x42\x0c\n\n_from_step\"\xc3\x01\n\x10WatchRunResponse\x12\x0f\n\x07loading\x18\x01 \x01(\x04\x12#\n\x03run\x18\x02 \x01(\x0b\x32\x14.linkwave.v1.RunInfoH\x00\x12!\n\x04step\x18\x03 \x01(\x0b\x32\x11.linkwave.v1.StepH\x00\x12%\n\x06missed\x18\x04 \x01(\x0b\x32\x13.linkwave.v1.MissedH\x00\x12&\n\x03\x65nd\x18\x05 \x01(\x0b\x32\x17.linkwave.v1.LoadingEndH\x00\x42\x07\n\x05\x65vent2\x9f\x08\n\x0eLoadingService\x12=\n\x04Load\x12\x18.linkwave.v1.LoadRequest\x1a\x19.linkwave.v1.LoadResponse0\x01\x12M\n\nPutNetwork\x12\x1e.linkwave.v1.PutNetworkRequest\x1a\x1f.linkwave.v1.PutNetworkResponse\x12J\n\tPutRoutes\x12\x1d.linkwave.v1.PutRoutesRequest\x1a\x1e.linkwave.v1.PutRoutesResponse\x12H\n\x07Iterate\x12\x1b.linkwave.v1.IterateRequest\x1a\x1c.linkwave.v1.IterateResponse(\x01\x30\x01\x12J\n\tCreateRun\x12\x1d.linkwave.v1.CreateRunRequest\x1a\x1e.linkwave.v1.CreateRunResponse\x12O\n\nAdvanceRun\x12\x1e.linkwave.v1.AdvanceRunRequest\x1a\x1f.linkwave.v1.AdvanceRunResponse0\x01\x12\x46\n\x07ReadRun\x12\x1b.linkwave.v1.ReadRunRequest\x1a\x1c.linkwave.v1.ReadRunResponse0\x01\x12J\n\tUpdateRun\x12\x1d.linkwave.v1.UpdateRunRequest\x1a\x1e.linkwave.v1.UpdateRunResponse\x12\x44\n\x07\x46orkRun\x12\x1b.linkwave.v1.ForkRunRequest\x1a\x1c.linkwave.v1.ForkRunResponse\x12\x46\n\x07SaveRun\x12\x1b.linkwave.v1.SaveRunRequest\x1a\x1c.linkwave.v1.SaveRunResponse0\x01\x12J\n\tResumeRun\x12\x1d.linkwave.v1.ResumeRunRequest\x1a\x1e.linkwave.v1.ResumeRunResponse\x12J\n\tDeleteRun\x12\x1d.linkwave.v1.DeleteRunRequest\x1a\x1e.linkwave.v1.DeleteRunResponse\x12G\n\x08ListRuns\x12\x1c.linkwave.v1.ListRunsRequest\x1a\x1d.linkwave.v1.ListRunsResponse\x12I\n\x08WatchRun\x12\x1c.linkwave.v1.WatchRunRequest\x1a\x1d.linkwave.v1.WatchRunResponse0\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -27,68 +28,68 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.loading_pb2', _
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_LOADREQUEST']._serialized_start=176
-  _globals['_LOADREQUEST']._serialized_end=287
-  _globals['_LOADRESPONSE']._serialized_start=290
-  _globals['_LOADRESPONSE']._serialized_end=858
-  _globals['_PUTNETWORKREQUEST']._serialized_start=860
-  _globals['_PUTNETWORKREQUEST']._serialized_end=918
-  _globals['_PUTNETWORKRESPONSE']._serialized_start=920
-  _globals['_PUTNETWORKRESPONSE']._serialized_end=960
-  _globals['_PUTROUTESREQUEST']._serialized_start=963
-  _globals['_PUTROUTESREQUEST']._serialized_end=1126
-  _globals['_PUTROUTESRESPONSE']._serialized_start=1128
-  _globals['_PUTROUTESRESPONSE']._serialized_end=1169
-  _globals['_ITERATEREQUEST']._serialized_start=1172
-  _globals['_ITERATEREQUEST']._serialized_end=1534
-  _globals['_ITERATERESPONSE']._serialized_start=1537
-  _globals['_ITERATERESPONSE']._serialized_end=1710
-  _globals['_ITERATEDONE']._serialized_start=1712
-  _globals['_ITERATEDONE']._serialized_end=1804
-  _globals['_ITERATEERROR']._serialized_start=1806
-  _globals['_ITERATEERROR']._serialized_end=1887
-  _globals['_FAULT']._serialized_start=1889
-  _globals['_FAULT']._serialized_end=1932
-  _globals['_CREATERUNREQUEST']._serialized_start=1934
-  _globals['_CREATERUNREQUEST']._serialized_end=1993
-  _globals['_CREATERUNRESPONSE']._serialized_start=1995
-  _globals['_CREATERUNRESPONSE']._serialized_end=2049
-  _globals['_ADVANCERUNREQUEST']._serialized_start=2051
-  _globals['_ADVANCERUNREQUEST']._serialized_end=2142
-  _globals['_ADVANCERUNRESPONSE']._serialized_start=2144
-  _globals['_ADVANCERUNRESPONSE']._serialized_end=2207
-  _globals['_READRUNREQUEST']._serialized_start=2209
-  _globals['_READRUNREQUEST']._serialized_end=2280
-  _globals['_READRUNRESPONSE']._serialized_start=2282
-  _globals['_READRUNRESPONSE']._serialized_end=2342
-  _globals['_UPDATERUNREQUEST']._serialized_start=2344
-  _globals['_UPDATERUNREQUEST']._serialized_end=2462
-  _globals['_UPDATERUNRESPONSE']._serialized_start=2464
-  _globals['_UPDATERUNRESPONSE']._serialized_end=2518
-  _globals['_FORKRUNREQUEST']._serialized_start=2520
-  _globals['_FORKRUNREQUEST']._serialized_end=2552
-  _globals['_FORKRUNRESPONSE']._serialized_start=2554
-  _globals['_FORKRUNRESPONSE']._serialized_end=2606
-  _globals['_SAVERUNREQUEST']._serialized_start=2608
-  _globals['_SAVERUNREQUEST']._serialized_end=2640
-  _globals['_SAVERUNRESPONSE']._serialized_start=2642
-  _globals['_SAVERUNRESPONSE']._serialized_end=2690
-  _globals['_RESUMERUNREQUEST']._serialized_start=2692
-  _globals['_RESUMERUNREQUEST']._serialized_end=2730
-  _globals['_RESUMERUNRESPONSE']._serialized_start=2732
-  _globals['_RESUMERUNRESPONSE']._serialized_end=2786
-  _globals['_DELETERUNREQUEST']._serialized_start=2788
-  _globals['_DELETERUNREQUEST']._serialized_end=2822
-  _globals['_DELETERUNRESPONSE']._serialized_start=2824
-  _globals['_DELETERUNRESPONSE']._serialized_end=2843
-  _globals['_LISTRUNSREQUEST']._serialized_start=2845
-  _globals['_LISTRUNSREQUEST']._serialized_end=2862
-  _globals['_LISTRUNSRESPONSE']._serialized_start=2864
-  _globals['_LISTRUNSRESPONSE']._serialized_end=2918
-  _globals['_WATCHRUNREQUEST']._serialized_start=2921
-  _globals['_WATCHRUNREQUEST']._serialized_end=3055
-  _globals['_WATCHRUNRESPONSE']._serialized_start=3058
-  _globals['_WATCHRUNRESPONSE']._serialized_end=3253
-  _globals['_LOADINGSERVICE']._serialized_start=3256
-  _globals['_LOADINGSERVICE']._serialized_end=4311
+  _globals['_LOADREQUEST']._serialized_start=207
+  _globals['_LOADREQUEST']._serialized_end=318
+  _globals['_LOADRESPONSE']._serialized_start=321
+  _globals['_LOADRESPONSE']._serialized_end=992
+  _globals['_PUTNETWORKREQUEST']._serialized_start=994
+  _globals['_PUTNETWORKREQUEST']._serialized_end=1052
+  _globals['_PUTNETWORKRESPONSE']._serialized_start=1054
+  _globals['_PUTNETWORKRESPONSE']._serialized_end=1094
+  _globals['_PUTROUTESREQUEST']._serialized_start=1097
+  _globals['_PUTROUTESREQUEST']._serialized_end=1260
+  _globals['_PUTROUTESRESPONSE']._serialized_start=1262
+  _globals['_PUTROUTESRESPONSE']._serialized_end=1303
+  _globals['_ITERATEREQUEST']._serialized_start=1306
+  _globals['_ITERATEREQUEST']._serialized_end=1668
+  _globals['_ITERATERESPONSE']._serialized_start=1671
+  _globals['_ITERATERESPONSE']._serialized_end=1844
+  _globals['_ITERATEDONE']._serialized_start=1846
+  _globals['_ITERATEDONE']._serialized_end=1938
+  _globals['_ITERATEERROR']._serialized_start=1940
+  _globals['_ITERATEERROR']._serialized_end=2021
+  _globals['_FAULT']._serialized_start=2023
+  _globals['_FAULT']._serialized_end=2066
+  _globals['_CREATERUNREQUEST']._serialized_start=2068
+  _globals['_CREATERUNREQUEST']._serialized_end=2127
+  _globals['_CREATERUNRESPONSE']._serialized_start=2129
+  _globals['_CREATERUNRESPONSE']._serialized_end=2183
+  _globals['_ADVANCERUNREQUEST']._serialized_start=2185
+  _globals['_ADVANCERUNREQUEST']._serialized_end=2276
+  _globals['_ADVANCERUNRESPONSE']._serialized_start=2278
+  _globals['_ADVANCERUNRESPONSE']._serialized_end=2341
+  _globals['_READRUNREQUEST']._serialized_start=2343
+  _globals['_READRUNREQUEST']._serialized_end=2414
+  _globals['_READRUNRESPONSE']._serialized_start=2416
+  _globals['_READRUNRESPONSE']._serialized_end=2476
+  _globals['_UPDATERUNREQUEST']._serialized_start=2478
+  _globals['_UPDATERUNREQUEST']._serialized_end=2596
+  _globals['_UPDATERUNRESPONSE']._serialized_start=2598
+  _globals['_UPDATERUNRESPONSE']._serialized_end=2652
+  _globals['_FORKRUNREQUEST']._serialized_start=2654
+  _globals['_FORKRUNREQUEST']._serialized_end=2686
+  _globals['_FORKRUNRESPONSE']._serialized_start=2688
+  _globals['_FORKRUNRESPONSE']._serialized_end=2740
+  _globals['_SAVERUNREQUEST']._serialized_start=2742
+  _globals['_SAVERUNREQUEST']._serialized_end=2774
+  _globals['_SAVERUNRESPONSE']._serialized_start=2776
+  _globals['_SAVERUNRESPONSE']._serialized_end=2824
+  _globals['_RESUMERUNREQUEST']._serialized_start=2826
+  _globals['_RESUMERUNREQUEST']._serialized_end=2864
+  _globals['_RESUMERUNRESPONSE']._serialized_start=2866
+  _globals['_RESUMERUNRESPONSE']._serialized_end=2920
+  _globals['_DELETERUNREQUEST']._serialized_start=2922
+  _globals['_DELETERUNREQUEST']._serialized_end=2956
+  _globals['_DELETERUNRESPONSE']._serialized_start=2958
+  _globals['_DELETERUNRESPONSE']._serialized_end=2977
+  _globals['_LISTRUNSREQUEST']._serialized_start=2979
+  _globals['_LISTRUNSREQUEST']._serialized_end=2996
+  _globals['_LISTRUNSRESPONSE']._serialized_start=2998
+  _globals['_LISTRUNSRESPONSE']._serialized_end=3052
+  _globals['_WATCHRUNREQUEST']._serialized_start=3055
+  _globals['_WATCHRUNREQUEST']._serialized_end=3189
+  _globals['_WATCHRUNRESPONSE']._serialized_start=3192
+  _globals['_WATCHRUNRESPONSE']._serialized_end=3387
+  _globals['_LOADINGSERVICE']._serialized_start=3390
+  _globals['_LOADINGSERVICE']._serialized_end=4445
 # @@protoc_insertion_point(module_scope)

@@ -1,4 +1,5 @@
 from linkwave.v1 import controls_pb2 as _controls_pb2
+from linkwave.v1 import derivatives_pb2 as _derivatives_pb2
 from linkwave.v1 import network_pb2 as _network_pb2
 from linkwave.v1 import outputs_pb2 as _outputs_pb2
 from linkwave.v1 import runs_pb2 as _runs_pb2
@@ -21,7 +22,7 @@ class LoadRequest(_message.Message):
     def __init__(self, scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., outputs: _Optional[_Union[_outputs_pb2.Outputs, _Mapping]] = ..., keep_run: bool = ...) -> None: ...
 
 class LoadResponse(_message.Message):
-    __slots__ = ("header", "generated_routes", "initial", "step", "route_times", "packed_route_times", "shortest_routes", "link_times", "profile", "trajectory", "region", "summary")
+    __slots__ = ("header", "generated_routes", "initial", "step", "route_times", "packed_route_times", "shortest_routes", "link_times", "profile", "trajectory", "region", "gradient", "assignment_matrix", "summary")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     GENERATED_ROUTES_FIELD_NUMBER: _ClassVar[int]
     INITIAL_FIELD_NUMBER: _ClassVar[int]
@@ -33,6 +34,8 @@ class LoadResponse(_message.Message):
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     TRAJECTORY_FIELD_NUMBER: _ClassVar[int]
     REGION_FIELD_NUMBER: _ClassVar[int]
+    GRADIENT_FIELD_NUMBER: _ClassVar[int]
+    ASSIGNMENT_MATRIX_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     header: _outputs_pb2.Header
     generated_routes: _scenario_pb2.PackedRoutes
@@ -45,8 +48,10 @@ class LoadResponse(_message.Message):
     profile: _outputs_pb2.Profile
     trajectory: _outputs_pb2.Trajectory
     region: _outputs_pb2.Region
+    gradient: _derivatives_pb2.Gradient
+    assignment_matrix: _derivatives_pb2.AssignmentMatrix
     summary: _outputs_pb2.Summary
-    def __init__(self, header: _Optional[_Union[_outputs_pb2.Header, _Mapping]] = ..., generated_routes: _Optional[_Union[_scenario_pb2.PackedRoutes, _Mapping]] = ..., initial: _Optional[_Union[_outputs_pb2.Step, _Mapping]] = ..., step: _Optional[_Union[_outputs_pb2.Step, _Mapping]] = ..., route_times: _Optional[_Union[_outputs_pb2.RouteTimes, _Mapping]] = ..., packed_route_times: _Optional[_Union[_outputs_pb2.PackedRouteTimes, _Mapping]] = ..., shortest_routes: _Optional[_Union[_outputs_pb2.ShortestRoutes, _Mapping]] = ..., link_times: _Optional[_Union[_outputs_pb2.LinkTimes, _Mapping]] = ..., profile: _Optional[_Union[_outputs_pb2.Profile, _Mapping]] = ..., trajectory: _Optional[_Union[_outputs_pb2.Trajectory, _Mapping]] = ..., region: _Optional[_Union[_outputs_pb2.Region, _Mapping]] = ..., summary: _Optional[_Union[_outputs_pb2.Summary, _Mapping]] = ...) -> None: ...
+    def __init__(self, header: _Optional[_Union[_outputs_pb2.Header, _Mapping]] = ..., generated_routes: _Optional[_Union[_scenario_pb2.PackedRoutes, _Mapping]] = ..., initial: _Optional[_Union[_outputs_pb2.Step, _Mapping]] = ..., step: _Optional[_Union[_outputs_pb2.Step, _Mapping]] = ..., route_times: _Optional[_Union[_outputs_pb2.RouteTimes, _Mapping]] = ..., packed_route_times: _Optional[_Union[_outputs_pb2.PackedRouteTimes, _Mapping]] = ..., shortest_routes: _Optional[_Union[_outputs_pb2.ShortestRoutes, _Mapping]] = ..., link_times: _Optional[_Union[_outputs_pb2.LinkTimes, _Mapping]] = ..., profile: _Optional[_Union[_outputs_pb2.Profile, _Mapping]] = ..., trajectory: _Optional[_Union[_outputs_pb2.Trajectory, _Mapping]] = ..., region: _Optional[_Union[_outputs_pb2.Region, _Mapping]] = ..., gradient: _Optional[_Union[_derivatives_pb2.Gradient, _Mapping]] = ..., assignment_matrix: _Optional[_Union[_derivatives_pb2.AssignmentMatrix, _Mapping]] = ..., summary: _Optional[_Union[_outputs_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class PutNetworkRequest(_message.Message):
     __slots__ = ("network",)

@@ -12,10 +12,11 @@ from google.protobuf.internal import builder as _builder
 _sym_db = _symbol_database.Default()
 
 
+from linkwave.v1 import derivatives_pb2 as linkwave_dot_v1_dot_derivatives__pb2
 from linkwave.v1 import scenario_pb2 as linkwave_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linkwave/v1/outputs.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/scenario.proto\"\xf6\x02\n\x07Outputs\x12)\n\x05steps\x18\x01 \x01(\x0b\x32\x1a.linkwave.v1.StepSelection\x12\x30\n\x0broute_times\x18\x02 \x01(\x0e\x32\x1b.linkwave.v1.RouteTimesForm\x12\x14\n\x0crelative_gap\x18\x03 \x01(\x08\x12\x39\n\x0fshortest_routes\x18\x04 \x01(\x0b\x32 .linkwave.v1.ShortestRoutesQuery\x12/\n\nlink_times\x18\x05 \x01(\x0b\x32\x1b.linkwave.v1.LinkTimesQuery\x12+\n\x08profiles\x18\x06 \x03(\x0b\x32\x19.linkwave.v1.ProfileQuery\x12\x34\n\x0ctrajectories\x18\x07 \x03(\x0b\x32\x1e.linkwave.v1.TrajectoriesQuery\x12)\n\x07regions\x18\x08 \x03(\x0b\x32\x18.linkwave.v1.RegionQuery\"X\n\rStepSelection\x12\r\n\x05links\x18\x01 \x03(\t\x12&\n\x06\x66ields\x18\x02 \x03(\x0e\x32\x16.linkwave.v1.LinkField\x12\x10\n\x08\x62y_class\x18\x03 \x01(\x08\"\xbf\x01\n\x04Step\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x12#\n\x06totals\x18\x03 \x01(\x0b\x32\x13.linkwave.v1.Totals\x12&\n\x05links\x18\x04 \x01(\x0b\x32\x17.linkwave.v1.LinkStates\x12(\n\x07\x63lasses\x18\x05 \x03(\x0b\x32\x17.linkwave.v1.LinkStates\x12\x12\n\nfirst_link\x18\x06 \x01(\r\x12\x0c\n\x04more\x18\x07 \x01(\x08\"r\n\x06Totals\x12\x14\n\x0c\x64\x65parted_veh\x18\x01 \x01(\x01\x12\x13\n\x0bwaiting_veh\x18\x02 \x01(\x01\x12\x14\n\x0c\x65n_route_veh\x18\x03 \x01(\x01\x12\x13\n\x0b\x61rrived_veh\x18\x04 \x01(\x01\x12\x12\n\nqueued_veh\x18\x05 \x01(\x01\"\xfb\x01\n\nLinkStates\x12\x19\n\x11\x63umulative_in_veh\x18\x01 \x03(\x01\x12\x1a\n\x12\x63umulative_out_veh\x18\x02 \x03(\x01\x12\x11\n\tqueue_veh\x18\x03 \x03(\x01\x12\x13\n\x0bvacancy_veh\x18\x04 \x03(\x01\x12\x12\n\ninflow_vps\x18\x05 \x03(\x01\x12\x13\n\x0boutflow_vps\x18\x06 \x03(\x01\x12\x12\n\ndemand_vps\x18\x07 \x03(\x01\x12\x12\n\nsupply_vps\x18\x08 \x03(\x01\x12\x13\n\x0bon_link_veh\x18\t \x03(\x01\x12\x13\n\x0bwaiting_veh\x18\n \x03(\x01\x12\x13\n\x0b\x64\x65lay_veh_s\x18\x0b \x03(\x01\"6\n\nRouteTimes\x12(\n\x06routes\x18\x01 \x03(\x0b\x32\x18.linkwave.v1.RouteResult\"v\n\x0bRouteResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\x16\n\x0etravel_times_s\x18\x02 \x03(\x01\x12\x1b\n\x13\x65stimated_intervals\x18\x03 \x03(\r\x12\x15\n\rvehicle_class\x18\x04 \x01(\t\x12\x0f\n\x07\x63osts_s\x18\n \x03(\x01\"v\n\x10PackedRouteTimes\x12\x13\n\x0b\x66irst_route\x18\x01 \x01(\r\x12\x11\n\tintervals\x18\x02 \x01(\r\x12\x16\n\x0etravel_times_s\x18\x03 \x01(\x0c\x12\x11\n\testimated\x18\x04 \x01(\x0c\x12\x0f\n\x07\x63osts_s\x18\n \x01(\x0c\"D\n\x06OdPair\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x15\n\rvehicle_class\x18\x03 \x01(\t\"_\n\x13ShortestRoutesQuery\x12\"\n\x05pairs\x18\x01 \x03(\x0b\x32\x13.linkwave.v1.OdPair\x12\x10\n\x08only_new\x18\x02 \x01(\x08\x12\x12\n\nmin_saving\x18\x03 \x01(\x01\"\xdd\x01\n\x0eShortestRoutes\x12\x12\n\nfirst_pair\x18\x01 \x01(\r\x12\"\n\x05pairs\x18\x02 \x03(\x0b\x32\x13.linkwave.v1.OdPair\x12\x11\n\tintervals\x18\x03 \x01(\r\x12\x16\n\x0etravel_times_s\x18\x04 \x03(\x01\x12\x17\n\x0froute_positions\x18\x05 \x03(\x11\x12)\n\x06routes\x18\x06 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12\x13\n\x0bunreachable\x18\x07 \x03(\r\x12\x0f\n\x07\x63osts_s\x18\x08 \x03(\x01\"J\n\x0eLinkTimesQuery\x12\r\n\x05links\x18\x01 \x03(\t\x12\x12\n\ninterval_s\x18\x02 \x01(\x01\x12\x15\n\rvehicle_class\x18\x03 \x01(\t\"J\n\tLinkTimes\x12\x12\n\ninterval_s\x18\x01 \x01(\x01\x12)\n\x05links\x18\x02 \x03(\x0b\x32\x1a.linkwave.v1.LinkTimeTable\"`\n\rLinkTimeTable\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0b\x66irst_entry\x18\x02 \x01(\x04\x12\x16\n\x0etravel_times_s\x18\x03 \x03(\x01\x12\x16\n\x0eorigin_waits_s\x18\x04 \x03(\x01\"B\n\x0cProfileQuery\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07times_s\x18\x02 \x03(\x01\x12\x13\n\x0bpositions_m\x18\x03 \x03(\x01\"\x8b\x01\n\x07Profile\x12\r\n\x05query\x18\x01 \x01(\r\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x12\x11\n\tcount_veh\x18\x03 \x03(\x01\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x04 \x03(\x01\x12\x10\n\x08\x66low_vps\x18\x05 \x03(\x01\x12\x11\n\tspeed_mps\x18\x06 \x03(\x01\x12\x14\n\x0cqueue_tail_m\x18\x07 \x01(\x01\"L\n\x11TrajectoriesQuery\x12\r\n\x05route\x18\x01 \x01(\t\x12\x14\n\x0c\x64\x65partures_s\x18\x02 \x03(\x01\x12\x12\n\ninterval_s\x18\x03 \x01(\x01\"g\n\nTrajectory\x12\r\n\x05query\x18\x01 \x01(\r\x12\x13\n\x0b\x64\x65parture_s\x18\x02 \x01(\x01\x12\x0f\n\x07times_s\x18\x03 \x03(\x01\x12\x13\n\x0bpositions_m\x18\x04 \x03(\x01\x12\x0f\n\x07\x61rrived\x18\x05 \x01(\x08\"P\n\x0bRegionQuery\x12\r\n\x05links\x18\x01 \x03(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x12\n\ninterval_s\x18\x04 \x01(\x01\"U\n\x06Region\x12\r\n\x05query\x18\x01 \x01(\r\x12\x10\n\x08length_m\x18\x02 \x01(\x01\x12*\n\x07periods\x18\x03 \x03(\x0b\x32\x19.linkwave.v1.EdieMeasures\"\xa0\x01\n\x0c\x45\x64ieMeasures\x12\x0f\n\x07start_s\x18\x01 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x02 \x01(\x01\x12\x18\n\x10total_time_veh_s\x18\x03 \x01(\x01\x12\x1c\n\x14total_distance_veh_m\x18\x04 \x01(\x01\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x05 \x01(\x01\x12\x10\n\x08\x66low_vps\x18\x06 \x01(\x01\x12\x11\n\tspeed_mps\x18\x07 \x01(\x01\"\xe4\x03\n\x07Summary\x12\x13\n\x0binitial_veh\x18\x01 \x01(\x01\x12\x14\n\x0c\x64\x65parted_veh\x18\x02 \x01(\x01\x12\x13\n\x0bwaiting_veh\x18\x03 \x01(\x01\x12\x14\n\x0c\x65n_route_veh\x18\x04 \x01(\x01\x12\x13\n\x0b\x61rrived_veh\x18\x05 \x01(\x01\x12\x1f\n\x17total_travel_time_veh_s\x18\x06 \x01(\x01\x12\x19\n\x11total_delay_veh_s\x18\x07 \x01(\x01\x12\x12\n\ngridlocked\x18\x08 \x01(\x08\x12\'\n\x08gridlock\x18\t \x01(\x0b\x32\x15.linkwave.v1.Gridlock\x12\x0e\n\x06time_s\x18\n \x01(\x01\x12,\n\x0bstop_reason\x18\x0b \x01(\x0e\x32\x17.linkwave.v1.StopReason\x12\x1b\n\x13time_on_links_veh_s\x18\x0c \x01(\x01\x12\x1d\n\x15\x65stimated_route_times\x18\r \x01(\x04\x12\x19\n\x0crelative_gap\x18\x0e \x01(\x01H\x00\x88\x01\x01\x12*\n\x07\x63lasses\x18\x0f \x03(\x0b\x32\x19.linkwave.v1.ClassSummary\x12#\n\x06timing\x18\x10 \x01(\x0b\x32\x13.linkwave.v1.TimingB\x0f\n\r_relative_gap\"\xc1\x01\n\x0c\x43lassSummary\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0binitial_veh\x18\x02 \x01(\x01\x12\x14\n\x0c\x64\x65parted_veh\x18\x03 \x01(\x01\x12\x13\n\x0bwaiting_veh\x18\x04 \x01(\x01\x12\x14\n\x0c\x65n_route_veh\x18\x05 \x01(\x01\x12\x13\n\x0b\x61rrived_veh\x18\x06 \x01(\x01\x12\x1f\n\x17total_travel_time_veh_s\x18\x07 \x01(\x01\x12\x19\n\x11total_delay_veh_s\x18\x08 \x01(\x01\"Q\n\x08Gridlock\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12\r\n\x05links\x18\x02 \x03(\t\x12\x13\n\x0btrapped_veh\x18\x03 \x01(\x01\x12\x11\n\tcycle_veh\x18\x04 \x01(\x01\"]\n\x06Timing\x12\x11\n\tprepare_s\x18\x01 \x01(\x01\x12\x0e\n\x06load_s\x18\x02 \x01(\x01\x12\x15\n\rroute_times_s\x18\x03 \x01(\x01\x12\x19\n\x11shortest_routes_s\x18\x04 \x01(\x01\"\xa4\x01\n\x06Header\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\'\n\x08settings\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x0f\n\x07notices\x18\x03 \x03(\t\x12\x12\n\nlink_count\x18\x04 \x01(\r\x12\x13\n\x0broute_count\x18\x05 \x01(\r\x12\x16\n\x0einterval_count\x18\x06 \x01(\r\x12\x0f\n\x07replica\x18\x07 \x01(\t*\xb5\x02\n\tLinkField\x12\x1a\n\x16LINK_FIELD_UNSPECIFIED\x10\x00\x12\x1c\n\x18LINK_FIELD_CUMULATIVE_IN\x10\x01\x12\x1d\n\x19LINK_FIELD_CUMULATIVE_OUT\x10\x02\x12\x14\n\x10LINK_FIELD_QUEUE\x10\x03\x12\x16\n\x12LINK_FIELD_VACANCY\x10\x04\x12\x15\n\x11LINK_FIELD_INFLOW\x10\x05\x12\x16\n\x12LINK_FIELD_OUTFLOW\x10\x06\x12\x15\n\x11LINK_FIELD_DEMAND\x10\x07\x12\x15\n\x11LINK_FIELD_SUPPLY\x10\x08\x12\x16\n\x12LINK_FIELD_ON_LINK\x10\t\x12\x16\n\x12LINK_FIELD_WAITING\x10\n\x12\x14\n\x10LINK_FIELD_DELAY\x10\x0b*k\n\x0eRouteTimesForm\x12 \n\x1cROUTE_TIMES_FORM_UNSPECIFIED\x10\x00\x12\x1a\n\x16ROUTE_TIMES_FORM_BY_ID\x10\x01\x12\x1b\n\x17ROUTE_TIMES_FORM_PACKED\x10\x02*\x8b\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x17\n\x13STOP_REASON_HORIZON\x10\x01\x12\x15\n\x11STOP_REASON_EMPTY\x10\x02\x12\x18\n\x14STOP_REASON_GRIDLOCK\x10\x03\x12\x16\n\x12STOP_REASON_PAUSED\x10\x04\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linkwave/v1/outputs.proto\x12\x0blinkwave.v1\x1a\x1dlinkwave/v1/derivatives.proto\x1a\x1alinkwave/v1/scenario.proto\"\xfb\x03\n\x07Outputs\x12)\n\x05steps\x18\x01 \x01(\x0b\x32\x1a.linkwave.v1.StepSelection\x12\x30\n\x0broute_times\x18\x02 \x01(\x0e\x32\x1b.linkwave.v1.RouteTimesForm\x12\x14\n\x0crelative_gap\x18\x03 \x01(\x08\x12\x39\n\x0fshortest_routes\x18\x04 \x01(\x0b\x32 .linkwave.v1.ShortestRoutesQuery\x12/\n\nlink_times\x18\x05 \x01(\x0b\x32\x1b.linkwave.v1.LinkTimesQuery\x12+\n\x08profiles\x18\x06 \x03(\x0b\x32\x19.linkwave.v1.ProfileQuery\x12\x34\n\x0ctrajectories\x18\x07 \x03(\x0b\x32\x1e.linkwave.v1.TrajectoriesQuery\x12)\n\x07regions\x18\x08 \x03(\x0b\x32\x18.linkwave.v1.RegionQuery\x12\x16\n\x0emarginal_costs\x18\x14 \x01(\x08\x12,\n\x08gradient\x18\x15 \x01(\x0b\x32\x1a.linkwave.v1.GradientQuery\x12=\n\x11\x61ssignment_matrix\x18\x16 \x01(\x0b\x32\".linkwave.v1.AssignmentMatrixQuery\"X\n\rStepSelection\x12\r\n\x05links\x18\x01 \x03(\t\x12&\n\x06\x66ields\x18\x02 \x03(\x0e\x32\x16.linkwave.v1.LinkField\x12\x10\n\x08\x62y_class\x18\x03 \x01(\x08\"\xbf\x01\n\x04Step\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x12#\n\x06totals\x18\x03 \x01(\x0b\x32\x13.linkwave.v1.Totals\x12&\n\x05links\x18\x04 \x01(\x0b\x32\x17.linkwave.v1.LinkStates\x12(\n\x07\x63lasses\x18\x05 \x03(\x0b\x32\x17.linkwave.v1.LinkStates\x12\x12\n\nfirst_link\x18\x06 \x01(\r\x12\x0c\n\x04more\x18\x07 \x01(\x08\"r\n\x06Totals\x12\x14\n\x0c\x64\x65parted_veh\x18\x01 \x01(\x01\x12\x13\n\x0bwaiting_veh\x18\x02 \x01(\x01\x12\x14\n\x0c\x65n_route_veh\x18\x03 \x01(\x01\x12\x13\n\x0b\x61rrived_veh\x18\x04 \x01(\x01\x12\x12\n\nqueued_veh\x18\x05 \x01(\x01\"\xfb\x01\n\nLinkStates\x12\x19\n\x11\x63umulative_in_veh\x18\x01 \x03(\x01\x12\x1a\n\x12\x63umulative_out_veh\x18\x02 \x03(\x01\x12\x11\n\tqueue_veh\x18\x03 \x03(\x01\x12\x13\n\x0bvacancy_veh\x18\x04 \x03(\x01\x12\x12\n\ninflow_vps\x18\x05 \x03(\x01\x12\x13\n\x0boutflow_vps\x18\x06 \x03(\x01\x12\x12\n\ndemand_vps\x18\x07 \x03(\x01\x12\x12\n\nsupply_vps\x18\x08 \x03(\x01\x12\x13\n\x0bon_link_veh\x18\t \x03(\x01\x12\x13\n\x0bwaiting_veh\x18\n \x03(\x01\x12\x13\n\x0b\x64\x65lay_veh_s\x18\x0b \x03(\x01\"6\n\nRouteTimes\x12(\n\x06routes\x18\x01 \x03(\x0b\x32\x18.linkwave.v1.RouteResult\"\x90\x01\n\x0bRouteResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\x16\n\x0etravel_times_s\x18\x02 \x03(\x01\x12\x1b\n\x13\x65stimated_intervals\x18\x03 \x03(\r\x12\x15\n\rvehicle_class\x18\x04 \x01(\t\x12\x0f\n\x07\x63osts_s\x18\n \x03(\x01\x12\x18\n\x10marginal_costs_s\x18\x0b \x03(\x01\"\x90\x01\n\x10PackedRouteTimes\x12\x13\n\x0b\x66irst_route\x18\x01 \x01(\r\x12\x11\n\tintervals\x18\x02 \x01(\r\x12\x16\n\x0etravel_times_s\x18\x03 \x01(\x0c\x12\x11\n\testimated\x18\x04 \x01(\x0c\x12\x0f\n\x07\x63osts_s\x18\n \x01(\x0c\x12\x18\n\x10marginal_costs_s\x18\x0b \x01(\x0c\"D\n\x06OdPair\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x15\n\rvehicle_class\x18\x03 \x01(\t\"_\n\x13ShortestRoutesQuery\x12\"\n\x05pairs\x18\x01 \x03(\x0b\x32\x13.linkwave.v1.OdPair\x12\x10\n\x08only_new\x18\x02 \x01(\x08\x12\x12\n\nmin_saving\x18\x03 \x01(\x01\"\xdd\x01\n\x0eShortestRoutes\x12\x12\n\nfirst_pair\x18\x01 \x01(\r\x12\"\n\x05pairs\x18\x02 \x03(\x0b\x32\x13.linkwave.v1.OdPair\x12\x11\n\tintervals\x18\x03 \x01(\r\x12\x16\n\x0etravel_times_s\x18\x04 \x03(\x01\x12\x17\n\x0froute_positions\x18\x05 \x03(\x11\x12)\n\x06routes\x18\x06 \x01(\x0b\x32\x19.linkwave.v1.PackedRoutes\x12\x13\n\x0bunreachable\x18\x07 \x03(\r\x12\x0f\n\x07\x63osts_s\x18\x08 \x03(\x01\"J\n\x0eLinkTimesQuery\x12\r\n\x05links\x18\x01 \x03(\t\x12\x12\n\ninterval_s\x18\x02 \x01(\x01\x12\x15\n\rvehicle_class\x18\x03 \x01(\t\"J\n\tLinkTimes\x12\x12\n\ninterval_s\x18\x01 \x01(\x01\x12)\n\x05links\x18\x02 \x03(\x0b\x32\x1a.linkwave.v1.LinkTimeTable\"`\n\rLinkTimeTable\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0b\x66irst_entry\x18\x02 \x01(\x04\x12\x16\n\x0etravel_times_s\x18\x03 \x03(\x01\x12\x16\n\x0eorigin_waits_s\x18\x04 \x03(\x01\"B\n\x0cProfileQuery\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0f\n\x07times_s\x18\x02 \x03(\x01\x12\x13\n\x0bpositions_m\x18\x03 \x03(\x01\"\x8b\x01\n\x07Profile\x12\r\n\x05query\x18\x01 \x01(\r\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x12\x11\n\tcount_veh\x18\x03 \x03(\x01\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x04 \x03(\x01\x12\x10\n\x08\x66low_vps\x18\x05 \x03(\x01\x12\x11\n\tspeed_mps\x18\x06 \x03(\x01\x12\x14\n\x0cqueue_tail_m\x18\x07 \x01(\x01\"L\n\x11TrajectoriesQuery\x12\r\n\x05route\x18\x01 \x01(\t\x12\x14\n\x0c\x64\x65partures_s\x18\x02 \x03(\x01\x12\x12\n\ninterval_s\x18\x03 \x01(\x01\"g\n\nTrajectory\x12\r\n\x05query\x18\x01 \x01(\r\x12\x13\n\x0b\x64\x65parture_s\x18\x02 \x01(\x01\x12\x0f\n\x07times_s\x18\x03 \x03(\x01\x12\x13\n\x0bpositions_m\x18\x04 \x03(\x01\x12\x0f\n\x07\x61rrived\x18\x05 \x01(\x08\"P\n\x0bRegionQuery\x12\r\n\x05links\x18\x01 \x03(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x12\n\ninterval_s\x18\x04 \x01(\x01\"U\n\x06Region\x12\r\n\x05query\x18\x01 \x01(\r\x12\x10\n\x08length_m\x18\x02 \x01(\x01\x12*\n\x07periods\x18\x03 \x03(\x0b\x32\x19.linkwave.v1.EdieMeasures\"\xa0\x01\n\x0c\x45\x64ieMeasures\x12\x0f\n\x07start_s\x18\x01 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x02 \x01(\x01\x12\x18\n\x10total_time_veh_s\x18\x03 \x01(\x01\x12\x1c\n\x14total_distance_veh_m\x18\x04 \x01(\x01\x12\x13\n\x0b\x64\x65nsity_vpm\x18\x05 \x01(\x01\x12\x10\n\x08\x66low_vps\x18\x06 \x01(\x01\x12\x11\n\tspeed_mps\x18\x07 \x01(\x01\"\xe4\x03\n\x07Summary\x12\x13\n\x0binitial_veh\x18\x01 \x01(\x01\x12\x14\n\x0c\x64\x65parted_veh\x18\x02 \x01(\x01\x12\x13\n\x0bwaiting_veh\x18\x03 \x01(\x01\x12\x14\n\x0c\x65n_route_veh\x18\x04 \x01(\x01\x12\x13\n\x0b\x61rrived_veh\x18\x05 \x01(\x01\x12\x1f\n\x17total_travel_time_veh_s\x18\x06 \x01(\x01\x12\x19\n\x11total_delay_veh_s\x18\x07 \x01(\x01\x12\x12\n\ngridlocked\x18\x08 \x01(\x08\x12\'\n\x08gridlock\x18\t \x01(\x0b\x32\x15.linkwave.v1.Gridlock\x12\x0e\n\x06time_s\x18\n \x01(\x01\x12,\n\x0bstop_reason\x18\x0b \x01(\x0e\x32\x17.linkwave.v1.StopReason\x12\x1b\n\x13time_on_links_veh_s\x18\x0c \x01(\x01\x12\x1d\n\x15\x65stimated_route_times\x18\r \x01(\x04\x12\x19\n\x0crelative_gap\x18\x0e \x01(\x01H\x00\x88\x01\x01\x12*\n\x07\x63lasses\x18\x0f \x03(\x0b\x32\x19.linkwave.v1.ClassSummary\x12#\n\x06timing\x18\x10 \x01(\x0b\x32\x13.linkwave.v1.TimingB\x0f\n\r_relative_gap\"\xc1\x01\n\x0c\x43lassSummary\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0binitial_veh\x18\x02 \x01(\x01\x12\x14\n\x0c\x64\x65parted_veh\x18\x03 \x01(\x01\x12\x13\n\x0bwaiting_veh\x18\x04 \x01(\x01\x12\x14\n\x0c\x65n_route_veh\x18\x05 \x01(\x01\x12\x13\n\x0b\x61rrived_veh\x18\x06 \x01(\x01\x12\x1f\n\x17total_travel_time_veh_s\x18\x07 \x01(\x01\x12\x19\n\x11total_delay_veh_s\x18\x08 \x01(\x01\"Q\n\x08Gridlock\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12\r\n\x05links\x18\x02 \x03(\t\x12\x13\n\x0btrapped_veh\x18\x03 \x01(\x01\x12\x11\n\tcycle_veh\x18\x04 \x01(\x01\"q\n\x06Timing\x12\x11\n\tprepare_s\x18\x01 \x01(\x01\x12\x0e\n\x06load_s\x18\x02 \x01(\x01\x12\x15\n\rroute_times_s\x18\x03 \x01(\x01\x12\x19\n\x11shortest_routes_s\x18\x04 \x01(\x01\x12\x12\n\ngradient_s\x18\x05 \x01(\x01\"\xa4\x01\n\x06Header\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\'\n\x08settings\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x0f\n\x07notices\x18\x03 \x03(\t\x12\x12\n\nlink_count\x18\x04 \x01(\r\x12\x13\n\x0broute_count\x18\x05 \x01(\r\x12\x16\n\x0einterval_count\x18\x06 \x01(\r\x12\x0f\n\x07replica\x18\x07 \x01(\t*\xb5\x02\n\tLinkField\x12\x1a\n\x16LINK_FIELD_UNSPECIFIED\x10\x00\x12\x1c\n\x18LINK_FIELD_CUMULATIVE_IN\x10\x01\x12\x1d\n\x19LINK_FIELD_CUMULATIVE_OUT\x10\x02\x12\x14\n\x10LINK_FIELD_QUEUE\x10\x03\x12\x16\n\x12LINK_FIELD_VACANCY\x10\x04\x12\x15\n\x11LINK_FIELD_INFLOW\x10\x05\x12\x16\n\x12LINK_FIELD_OUTFLOW\x10\x06\x12\x15\n\x11LINK_FIELD_DEMAND\x10\x07\x12\x15\n\x11LINK_FIELD_SUPPLY\x10\x08\x12\x16\n\x12LINK_FIELD_ON_LINK\x10\t\x12\x16\n\x12LINK_FIELD_WAITING\x10\n\x12\x14\n\x10LINK_FIELD_DELAY\x10\x0b*k\n\x0eRouteTimesForm\x12 \n\x1cROUTE_TIMES_FORM_UNSPECIFIED\x10\x00\x12\x1a\n\x16ROUTE_TIMES_FORM_BY_ID\x10\x01\x12\x1b\n\x17ROUTE_TIMES_FORM_PACKED\x10\x02*\x8b\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x17\n\x13STOP_REASON_HORIZON\x10\x01\x12\x15\n\x11STOP_REASON_EMPTY\x10\x02\x12\x18\n\x14STOP_REASON_GRIDLOCK\x10\x03\x12\x16\n\x12STOP_REASON_PAUSED\x10\x04\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -23,62 +24,62 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.outputs_pb2', _
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_LINKFIELD']._serialized_start=3792
-  _globals['_LINKFIELD']._serialized_end=4101
-  _globals['_ROUTETIMESFORM']._serialized_start=4103
-  _globals['_ROUTETIMESFORM']._serialized_end=4210
-  _globals['_STOPREASON']._serialized_start=4213
-  _globals['_STOPREASON']._serialized_end=4352
-  _globals['_OUTPUTS']._serialized_start=71
-  _globals['_OUTPUTS']._serialized_end=445
-  _globals['_STEPSELECTION']._serialized_start=447
-  _globals['_STEPSELECTION']._serialized_end=535
-  _globals['_STEP']._serialized_start=538
-  _globals['_STEP']._serialized_end=729
-  _globals['_TOTALS']._serialized_start=731
-  _globals['_TOTALS']._serialized_end=845
-  _globals['_LINKSTATES']._serialized_start=848
-  _globals['_LINKSTATES']._serialized_end=1099
-  _globals['_ROUTETIMES']._serialized_start=1101
-  _globals['_ROUTETIMES']._serialized_end=1155
-  _globals['_ROUTERESULT']._serialized_start=1157
-  _globals['_ROUTERESULT']._serialized_end=1275
-  _globals['_PACKEDROUTETIMES']._serialized_start=1277
-  _globals['_PACKEDROUTETIMES']._serialized_end=1395
-  _globals['_ODPAIR']._serialized_start=1397
-  _globals['_ODPAIR']._serialized_end=1465
-  _globals['_SHORTESTROUTESQUERY']._serialized_start=1467
-  _globals['_SHORTESTROUTESQUERY']._serialized_end=1562
-  _globals['_SHORTESTROUTES']._serialized_start=1565
-  _globals['_SHORTESTROUTES']._serialized_end=1786
-  _globals['_LINKTIMESQUERY']._serialized_start=1788
-  _globals['_LINKTIMESQUERY']._serialized_end=1862
-  _globals['_LINKTIMES']._serialized_start=1864
-  _globals['_LINKTIMES']._serialized_end=1938
-  _globals['_LINKTIMETABLE']._serialized_start=1940
-  _globals['_LINKTIMETABLE']._serialized_end=2036
-  _globals['_PROFILEQUERY']._serialized_start=2038
-  _globals['_PROFILEQUERY']._serialized_end=2104
-  _globals['_PROFILE']._serialized_start=2107
-  _globals['_PROFILE']._serialized_end=2246
-  _globals['_TRAJECTORIESQUERY']._serialized_start=2248
-  _globals['_TRAJECTORIESQUERY']._serialized_end=2324
-  _globals['_TRAJECTORY']._serialized_start=2326
-  _globals['_TRAJECTORY']._serialized_end=2429
-  _globals['_REGIONQUERY']._serialized_start=2431
-  _globals['_REGIONQUERY']._serialized_end=2511
-  _globals['_REGION']._serialized_start=2513
-  _globals['_REGION']._serialized_end=2598
-  _globals['_EDIEMEASURES']._serialized_start=2601
-  _globals['_EDIEMEASURES']._serialized_end=2761
-  _globals['_SUMMARY']._serialized_start=2764
-  _globals['_SUMMARY']._serialized_end=3248
-  _globals['_CLASSSUMMARY']._serialized_start=3251
-  _globals['_CLASSSUMMARY']._serialized_end=3444
-  _globals['_GRIDLOCK']._serialized_start=3446
-  _globals['_GRIDLOCK']._serialized_end=3527
-  _globals['_TIMING']._serialized_start=3529
-  _globals['_TIMING']._serialized_end=3622
-  _globals['_HEADER']._serialized_start=3625
-  _globals['_HEADER']._serialized_end=3789
+  _globals['_LINKFIELD']._serialized_start=4030
+  _globals['_LINKFIELD']._serialized_end=4339
+  _globals['_ROUTETIMESFORM']._serialized_start=4341
+  _globals['_ROUTETIMESFORM']._serialized_end=4448
+  _globals['_STOPREASON']._serialized_start=4451
+  _globals['_STOPREASON']._serialized_end=4590
+  _globals['_OUTPUTS']._serialized_start=102
+  _globals['_OUTPUTS']._serialized_end=609
+  _globals['_STEPSELECTION']._serialized_start=611
+  _globals['_STEPSELECTION']._serialized_end=699
+  _globals['_STEP']._serialized_start=702
+  _globals['_STEP']._serialized_end=893
+  _globals['_TOTALS']._serialized_start=895
+  _globals['_TOTALS']._serialized_end=1009
+  _globals['_LINKSTATES']._serialized_start=1012
+  _globals['_LINKSTATES']._serialized_end=1263
+  _globals['_ROUTETIMES']._serialized_start=1265
+  _globals['_ROUTETIMES']._serialized_end=1319
+  _globals['_ROUTERESULT']._serialized_start=1322
+  _globals['_ROUTERESULT']._serialized_end=1466
+  _globals['_PACKEDROUTETIMES']._serialized_start=1469
+  _globals['_PACKEDROUTETIMES']._serialized_end=1613
+  _globals['_ODPAIR']._serialized_start=1615
+  _globals['_ODPAIR']._serialized_end=1683
+  _globals['_SHORTESTROUTESQUERY']._serialized_start=1685
+  _globals['_SHORTESTROUTESQUERY']._serialized_end=1780
+  _globals['_SHORTESTROUTES']._serialized_start=1783
+  _globals['_SHORTESTROUTES']._serialized_end=2004
+  _globals['_LINKTIMESQUERY']._serialized_start=2006
+  _globals['_LINKTIMESQUERY']._serialized_end=2080
+  _globals['_LINKTIMES']._serialized_start=2082
+  _globals['_LINKTIMES']._serialized_end=2156
+  _globals['_LINKTIMETABLE']._serialized_start=2158
+  _globals['_LINKTIMETABLE']._serialized_end=2254
+  _globals['_PROFILEQUERY']._serialized_start=2256
+  _globals['_PROFILEQUERY']._serialized_end=2322
+  _globals['_PROFILE']._serialized_start=2325
+  _globals['_PROFILE']._serialized_end=2464
+  _globals['_TRAJECTORIESQUERY']._serialized_start=2466
+  _globals['_TRAJECTORIESQUERY']._serialized_end=2542
+  _globals['_TRAJECTORY']._serialized_start=2544
+  _globals['_TRAJECTORY']._serialized_end=2647
+  _globals['_REGIONQUERY']._serialized_start=2649
+  _globals['_REGIONQUERY']._serialized_end=2729
+  _globals['_REGION']._serialized_start=2731
+  _globals['_REGION']._serialized_end=2816
+  _globals['_EDIEMEASURES']._serialized_start=2819
+  _globals['_EDIEMEASURES']._serialized_end=2979
+  _globals['_SUMMARY']._serialized_start=2982
+  _globals['_SUMMARY']._serialized_end=3466
+  _globals['_CLASSSUMMARY']._serialized_start=3469
+  _globals['_CLASSSUMMARY']._serialized_end=3662
+  _globals['_GRIDLOCK']._serialized_start=3664
+  _globals['_GRIDLOCK']._serialized_end=3745
+  _globals['_TIMING']._serialized_start=3747
+  _globals['_TIMING']._serialized_end=3860
+  _globals['_HEADER']._serialized_start=3863
+  _globals['_HEADER']._serialized_end=4027
 # @@protoc_insertion_point(module_scope)

@@ -1,3 +1,4 @@
+from linkwave.v1 import derivatives_pb2 as _derivatives_pb2
 from linkwave.v1 import scenario_pb2 as _scenario_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -57,7 +58,7 @@ STOP_REASON_GRIDLOCK: StopReason
 STOP_REASON_PAUSED: StopReason
 
 class Outputs(_message.Message):
-    __slots__ = ("steps", "route_times", "relative_gap", "shortest_routes", "link_times", "profiles", "trajectories", "regions")
+    __slots__ = ("steps", "route_times", "relative_gap", "shortest_routes", "link_times", "profiles", "trajectories", "regions", "marginal_costs", "gradient", "assignment_matrix")
     STEPS_FIELD_NUMBER: _ClassVar[int]
     ROUTE_TIMES_FIELD_NUMBER: _ClassVar[int]
     RELATIVE_GAP_FIELD_NUMBER: _ClassVar[int]
@@ -66,6 +67,9 @@ class Outputs(_message.Message):
     PROFILES_FIELD_NUMBER: _ClassVar[int]
     TRAJECTORIES_FIELD_NUMBER: _ClassVar[int]
     REGIONS_FIELD_NUMBER: _ClassVar[int]
+    MARGINAL_COSTS_FIELD_NUMBER: _ClassVar[int]
+    GRADIENT_FIELD_NUMBER: _ClassVar[int]
+    ASSIGNMENT_MATRIX_FIELD_NUMBER: _ClassVar[int]
     steps: StepSelection
     route_times: RouteTimesForm
     relative_gap: bool
@@ -74,7 +78,10 @@ class Outputs(_message.Message):
     profiles: _containers.RepeatedCompositeFieldContainer[ProfileQuery]
     trajectories: _containers.RepeatedCompositeFieldContainer[TrajectoriesQuery]
     regions: _containers.RepeatedCompositeFieldContainer[RegionQuery]
-    def __init__(self, steps: _Optional[_Union[StepSelection, _Mapping]] = ..., route_times: _Optional[_Union[RouteTimesForm, str]] = ..., relative_gap: bool = ..., shortest_routes: _Optional[_Union[ShortestRoutesQuery, _Mapping]] = ..., link_times: _Optional[_Union[LinkTimesQuery, _Mapping]] = ..., profiles: _Optional[_Iterable[_Union[ProfileQuery, _Mapping]]] = ..., trajectories: _Optional[_Iterable[_Union[TrajectoriesQuery, _Mapping]]] = ..., regions: _Optional[_Iterable[_Union[RegionQuery, _Mapping]]] = ...) -> None: ...
+    marginal_costs: bool
+    gradient: _derivatives_pb2.GradientQuery
+    assignment_matrix: _derivatives_pb2.AssignmentMatrixQuery
+    def __init__(self, steps: _Optional[_Union[StepSelection, _Mapping]] = ..., route_times: _Optional[_Union[RouteTimesForm, str]] = ..., relative_gap: bool = ..., shortest_routes: _Optional[_Union[ShortestRoutesQuery, _Mapping]] = ..., link_times: _Optional[_Union[LinkTimesQuery, _Mapping]] = ..., profiles: _Optional[_Iterable[_Union[ProfileQuery, _Mapping]]] = ..., trajectories: _Optional[_Iterable[_Union[TrajectoriesQuery, _Mapping]]] = ..., regions: _Optional[_Iterable[_Union[RegionQuery, _Mapping]]] = ..., marginal_costs: bool = ..., gradient: _Optional[_Union[_derivatives_pb2.GradientQuery, _Mapping]] = ..., assignment_matrix: _Optional[_Union[_derivatives_pb2.AssignmentMatrixQuery, _Mapping]] = ...) -> None: ...
 
 class StepSelection(_message.Message):
     __slots__ = ("links", "fields", "by_class")
@@ -151,32 +158,36 @@ class RouteTimes(_message.Message):
     def __init__(self, routes: _Optional[_Iterable[_Union[RouteResult, _Mapping]]] = ...) -> None: ...
 
 class RouteResult(_message.Message):
-    __slots__ = ("id", "travel_times_s", "estimated_intervals", "vehicle_class", "costs_s")
+    __slots__ = ("id", "travel_times_s", "estimated_intervals", "vehicle_class", "costs_s", "marginal_costs_s")
     ID_FIELD_NUMBER: _ClassVar[int]
     TRAVEL_TIMES_S_FIELD_NUMBER: _ClassVar[int]
     ESTIMATED_INTERVALS_FIELD_NUMBER: _ClassVar[int]
     VEHICLE_CLASS_FIELD_NUMBER: _ClassVar[int]
     COSTS_S_FIELD_NUMBER: _ClassVar[int]
+    MARGINAL_COSTS_S_FIELD_NUMBER: _ClassVar[int]
     id: str
     travel_times_s: _containers.RepeatedScalarFieldContainer[float]
     estimated_intervals: _containers.RepeatedScalarFieldContainer[int]
     vehicle_class: str
     costs_s: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, id: _Optional[str] = ..., travel_times_s: _Optional[_Iterable[float]] = ..., estimated_intervals: _Optional[_Iterable[int]] = ..., vehicle_class: _Optional[str] = ..., costs_s: _Optional[_Iterable[float]] = ...) -> None: ...
+    marginal_costs_s: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, id: _Optional[str] = ..., travel_times_s: _Optional[_Iterable[float]] = ..., estimated_intervals: _Optional[_Iterable[int]] = ..., vehicle_class: _Optional[str] = ..., costs_s: _Optional[_Iterable[float]] = ..., marginal_costs_s: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class PackedRouteTimes(_message.Message):
-    __slots__ = ("first_route", "intervals", "travel_times_s", "estimated", "costs_s")
+    __slots__ = ("first_route", "intervals", "travel_times_s", "estimated", "costs_s", "marginal_costs_s")
     FIRST_ROUTE_FIELD_NUMBER: _ClassVar[int]
     INTERVALS_FIELD_NUMBER: _ClassVar[int]
     TRAVEL_TIMES_S_FIELD_NUMBER: _ClassVar[int]
     ESTIMATED_FIELD_NUMBER: _ClassVar[int]
     COSTS_S_FIELD_NUMBER: _ClassVar[int]
+    MARGINAL_COSTS_S_FIELD_NUMBER: _ClassVar[int]
     first_route: int
     intervals: int
     travel_times_s: bytes
     estimated: bytes
     costs_s: bytes
-    def __init__(self, first_route: _Optional[int] = ..., intervals: _Optional[int] = ..., travel_times_s: _Optional[bytes] = ..., estimated: _Optional[bytes] = ..., costs_s: _Optional[bytes] = ...) -> None: ...
+    marginal_costs_s: bytes
+    def __init__(self, first_route: _Optional[int] = ..., intervals: _Optional[int] = ..., travel_times_s: _Optional[bytes] = ..., estimated: _Optional[bytes] = ..., costs_s: _Optional[bytes] = ..., marginal_costs_s: _Optional[bytes] = ...) -> None: ...
 
 class OdPair(_message.Message):
     __slots__ = ("origin", "destination", "vehicle_class")
@@ -409,16 +420,18 @@ class Gridlock(_message.Message):
     def __init__(self, time_s: _Optional[float] = ..., links: _Optional[_Iterable[str]] = ..., trapped_veh: _Optional[float] = ..., cycle_veh: _Optional[float] = ...) -> None: ...
 
 class Timing(_message.Message):
-    __slots__ = ("prepare_s", "load_s", "route_times_s", "shortest_routes_s")
+    __slots__ = ("prepare_s", "load_s", "route_times_s", "shortest_routes_s", "gradient_s")
     PREPARE_S_FIELD_NUMBER: _ClassVar[int]
     LOAD_S_FIELD_NUMBER: _ClassVar[int]
     ROUTE_TIMES_S_FIELD_NUMBER: _ClassVar[int]
     SHORTEST_ROUTES_S_FIELD_NUMBER: _ClassVar[int]
+    GRADIENT_S_FIELD_NUMBER: _ClassVar[int]
     prepare_s: float
     load_s: float
     route_times_s: float
     shortest_routes_s: float
-    def __init__(self, prepare_s: _Optional[float] = ..., load_s: _Optional[float] = ..., route_times_s: _Optional[float] = ..., shortest_routes_s: _Optional[float] = ...) -> None: ...
+    gradient_s: float
+    def __init__(self, prepare_s: _Optional[float] = ..., load_s: _Optional[float] = ..., route_times_s: _Optional[float] = ..., shortest_routes_s: _Optional[float] = ..., gradient_s: _Optional[float] = ...) -> None: ...
 
 class Header(_message.Message):
     __slots__ = ("run_id", "settings", "notices", "link_count", "route_count", "interval_count", "replica")

@@ -12,11 +12,12 @@ from google.protobuf.internal import builder as _builder
 _sym_db = _symbol_database.Default()
 
 
+from linkwave.v1 import derivatives_pb2 as linkwave_dot_v1_dot_derivatives__pb2
 from linkwave.v1 import outputs_pb2 as linkwave_dot_v1_dot_outputs__pb2
 from linkwave.v1 import scenario_pb2 as linkwave_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18linkwave/v1/result.proto\x12\x0blinkwave.v1\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\xa3\x04\n\x06Result\x12%\n\x07summary\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.Summary\x12&\n\x05links\x18\x02 \x03(\x0b\x32\x17.linkwave.v1.LinkResult\x12(\n\x06routes\x18\x03 \x03(\x0b\x32\x18.linkwave.v1.RouteResult\x12#\n\x06timing\x18\x04 \x01(\x0b\x32\x13.linkwave.v1.Timing\x12\'\n\x08settings\x18\x05 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x0f\n\x07notices\x18\x06 \x03(\t\x12\x0f\n\x07times_s\x18\x07 \x03(\x01\x12#\n\x06totals\x18\x08 \x03(\x0b\x32\x13.linkwave.v1.Totals\x12,\n\x10generated_routes\x18\t \x03(\x0b\x32\x12.linkwave.v1.Route\x12\x34\n\x0fshortest_routes\x18\n \x03(\x0b\x32\x1b.linkwave.v1.ShortestRoutes\x12*\n\nlink_times\x18\x0b \x03(\x0b\x32\x16.linkwave.v1.LinkTimes\x12&\n\x08profiles\x18\x0c \x03(\x0b\x32\x14.linkwave.v1.Profile\x12-\n\x0ctrajectories\x18\r \x03(\x0b\x32\x17.linkwave.v1.Trajectory\x12$\n\x07regions\x18\x0e \x03(\x0b\x32\x13.linkwave.v1.Region\"\xb1\x02\n\nLinkResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\x19\n\x11\x63umulative_in_veh\x18\x02 \x03(\x01\x12\x1a\n\x12\x63umulative_out_veh\x18\x03 \x03(\x01\x12\x11\n\tqueue_veh\x18\x04 \x03(\x01\x12\x13\n\x0bvacancy_veh\x18\x05 \x03(\x01\x12\x12\n\ninflow_vps\x18\x06 \x03(\x01\x12\x13\n\x0boutflow_vps\x18\x07 \x03(\x01\x12\x12\n\ndemand_vps\x18\x08 \x03(\x01\x12\x12\n\nsupply_vps\x18\t \x03(\x01\x12\x13\n\x0bon_link_veh\x18\n \x03(\x01\x12\x13\n\x0bwaiting_veh\x18\x0b \x03(\x01\x12\x13\n\x0b\x64\x65lay_veh_s\x18\x0c \x03(\x01\x12(\n\x07\x63lasses\x18\r \x03(\x0b\x32\x17.linkwave.v1.LinkResult\"\xf8\x01\n\nAssignment\x12*\n\niterations\x18\x01 \x03(\x0b\x32\x16.linkwave.v1.Iteration\x12\x14\n\x0crelative_gap\x18\x02 \x01(\x01\x12\x16\n\x0e\x62\x65st_iteration\x18\x03 \x01(\r\x12%\n\x07summary\x18\x04 \x01(\x0b\x32\x14.linkwave.v1.Summary\x12\x13\n\x0binterrupted\x18\x05 \x01(\x08\x12\x0f\n\x07notices\x18\x06 \x03(\t\x12)\n\tobjective\x18\x07 \x01(\x0e\x32\x16.linkwave.v1.Objective\x12\x18\n\x10total_cost_veh_s\x18\x08 \x01(\x01\"\xf2\x01\n\tIteration\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x14\n\x0crelative_gap\x18\x02 \x01(\x01\x12\x11\n\telapsed_s\x18\x03 \x01(\x01\x12\x13\n\x0broute_count\x18\x04 \x01(\r\x12\x1f\n\x17total_travel_time_veh_s\x18\x05 \x01(\x01\x12\x16\n\tlogit_gap\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08loadings\x18\x07 \x01(\r\x12\x19\n\x0cmarginal_gap\x18\x08 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\ngridlocked\x18\t \x01(\x08\x42\x0c\n\n_logit_gapB\x0f\n\r_marginal_gap*P\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n\x0eOBJECTIVE_USER\x10\x01\x12\x14\n\x10OBJECTIVE_SYSTEM\x10\x02\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18linkwave/v1/result.proto\x12\x0blinkwave.v1\x1a\x1dlinkwave/v1/derivatives.proto\x1a\x19linkwave/v1/outputs.proto\x1a\x1alinkwave/v1/scenario.proto\"\x86\x05\n\x06Result\x12%\n\x07summary\x18\x01 \x01(\x0b\x32\x14.linkwave.v1.Summary\x12&\n\x05links\x18\x02 \x03(\x0b\x32\x17.linkwave.v1.LinkResult\x12(\n\x06routes\x18\x03 \x03(\x0b\x32\x18.linkwave.v1.RouteResult\x12#\n\x06timing\x18\x04 \x01(\x0b\x32\x13.linkwave.v1.Timing\x12\'\n\x08settings\x18\x05 \x01(\x0b\x32\x15.linkwave.v1.Settings\x12\x0f\n\x07notices\x18\x06 \x03(\t\x12\x0f\n\x07times_s\x18\x07 \x03(\x01\x12#\n\x06totals\x18\x08 \x03(\x0b\x32\x13.linkwave.v1.Totals\x12,\n\x10generated_routes\x18\t \x03(\x0b\x32\x12.linkwave.v1.Route\x12\x34\n\x0fshortest_routes\x18\n \x03(\x0b\x32\x1b.linkwave.v1.ShortestRoutes\x12*\n\nlink_times\x18\x0b \x03(\x0b\x32\x16.linkwave.v1.LinkTimes\x12&\n\x08profiles\x18\x0c \x03(\x0b\x32\x14.linkwave.v1.Profile\x12-\n\x0ctrajectories\x18\r \x03(\x0b\x32\x17.linkwave.v1.Trajectory\x12$\n\x07regions\x18\x0e \x03(\x0b\x32\x13.linkwave.v1.Region\x12\'\n\x08gradient\x18\x14 \x01(\x0b\x32\x15.linkwave.v1.Gradient\x12\x38\n\x11\x61ssignment_matrix\x18\x15 \x01(\x0b\x32\x1d.linkwave.v1.AssignmentMatrix\"\xb1\x02\n\nLinkResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\x19\n\x11\x63umulative_in_veh\x18\x02 \x03(\x01\x12\x1a\n\x12\x63umulative_out_veh\x18\x03 \x03(\x01\x12\x11\n\tqueue_veh\x18\x04 \x03(\x01\x12\x13\n\x0bvacancy_veh\x18\x05 \x03(\x01\x12\x12\n\ninflow_vps\x18\x06 \x03(\x01\x12\x13\n\x0boutflow_vps\x18\x07 \x03(\x01\x12\x12\n\ndemand_vps\x18\x08 \x03(\x01\x12\x12\n\nsupply_vps\x18\t \x03(\x01\x12\x13\n\x0bon_link_veh\x18\n \x03(\x01\x12\x13\n\x0bwaiting_veh\x18\x0b \x03(\x01\x12\x13\n\x0b\x64\x65lay_veh_s\x18\x0c \x03(\x01\x12(\n\x07\x63lasses\x18\r \x03(\x0b\x32\x17.linkwave.v1.LinkResult\"\xf8\x01\n\nAssignment\x12*\n\niterations\x18\x01 \x03(\x0b\x32\x16.linkwave.v1.Iteration\x12\x14\n\x0crelative_gap\x18\x02 \x01(\x01\x12\x16\n\x0e\x62\x65st_iteration\x18\x03 \x01(\r\x12%\n\x07summary\x18\x04 \x01(\x0b\x32\x14.linkwave.v1.Summary\x12\x13\n\x0binterrupted\x18\x05 \x01(\x08\x12\x0f\n\x07notices\x18\x06 \x03(\t\x12)\n\tobjective\x18\x07 \x01(\x0e\x32\x16.linkwave.v1.Objective\x12\x18\n\x10total_cost_veh_s\x18\x08 \x01(\x01\"\xf2\x01\n\tIteration\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x14\n\x0crelative_gap\x18\x02 \x01(\x01\x12\x11\n\telapsed_s\x18\x03 \x01(\x01\x12\x13\n\x0broute_count\x18\x04 \x01(\r\x12\x1f\n\x17total_travel_time_veh_s\x18\x05 \x01(\x01\x12\x16\n\tlogit_gap\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08loadings\x18\x07 \x01(\r\x12\x19\n\x0cmarginal_gap\x18\x08 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\ngridlocked\x18\t \x01(\x08\x42\x0c\n\n_logit_gapB\x0f\n\r_marginal_gap*P\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n\x0eOBJECTIVE_USER\x10\x01\x12\x14\n\x10OBJECTIVE_SYSTEM\x10\x02\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -24,14 +25,14 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.result_pb2', _g
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_OBJECTIVE']._serialized_start=1450
-  _globals['_OBJECTIVE']._serialized_end=1530
-  _globals['_RESULT']._serialized_start=97
-  _globals['_RESULT']._serialized_end=644
-  _globals['_LINKRESULT']._serialized_start=647
-  _globals['_LINKRESULT']._serialized_end=952
-  _globals['_ASSIGNMENT']._serialized_start=955
-  _globals['_ASSIGNMENT']._serialized_end=1203
-  _globals['_ITERATION']._serialized_start=1206
-  _globals['_ITERATION']._serialized_end=1448
+  _globals['_OBJECTIVE']._serialized_start=1580
+  _globals['_OBJECTIVE']._serialized_end=1660
+  _globals['_RESULT']._serialized_start=128
+  _globals['_RESULT']._serialized_end=774
+  _globals['_LINKRESULT']._serialized_start=777
+  _globals['_LINKRESULT']._serialized_end=1082
+  _globals['_ASSIGNMENT']._serialized_start=1085
+  _globals['_ASSIGNMENT']._serialized_end=1333
+  _globals['_ITERATION']._serialized_start=1336
+  _globals['_ITERATION']._serialized_end=1578
 # @@protoc_insertion_point(module_scope)

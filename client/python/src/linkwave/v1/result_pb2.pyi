@@ -1,3 +1,4 @@
+from linkwave.v1 import derivatives_pb2 as _derivatives_pb2
 from linkwave.v1 import outputs_pb2 as _outputs_pb2
 from linkwave.v1 import scenario_pb2 as _scenario_pb2
 from google.protobuf.internal import containers as _containers
@@ -18,7 +19,7 @@ OBJECTIVE_USER: Objective
 OBJECTIVE_SYSTEM: Objective
 
 class Result(_message.Message):
-    __slots__ = ("summary", "links", "routes", "timing", "settings", "notices", "times_s", "totals", "generated_routes", "shortest_routes", "link_times", "profiles", "trajectories", "regions")
+    __slots__ = ("summary", "links", "routes", "timing", "settings", "notices", "times_s", "totals", "generated_routes", "shortest_routes", "link_times", "profiles", "trajectories", "regions", "gradient", "assignment_matrix")
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     LINKS_FIELD_NUMBER: _ClassVar[int]
     ROUTES_FIELD_NUMBER: _ClassVar[int]
@@ -33,6 +34,8 @@ class Result(_message.Message):
     PROFILES_FIELD_NUMBER: _ClassVar[int]
     TRAJECTORIES_FIELD_NUMBER: _ClassVar[int]
     REGIONS_FIELD_NUMBER: _ClassVar[int]
+    GRADIENT_FIELD_NUMBER: _ClassVar[int]
+    ASSIGNMENT_MATRIX_FIELD_NUMBER: _ClassVar[int]
     summary: _outputs_pb2.Summary
     links: _containers.RepeatedCompositeFieldContainer[LinkResult]
     routes: _containers.RepeatedCompositeFieldContainer[_outputs_pb2.RouteResult]
@@ -47,7 +50,9 @@ class Result(_message.Message):
     profiles: _containers.RepeatedCompositeFieldContainer[_outputs_pb2.Profile]
     trajectories: _containers.RepeatedCompositeFieldContainer[_outputs_pb2.Trajectory]
     regions: _containers.RepeatedCompositeFieldContainer[_outputs_pb2.Region]
-    def __init__(self, summary: _Optional[_Union[_outputs_pb2.Summary, _Mapping]] = ..., links: _Optional[_Iterable[_Union[LinkResult, _Mapping]]] = ..., routes: _Optional[_Iterable[_Union[_outputs_pb2.RouteResult, _Mapping]]] = ..., timing: _Optional[_Union[_outputs_pb2.Timing, _Mapping]] = ..., settings: _Optional[_Union[_scenario_pb2.Settings, _Mapping]] = ..., notices: _Optional[_Iterable[str]] = ..., times_s: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[_outputs_pb2.Totals, _Mapping]]] = ..., generated_routes: _Optional[_Iterable[_Union[_scenario_pb2.Route, _Mapping]]] = ..., shortest_routes: _Optional[_Iterable[_Union[_outputs_pb2.ShortestRoutes, _Mapping]]] = ..., link_times: _Optional[_Iterable[_Union[_outputs_pb2.LinkTimes, _Mapping]]] = ..., profiles: _Optional[_Iterable[_Union[_outputs_pb2.Profile, _Mapping]]] = ..., trajectories: _Optional[_Iterable[_Union[_outputs_pb2.Trajectory, _Mapping]]] = ..., regions: _Optional[_Iterable[_Union[_outputs_pb2.Region, _Mapping]]] = ...) -> None: ...
+    gradient: _derivatives_pb2.Gradient
+    assignment_matrix: _derivatives_pb2.AssignmentMatrix
+    def __init__(self, summary: _Optional[_Union[_outputs_pb2.Summary, _Mapping]] = ..., links: _Optional[_Iterable[_Union[LinkResult, _Mapping]]] = ..., routes: _Optional[_Iterable[_Union[_outputs_pb2.RouteResult, _Mapping]]] = ..., timing: _Optional[_Union[_outputs_pb2.Timing, _Mapping]] = ..., settings: _Optional[_Union[_scenario_pb2.Settings, _Mapping]] = ..., notices: _Optional[_Iterable[str]] = ..., times_s: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[_outputs_pb2.Totals, _Mapping]]] = ..., generated_routes: _Optional[_Iterable[_Union[_scenario_pb2.Route, _Mapping]]] = ..., shortest_routes: _Optional[_Iterable[_Union[_outputs_pb2.ShortestRoutes, _Mapping]]] = ..., link_times: _Optional[_Iterable[_Union[_outputs_pb2.LinkTimes, _Mapping]]] = ..., profiles: _Optional[_Iterable[_Union[_outputs_pb2.Profile, _Mapping]]] = ..., trajectories: _Optional[_Iterable[_Union[_outputs_pb2.Trajectory, _Mapping]]] = ..., regions: _Optional[_Iterable[_Union[_outputs_pb2.Region, _Mapping]]] = ..., gradient: _Optional[_Union[_derivatives_pb2.Gradient, _Mapping]] = ..., assignment_matrix: _Optional[_Union[_derivatives_pb2.AssignmentMatrix, _Mapping]] = ...) -> None: ...
 
 class LinkResult(_message.Message):
     __slots__ = ("id", "cumulative_in_veh", "cumulative_out_veh", "queue_veh", "vacancy_veh", "inflow_vps", "outflow_vps", "demand_vps", "supply_vps", "on_link_veh", "waiting_veh", "delay_veh_s", "classes")
