@@ -25,14 +25,8 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-// bulky returns a request of about some bytes, nearly all of it a matrix of zeros.
 func bulky(bytes int) *pb.LoadRequest {
-	const intervals = 1000
-	s := fixture.Bottleneck()
-	routes := bytes / 8 / intervals
-	s.Routes, s.PackedRoutes = nil, &pb.PackedRoutes{LinkCounts: slices.Repeat([]uint32{1}, routes), LinkIndices: make([]uint32, routes)}
-	s.Demand = &pb.Demand{IntervalS: 1, Packed: &pb.PackedRates{Intervals: intervals, RatesVps: make([]byte, 8*intervals*routes)}}
-	return &pb.LoadRequest{Scenario: s, Outputs: &pb.Outputs{}}
+	return &pb.LoadRequest{Scenario: fixture.Bulky(bytes), Outputs: &pb.Outputs{}}
 }
 
 type countingConn struct {

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -209,5 +210,22 @@ func TestBehindHAProxyARefusalIsNoOutage(t *testing.T) {
 				t.Errorf("%d bytes with the %s token: Run gave %v, and PutNetwork %v", row.bytes, row.token, loadErr, putErr)
 			}
 		}
+	}
+}
+
+// An upload that waits its turn stops HAProxy from reading the others on its connection.
+func TestBehindHAProxyUploadsThatWaitAllArrive(t *testing.T) {
+	t.Setenv("LINKWAVE_MAX_MEMORY", "128MiB")
+	c, ctx := startBalanced(t).connect(t, client.Config{Attempts: 1}), unlessHung(t)
+	scenario := fixture.Bulky(8 << 20)
+	var group errgroup.Group
+	for range 12 {
+		group.Go(func() error {
+			_, err := c.Run(ctx, scenario, client.RunOptions{Outputs: &linkwavev1.Outputs{}})
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		t.Error(err)
 	}
 }

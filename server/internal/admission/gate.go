@@ -24,6 +24,7 @@ type Gate struct {
 	queue    *queue
 	Store    *store
 	loadings atomic.Int64
+	spooled  atomic.Int64 // bytes
 
 	alive, serving context.Context // end on Close, and on Drain too
 	close, drain   context.CancelFunc

@@ -2,6 +2,7 @@ package admission
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -127,22 +128,29 @@ func (c *call) broken(err error) error {
 }
 
 func (c *call) body(stream rawStream, length int64, compressed bool) ([]byte, error) {
-	if refused := c.admit(length, compressed); refused != nil {
+	var early *spool
+	var broken error
+	defer func() { early.close() }()
+	refused := c.admit(length, compressed, func(place *upload) error {
+		if early = c.gate.newSpool(length); early != nil {
+			broken = early.fill(c, stream, place)
+		}
+		return broken
+	})
+	if refused != nil {
 		c.endTurn()
-		if length > c.gate.Limits.RequestBytes+mostSkipped || c.ctx.Err() != nil {
-			return nil, refused
+		if early != nil {
+			return nil, cmp.Or(broken, error(refusal{refused}))
 		}
-		piece := int64(streamWindowBytes)
-		if c.memory.AddSpare(pieceBytes) {
-			piece = pieceBytes
-		}
-		if err := c.read(stream, length, piece, func(mem.BufferSlice) {}); err != nil {
-			return nil, err
-		}
-		return nil, refusal{refused}
+		return nil, c.skip(stream, length, refused)
 	}
 	wire, filled := make([]byte, length), 0
-	err := c.read(stream, length, pieceBytes, func(piece mem.BufferSlice) { filled += piece.CopyTo(wire[filled:]) })
+	var err error
+	if early != nil {
+		err = early.readInto(wire)
+	} else {
+		err = c.read(stream, c.turn.Load(), length, pieceBytes, func(piece mem.BufferSlice) { filled += piece.CopyTo(wire[filled:]) })
+	}
 	if err != nil || !compressed {
 		return wire, err
 	}
@@ -152,8 +160,24 @@ func (c *call) body(stream rawStream, length int64, compressed bool) ([]byte, er
 	return wire, nil
 }
 
-// admit waits until a body may be read, and reserves its memory.
-func (c *call) admit(length int64, compressed bool) error {
+// skip reads and drops a refused body, and returns the error for its caller.
+func (c *call) skip(stream rawStream, length int64, refused error) error {
+	if length > c.gate.Limits.RequestBytes+mostSkipped || c.ctx.Err() != nil {
+		return refused
+	}
+	piece := int64(streamWindowBytes)
+	if c.memory.AddSpare(pieceBytes) {
+		piece = pieceBytes
+	}
+	if err := c.read(stream, nil, length, piece, func(mem.BufferSlice) {}); err != nil {
+		return err
+	}
+	return refusal{refused}
+}
+
+// admit waits until a body may be read, and reserves its memory. It calls makeWay,
+// at most once, if the unread body may be what holds up the uploads ahead of it.
+func (c *call) admit(length int64, compressed bool, makeWay func(*upload) error) error {
 	if most := c.gate.Limits.RequestBytes; length > most {
 		return limits.Exceeded(limits.FlagRequest, limits.FormatBytes(most), "the request has %s", limits.FormatBytes(length))
 	}
@@ -162,8 +186,12 @@ func (c *call) admit(length int64, compressed bool) error {
 		weight *= usualDeflation
 	}
 	if weight >= largeUpload {
-		turn, err := c.gate.uploads.enter(c.ctx, c.memory.tenant, weight)
+		turn, err := c.gate.uploads.join(c.memory.tenant, weight)
 		if err != nil {
+			return err
+		}
+		if err := turn.await(c.ctx, makeWay); err != nil {
+			turn.end()
 			return err
 		}
 		c.turn.Swap(turn).end()
@@ -175,7 +203,7 @@ func (c *call) admit(length int64, compressed bool) error {
 }
 
 // read hands a body over in pieces, and gives up on a sender that has stopped.
-func (c *call) read(stream rawStream, length, piece int64, use func(mem.BufferSlice)) error {
+func (c *call) read(stream rawStream, turn *upload, length, piece int64, use func(mem.BufferSlice)) error {
 	next := func() error {
 		data, err := stream.Read(int(min(length, piece)))
 		if err != nil {
@@ -191,24 +219,22 @@ func (c *call) read(stream rawStream, length, piece int64, use func(mem.BufferSl
 	for ; length > 0; length -= piece {
 		done := make(chan error, 1)
 		go func() { done <- next() }()
-		if err := c.awaitPiece(done); err != nil {
+		if err := c.awaitPiece(done, turn); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *call) awaitPiece(done <-chan error) error {
+func (c *call) awaitPiece(done <-chan error, turn *upload) error {
 	slow, idle := time.After(slowPiece), time.After(c.gate.Limits.Idle)
 	for {
 		select {
 		case err := <-done:
 			return err
 		case <-slow:
-			if turn := c.turn.Load(); turn != nil {
-				turn.setSlow(true)
-				defer turn.setSlow(false)
-			}
+			turn.setSlow(true)
+			defer turn.setSlow(false)
 		case <-idle:
 			return limits.Exceeded(limits.FlagIdle, c.gate.Limits.Idle, "the client has left its request unfinished for too long")
 		}

@@ -27,11 +27,11 @@ type uploadLine struct {
 
 // An upload is one request's place in the line.
 type upload struct {
-	line    *uploadLine
-	tenant  string
-	bytes   int64
-	slow    bool // whether its body is hardly arriving
-	granted chan struct{}
+	line              *uploadLine
+	tenant            string
+	bytes             int64
+	slow              bool // whether its body is hardly arriving
+	granted, inTheWay chan struct{}
 }
 
 // inHand is the bytes of admitted uploads.
@@ -45,46 +45,49 @@ func (h inHand) plus(u *upload) inHand {
 	return h
 }
 
-// enter waits for a request's turn, which the caller must end.
-func (l *uploadLine) enter(ctx context.Context, tenant string, bytes int64) (*upload, error) {
-	u := &upload{line: l, tenant: tenant, bytes: min(bytes, l.room), granted: make(chan struct{})}
-	if !l.join(u) {
-		return nil, limits.Exceeded(limits.FlagQueued, l.longestLine, "too many of the caller's large requests are waiting to be read")
-	}
-	check := time.NewTicker(patience)
-	defer check.Stop()
-	for {
-		select {
-		case <-u.granted:
-			return u, nil
-		case <-ctx.Done():
-			u.end()
-			return nil, ContextError(ctx)
-		case <-check.C:
-			if l.stuck() {
-				u.end()
-				return nil, limits.Exceeded(limits.FlagMemory, limits.FormatBytes(uploadsPart*l.room),
-					"the request waited %v to be read, behind uploads that are not arriving", patience)
-			}
-		}
-	}
-}
-
-func (l *uploadLine) join(u *upload) bool {
+// join takes a place in the line, which the caller must end.
+func (l *uploadLine) join(tenant string, bytes int64) (*upload, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	ahead := 0
 	for _, other := range l.waiting {
-		if other.tenant == u.tenant {
+		if other.tenant == tenant {
 			ahead++
 		}
 	}
 	if ahead >= l.longestLine {
-		return false
+		return nil, limits.Exceeded(limits.FlagQueued, l.longestLine, "too many of the caller's large requests are waiting to be read")
 	}
+	u := &upload{line: l, tenant: tenant, bytes: min(bytes, l.room), granted: make(chan struct{}), inTheWay: make(chan struct{}, 1)}
 	l.waiting = append(l.waiting, u)
 	l.admit()
-	return true
+	return u, nil
+}
+
+// await waits for the upload's turn. It calls makeWay the first time that the
+// tenant's admitted uploads have all stopped arriving.
+func (u *upload) await(ctx context.Context, makeWay func(*upload) error) error {
+	check, inTheWay := time.NewTicker(patience), u.inTheWay
+	defer check.Stop()
+	for {
+		select {
+		case <-u.granted:
+			return nil
+		case <-inTheWay:
+			inTheWay = nil
+			if err := makeWay(u); err != nil {
+				return err
+			}
+			check.Reset(patience)
+		case <-ctx.Done():
+			return ContextError(ctx)
+		case <-check.C:
+			if u.line.stuck() {
+				return limits.Exceeded(limits.FlagMemory, limits.FormatBytes(uploadsPart*u.line.room),
+					"the request waited %v to be read, behind uploads that are not arriving", patience)
+			}
+		}
+	}
 }
 
 // uploadsPart is the memory limit over the line's room. Half of the limit is thus
@@ -115,6 +118,11 @@ func (l *uploadLine) admit() {
 		close(u.granted)
 		return true
 	})
+	for _, u := range l.waiting {
+		if own := tenants[u.tenant]; own.all > 0 && own.brisk == 0 && len(u.inTheWay) == 0 {
+			u.inTheWay <- struct{}{}
+		}
+	}
 }
 
 func (l *uploadLine) stuck() bool {
@@ -129,7 +137,11 @@ func (l *uploadLine) length() int {
 	return len(l.waiting)
 }
 
+// setSlow may be called on nil.
 func (u *upload) setSlow(slow bool) {
+	if u == nil {
+		return
+	}
 	u.line.mu.Lock()
 	defer u.line.mu.Unlock()
 	u.slow = slow
