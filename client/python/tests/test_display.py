@@ -73,6 +73,8 @@ def test_a_map_puts_each_value_on_its_link(client, ax):
     assert np.dot(lines.get_offsets()[1], (1200, -1600)) > 0  # to the right of the traffic
     with pytest.raises(linkwave.InvalidInputError, match="the nearest is 700"):
         result.plot_map("queue_veh", 701, ax=ax)
+    with pytest.raises(linkwave.InvalidInputError, match="queue_veh changes with time"):
+        result.plot_map("queue_veh", ax=ax)
     with pytest.raises(linkwave.InvalidInputError, match="needs coordinates"):
         two_roads().plot_map(ax=ax)
 

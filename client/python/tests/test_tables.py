@@ -93,8 +93,20 @@ def test_a_table_with_integer_ids_and_blanks(client):
 
 
 def test_a_scenarios_own_table_comes_back_the_same(client):
-    links = bridge_or_bypass().links.to_frame()
-    pd.testing.assert_frame_equal(client.import_tables(links)[0].links.to_frame(), links)
+    links, nodes = bridge_or_bypass().links.to_frame(), bridge_or_bypass().nodes.to_frame()
+    scenario, _ = client.import_tables(links, nodes)
+    pd.testing.assert_frame_equal(scenario.links.to_frame(), links)
+    pd.testing.assert_frame_equal(scenario.nodes.to_frame(), nodes)
+    assert list(nodes.loc["river"]) == [1600, 1200]
+    assert client.import_tables(links)[0].nodes.to_frame().isna().all(axis=None)
+
+
+def test_a_projected_graph_that_a_file_has_turned_into_text(client, tmp_path):
+    ox.save_graphml(ox.project_graph(streets()), tmp_path / "streets.graphml")
+    scenario, _ = client.import_graph(nx.read_graphml(tmp_path / "streets.graphml"))
+    assert_allclose([(p.x, p.y) for p in scenario.links[B, C, 1].shape], [(8.51, 47.4), (8.515, 47.403), (8.52, 47.4)])
+    assert scenario.nodes[C].position.x == pytest.approx(8.52)
+    assert_allclose(scenario.links.to_frame()["capacity_vps"] * 3600, [2 * 1800, 2 * 1800, 2 * 1600, 1000])
 
 
 def test_lengths_come_from_the_geometry_in_any_reference_system(client):
@@ -120,7 +132,7 @@ def test_zones_may_span_nodes_and_share_their_numbers(client):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"links": corridor().assign(length_km=[1, "far"]).set_axis(["a", "b"])}, "link 'b'.*far"),
+        ({"links": corridor().assign(length_km=[1, "far"]).set_axis(["a", "b"])}, "^link 'b'.*far"),
         ({"links": corridor().drop(columns="to_node")}, "the links.*to_node"),
         ({"links": corridor().iloc[:0]}, "links: there are none"),
         ({"links": [1, 2]}, "want a DataFrame"),

@@ -36,6 +36,31 @@ def test_advance_brings_the_classes_up_to_date_too(client):
         assert_allclose(run.advance(20, by_class=True).classes["car"]["cumulative_in_veh"], [[0, 16], [0, 4]])
 
 
+def test_trips_to_their_own_origin_use_no_road_and_shift_no_row(client):
+    scenario = bridge_or_bypass(1, demand={"interval_s": 300})
+    scenario.add_link("back", "work", "home", **ROAD)
+    for zone, nodes in [("suburb", ["home"]), ("west", ["home", "river"]), ("bank", ["river", "home"])]:
+        scenario.network.zones.add(id=zone, nodes=nodes)
+    for origin, destination in [("home", "home"), ("suburb", "home"), ("west", "bank"), ("home", "work")]:
+        scenario.add_trips(origin, destination, [0.1])
+    scenario.add_departure_choice("work", "work", 10, arrival_start_s=300)
+    result = client.load(scenario)
+    assert result.routes.pairs == (("home", "work", ""),)
+    assert result.link("back")["cumulative_in_veh"][-1] == 0
+    assert any(notice.startswith("100 trips end where they start") for notice in result.notices)
+    assert_array_equal(scenario.rates_vps, [[0.1]])
+    with client.iterate(scenario) as session:
+        assert session.load(2 * session.rates_vps).summary.arrived_veh == pytest.approx(60)
+    skims = client.skim(scenario, ["home", "suburb", "work"])
+    assert_allclose(skims.travel_times_s[:, :, 0], [[0, 0, 150], [0, 0, 150], [50, 50, 0]])
+
+
+@pytest.mark.parametrize("wrong", [{"capacity_vps": 1800, "jam_density_vpm": 150}, {"free_speed_mps": 120}])
+def test_values_in_the_wrong_unit_are_noticed(client, wrong):
+    added = set(client.load(two_roads().with_links("far", **wrong)).notices) - set(client.load(two_roads()).notices)
+    assert any('"far"' in notice and next(iter(wrong)) in notice for notice in added), added
+
+
 def test_the_two_delays_have_the_same_names_in_frames_and_files(client, tmp_path):
     result = client.export(two_roads(), tmp_path, ["links.csv"], fields=["interval_delay_veh_s"])
     with (tmp_path / "links.csv").open(encoding="utf-8-sig") as file:

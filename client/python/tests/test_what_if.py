@@ -33,6 +33,8 @@ def test_changed_copies_leave_the_original_alone(client):
     assert (wider.links["bridge"].capacity_vps, wider.links["bridge"].jam_density_vpm) == (1, 0.4)
     assert_allclose(client.load(wider).travel_times_s, 150)
     assert_allclose(client.load(wider.with_links(["street", "bridge"], free_speed_mps=10)).travel_times_s, 300)
+    narrowest = base.replace().links.to_frame().nsmallest(1, "capacity_vps")
+    assert base.with_wider_links(narrowest, 2).message == wider.message
     assert base.with_links("bridge", length_m=0).links["bridge"].length_m == 0
     assert [toll.link for toll in base.with_toll(["bridge", "bypass"], 2, end_s=60).controls.tolls] == [
         "bridge",

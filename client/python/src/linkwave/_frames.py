@@ -37,6 +37,12 @@ def link_table(links: Sequence[v1.Link], measures: Mapping[str, Any]) -> pd.Data
     return table
 
 
+def node_table(ids: list[str], nodes: Sequence[v1.Node]) -> pd.DataFrame:
+    placed = {node.id: (node.position.x, node.position.y) for node in nodes if node.HasField("position")}
+    table: pd.DataFrame = need("pandas").DataFrame.from_dict(placed, "index", float, ["x", "y"])
+    return table.reindex(ids).rename_axis("node")
+
+
 def with_geometry(table: pd.DataFrame, network: v1.Network, links: Sequence[v1.Link]) -> pd.DataFrame:
     """Returns a GeoDataFrame, in which a link without coordinates has no geometry."""
     geopandas, shapely = need("geopandas"), need("shapely")

@@ -17,6 +17,7 @@ _NETWORK_FILES = re.compile(r"[^.~].*\.(tntp|csv|tsv|txt|dat)|([^.~].*)?(node|co
 # Other programs leave results in the same folder, often far larger than the network.
 _RESULT_FILES = re.compile(r"performance|trajector|accessibility|_flow\.tntp$", re.IGNORECASE)
 _TABLE_PLACE = re.compile(r"\b(link|node|demand)\.csv(?:(?::|,? line )([0-9]+))?")
+_FILE_FIELD = re.compile(r"\bfiles\[[0-9]+\]:? ?")
 _DEMAND_TOPICS = ("generated_demand", "demand_profile", "overload")
 
 
@@ -108,7 +109,7 @@ def _name_rows(text: str, tables: _tables.Tables) -> str:
             return "the trips from {!r} to {!r}".format(*rows[row])
         return f"{kind} {as_id(rows[row].get(f'{kind}_id', ''))!r}"
 
-    return _TABLE_PLACE.sub(name, text)
+    return _TABLE_PLACE.sub(name, _FILE_FIELD.sub("", text))
 
 
 def _read_files(folder: Path, options: v1.ImportOptions) -> list[v1.ImportFile]:

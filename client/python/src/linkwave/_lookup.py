@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from linkwave import _frames, v1
 from linkwave._messages import as_id
@@ -61,7 +61,8 @@ class Links(Mapping[Any, v1.Link]):
         return _frames.with_geometry(self.to_frame(), self._network, self._network.links)
 
     def _chosen(self, choice: LinkChoice) -> list[v1.Link]:
-        """Returns each chosen link once."""
+        """Returns each chosen link once. A table's links are those of its index."""
+        choice = cast("pd.DataFrame", choice).index if hasattr(choice, "columns") else choice
         keys = choice if isinstance(choice, Iterable) and not isinstance(choice, str | tuple) else [choice]
         return list({link.id: link for link in map(self.__getitem__, keys)}.values())
 
@@ -90,6 +91,10 @@ class Nodes(Mapping[Any, v1.Node]):
 
     def __repr__(self) -> str:
         return f"<{len(self)} nodes>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Returns a table of the nodes, with `x` and `y` where they are known. Changing it does not change them."""
+        return _frames.node_table(list(self), self._network.nodes)
 
 
 def node_ids(network: v1.Network) -> dict[str, None]:

@@ -78,7 +78,7 @@ def set_trips(
         demand.interval_s = interval_s
     within = 0.0
     for origin, destination, row in zip(places[: len(rates)], places[len(rates) :], rates.tolist(), strict=True):
-        if origin == destination:
+        if catalog.stays_put(origin, destination):
             within += sum(row) * demand.interval_s
         else:
             demand.trips.add(origin=origin, destination=destination, rates_vps=row, vehicle_class=vehicle_class)

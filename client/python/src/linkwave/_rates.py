@@ -129,7 +129,7 @@ def _spread_choices(demand: v1.Demand, catalog: Catalog, given: Floats) -> list[
         end_s = choice.departure_end_s or (choice.arrival_end_s or choice.arrival_start_s) + 3600
         first, end = (math.ceil(time / interval_s - 0.5) for time in (choice.departure_start_s, end_s))
         missing = choice.trips_veh - departed[pair]
-        if missing > 1e-9 * choice.trips_veh and first < end:
+        if missing > 1e-9 * choice.trips_veh and first < end and not catalog.stays_put(*pair[:2]):
             spread.append((pair, np.where(np.arange(end) < first, 0, missing / ((end - first) * interval_s))))
     return spread
 
@@ -140,7 +140,8 @@ def _given_rates(demand: v1.Demand, catalog: Catalog) -> Floats:
     pairs = _trip_pairs(demand, catalog)
     for trips in demand.trips:
         pair = catalog.pair(trips.origin, trips.destination, trips.vehicle_class)
-        rows.append((len(routes) + pairs[pair], trips.rates_vps))
+        if pair in pairs:
+            rows.append((len(routes) + pairs[pair], trips.rates_vps))
     matrix = np.zeros((len(routes) + len(pairs), max([packed.intervals, *(len(rates) for _, rates in rows)])))
     for row, rates in rows:
         matrix[row, : len(rates)] += rates[:]
@@ -153,8 +154,9 @@ def _given_rates(demand: v1.Demand, catalog: Catalog) -> Floats:
 
 
 def _trip_pairs(demand: v1.Demand, catalog: Catalog) -> dict[Pair, int]:
-    """Numbers the pairs that have trips, in order of first appearance."""
-    pairs = dict.fromkeys(catalog.pair(trips.origin, trips.destination, trips.vehicle_class) for trips in demand.trips)
+    """Numbers the pairs whose trips need a road, in order of first appearance."""
+    moving = (trips for trips in demand.trips if not catalog.stays_put(trips.origin, trips.destination))
+    pairs = dict.fromkeys(catalog.pair(trips.origin, trips.destination, trips.vehicle_class) for trips in moving)
     return {pair: number for number, pair in enumerate(pairs)}
 
 

@@ -179,6 +179,8 @@ class Result:
 
         `style` takes Matplotlib's `cmap`, `vmin` and `vmax`.
         """
+        if time_s is None and measure in self.links:
+            raise invalid("time_s", f"{measure} changes with time: give one of times_s")
         values = self._link_values(time_s)[measure]
         label = _plots.label(measure) + ("" if time_s is None else f", at {time_s:g} s")
         widths = self.link_measures.get("volume_veh", values)

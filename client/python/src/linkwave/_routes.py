@@ -55,6 +55,14 @@ class Catalog:
     def routes(self) -> Routes:
         return Routes(self, [Batch(self, None, 0)])
 
+    @cached_property
+    def _zone_nodes(self) -> dict[str, frozenset[str]]:
+        return {zone.id: frozenset(zone.nodes) for zone in self.network.zones}
+
+    def stays_put(self, origin: str, destination: str) -> bool:
+        """Whether two places are the same nodes, so that the server gives their trips no route."""
+        return self._zone_nodes.get(origin, {origin}) == self._zone_nodes.get(destination, {destination})
+
     def pair(self, origin: str, destination: str, vehicle_class: str) -> Pair:
         return origin, destination, vehicle_class or next(iter(self.class_ids), "")
 

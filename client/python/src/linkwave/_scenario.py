@@ -243,7 +243,10 @@ class Scenario:
 
     @property
     def rates_vps(self) -> Floats:
-        """The departures as a read-only matrix: a row for each route, then one for each pair that has trips."""
+        """The departures as a read-only matrix: a row for each route, then one for each pair that has trips.
+
+        Trips from a place to itself get no route, and have no row.
+        """
         matrix = _rates.from_demand(self.demand, self._catalog())
         matrix.flags.writeable = False
         return matrix

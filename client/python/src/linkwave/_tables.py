@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -22,6 +23,8 @@ Zones: TypeAlias = Mapping[Any, Iterable[Hashable]] | Iterable[Hashable]
 Projection: TypeAlias = Callable[[Any, Any], tuple[Any, Any]]
 
 _DEGREES = "EPSG:4326"
+_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_POINT_TEXT = re.compile(rf"(?<=[(,])\s*({_NUMBER})\s+({_NUMBER})")
 _LINK_NAMES = {
     "link_id": ("link_id", "id", "link"),
     "from_node_id": ("from_node_id", "from_node", "u", "source", "from"),
@@ -114,7 +117,7 @@ def _settle(links: list[Row], nodes: list[Row], link_crs: Any, node_crs: Any, is
         tables.notes = _osm.translate(links, nodes)
     project = _projection(link_crs)
     for row in links:
-        if (line := row.get("geometry")) is not None and not isinstance(line, str):
+        if (line := row.get("geometry")) is not None:
             row["geometry"] = _line_text(line, project)
         if "capacity_vps" in row:
             row["capacity"] = 3600 * _number(row, "capacity_vps")
@@ -206,6 +209,8 @@ def _projection(crs: Any) -> Projection:
 
 def _line_text(line: Any, project: Projection) -> str:
     """Returns WKT. The importer's account tells of a geometry that is no line."""
+    if isinstance(line, str):  # as in a GraphML file
+        return _POINT_TEXT.sub(lambda point: "{!r} {!r}".format(*project(float(point[1]), float(point[2]))), line)
     if "LineString" not in getattr(line, "geom_type", "") or line.is_empty:
         return str(line)
     points = np.concatenate([np.array(part.coords) for part in getattr(line, "geoms", [line])])
