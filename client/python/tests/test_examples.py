@@ -52,10 +52,13 @@ def test_the_round_trip_benchmark_runs(tmp_path):
     assert re.search(r"ratio +\d", subprocess.check_output(command, text=True, timeout=120))
 
 
-def test_the_manual_runs(tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
-    printed = subprocess.check_output([sys.executable, "-c", "".join(blocks)], cwd=tmp_path, text=True, timeout=120)
-    assert printed.startswith("[[240. 420.]]")
+@pytest.mark.parametrize("page", ["python.md", "python-data.md", "python-loops.md"])
+def test_the_manual_runs_and_prints_what_its_comments_say(page, tmp_path):
+    code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL))
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True, timeout=120)
+    promised = re.findall(r"print\(.*\)  # (.*)", code)
+    assert promised
+    assert [line for line in printed.splitlines() if line in promised] == promised
 
 
 def test_the_readme_shows_the_route_choice_example():
