@@ -71,7 +71,7 @@ func splitScenario(s *pb.Scenario) ([]*pb.Scenario, error) {
 	}
 	n, d, c := s.GetNetwork(), s.GetDemand(), s.GetControls()
 	p := &scenarioParts{parts: []*pb.Scenario{{
-		Name: s.GetName(), Settings: s.GetSettings(),
+		Name: s.GetName(), Notes: s.GetNotes(), Settings: s.GetSettings(),
 		Network: &pb.Network{Coordinates: n.GetCoordinates()}, Demand: &pb.Demand{IntervalS: d.GetIntervalS()},
 	}}}
 	controls := func(s *pb.Scenario) *pb.Controls {
@@ -85,12 +85,15 @@ func splitScenario(s *pb.Scenario) ([]*pb.Scenario, error) {
 	addToParts(p, n.GetNodes(), func(s *pb.Scenario) *[]*pb.Node { return &s.Network.Nodes })
 	addToParts(p, n.GetZones(), func(s *pb.Scenario) *[]*pb.Zone { return &s.Network.Zones })
 	addToParts(p, n.GetBannedTurns(), func(s *pb.Scenario) *[]*pb.Turn { return &s.Network.BannedTurns })
+	addToParts(p, n.GetTurnPenalties(), func(s *pb.Scenario) *[]*pb.TurnPenalty { return &s.Network.TurnPenalties })
+	addToParts(p, n.GetTurnCapacities(), func(s *pb.Scenario) *[]*pb.TurnCapacity { return &s.Network.TurnCapacities })
 	addToParts(p, s.GetRoutes(), func(s *pb.Scenario) *[]*pb.Route { return &s.Routes })
 	addToParts(p, d.GetRoutes(), func(s *pb.Scenario) *[]*pb.RouteDemand { return &s.Demand.Routes })
 	addToParts(p, d.GetTrips(), func(s *pb.Scenario) *[]*pb.Trips { return &s.Demand.Trips })
 	addToParts(p, c.GetExitCapacities(), func(s *pb.Scenario) *[]*pb.LinkCapacity { return &controls(s).ExitCapacities })
 	addToParts(p, c.GetEntryCapacities(), func(s *pb.Scenario) *[]*pb.LinkCapacity { return &controls(s).EntryCapacities })
 	addToParts(p, c.GetSignals(), func(s *pb.Scenario) *[]*pb.Signal { return &controls(s).Signals })
+	addToParts(p, c.GetTolls(), func(s *pb.Scenario) *[]*pb.Toll { return &controls(s).Tolls })
 	if p.largest > 3*mebibyte {
 		return nil, faults.One("files", "one route or zone takes %s, which no response can hold", limits.FormatBytes(int64(p.largest)))
 	}

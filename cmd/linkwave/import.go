@@ -13,15 +13,17 @@ import (
 
 	"github.com/linkwave/linkwave/client"
 	"github.com/linkwave/linkwave/internal/files/scenariofile"
+	"github.com/linkwave/linkwave/internal/files/unpack"
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
 func importCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import FOLDER",
-		Short: "Turn a TNTP or GMNS folder into a scenario",
-		Long: `Turn a TNTP or GMNS folder into a scenario, and say what was assumed, repaired
-and left out. Without -o the scenario goes to standard output as JSON.
+		Short: "Turn a TNTP, GMNS or SUMO folder into a scenario",
+		Long: `Turn a TNTP, GMNS or SUMO folder into a scenario, and say what was assumed,
+repaired and left out. FOLDER may be an archive or a workbook. Without -o the
+scenario goes to standard output as JSON.
 
 Units come from the flags, then the files, then the evidence of coordinates and
 plausible speeds. A folder without trips gets seeded random ones.`,
@@ -35,7 +37,7 @@ plausible speeds. A folder without trips gets seeded random ones.`,
 	asJSON := cmd.Flags().Bool("json", false, "print the account as JSON, in place of the scenario")
 	importing, settings, connection := addImportFlags(cmd), addSettingsFlags(cmd), addConnectionFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() {
+		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() && !unpack.Packed(args[0]) {
 			return fmt.Errorf("%s is a file: give its folder, %s", args[0], filepath.Dir(args[0]))
 		}
 		if *output != "" {
@@ -82,13 +84,16 @@ func addImportFlags(cmd *cobra.Command) *importFlags {
 	flags.Var(enumFlag[linkwavev1.CapacityBasis]{&o.CapacityBasis}, "capacity-basis", "`BASIS` of its capacities: lane or link")
 	flags.Float64Var(&o.CapacityScale, "capacity-scale", 0, "`FACTOR` that makes its capacities vehicles an hour")
 	flags.Float64Var(&o.LaneJamDensityVpm, "lane-jam-density", 0, "jam `DENSITY` of one lane, in vehicles a metre")
-	flags.StringSliceVar(&o.Uses, "use", nil, "keep GMNS links that allow one of these `USES` (default cars)")
+	flags.StringSliceVar(&o.Uses, "use", nil, "keep GMNS links that allow one of these `USES` (default the demand's modes, or cars)")
 	flags.Var(enumFlag[linkwavev1.CentroidRule]{&o.Centroids}, "centroids", "`RULE` for routes through its zones' nodes: open or closed")
-	flags.Var((*seconds)(&o.PeriodS), "period", "`TIME` over which its trips depart (default 1h)")
+	flags.BoolVar(&o.KeepCrossings, "keep-crossings", false, "do not join the nodes of a crossing that is drawn as a ring of short links")
+	flags.Var((*seconds)(&o.PeriodS), "period", "`TIME` over which its trips depart (default the files' own, or 1h)")
 	flags.Float64SliceVar(&o.Profile, "profile", nil, "`WEIGHTS` of equal parts of the period, such as 1,2,1")
 	flags.Lookup("profile").DefValue = ""
+	flags.StringVar(&o.DepartureUnit, "departure-unit", "", "`UNIT` of departure times that are bare numbers: s, min, h, hhmm, or a slice such as 15min")
+	flags.Var((*seconds)(&o.DemandIntervalS), "demand-interval", "`TIME` that an interval of demand lasts (default the files' own slices)")
 	flags.Float64Var(&o.Scale, "scale", 0, "`FACTOR` on its trips (default 1)")
-	flags.StringVar(&o.StartTime, "start-time", "", "time of day at time 0, as `HH:MM`, for GMNS signal plans and link_tod")
+	flags.StringVar(&o.StartTime, "start-time", "", "time of day at time 0, as `HH:MM`, for departure times, signal plans and link_tod")
 	flags.StringVar(&o.Day, "day", "", "`DAY` at time 0: sunday to saturday, or holiday")
 	flags.StringVar(&o.NetworkFile, "network-file", "", "`NAME` of the file of links, if the folder has several")
 	flags.StringArrayVar(&o.DemandFiles, "demand-file", nil, "`NAME` of a file of trips or routes in the folder; repeat it to add them up")
@@ -100,10 +105,17 @@ func addImportFlags(cmd *cobra.Command) *importFlags {
 	return f
 }
 
+// isArchive is true of a file that holds a folder's files. One that is only
+// compressed may be a scenario.
+func isArchive(path string) bool {
+	name := strings.ToLower(path)
+	return unpack.Packed(name) && (!strings.HasSuffix(name, ".gz") || strings.HasSuffix(name, ".tar.gz"))
+}
+
 // open is openScenario for a command that has the flags.
 func (f *importFlags) open(cmd *cobra.Command, c *client.Client, path string) (*linkwavev1.Scenario, error) {
 	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
+	if err == nil && (info.IsDir() || isArchive(path)) {
 		scenario, _, err := f.importFolder(cmd, c, path)
 		return scenario, err
 	}
@@ -121,7 +133,7 @@ func (f *importFlags) open(cmd *cobra.Command, c *client.Client, path string) (*
 // importFolder imports a folder and prints the account to standard error.
 func (f *importFlags) importFolder(cmd *cobra.Command, c *client.Client, folder string) (*linkwavev1.Scenario, *linkwavev1.ImportAccount, error) {
 	// To the server, zero asks for the default.
-	for _, name := range []string{"scale", "capacity-scale", "period", "lane-jam-density", "generate-pairs"} {
+	for _, name := range []string{"scale", "capacity-scale", "period", "demand-interval", "lane-jam-density", "generate-pairs"} {
 		if f.flags != nil && f.flags.Changed(name) && f.flags.Lookup(name).Value.String() == "0" {
 			return nil, nil, errors.New("--" + name + " must be above zero")
 		}

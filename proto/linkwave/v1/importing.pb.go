@@ -252,7 +252,8 @@ func (NoteKind) EnumDescriptor() ([]byte, []int) {
 // Carries a folder's files.
 type ImportRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Their names tell what they hold. Files of no known kind are passed over.
+	// Their names tell what they hold. The account names those that were not read, so
+	// a file of no use may be sent without its data.
 	Files []*ImportFile `protobuf:"bytes,1,rep,name=files,proto3" json:"files,omitempty"`
 	// What the files leave open, or get wrong.
 	Options       *ImportOptions `protobuf:"bytes,2,opt,name=options,proto3" json:"options,omitempty"`
@@ -309,7 +310,7 @@ type ImportFile struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Such as `link.csv` or `Anaheim_net.tntp`. It is never opened as a path.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// The content, in any common encoding.
+	// The content, in any common encoding. Zip, tar, gzip and xlsx files are unpacked.
 	Data          []byte `protobuf:"bytes,2,opt,name=data,proto3" json:"data,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -377,16 +378,20 @@ type ImportOptions struct {
 	CapacityScale float64 `protobuf:"fixed64,6,opt,name=capacity_scale,json=capacityScale,proto3" json:"capacity_scale,omitempty"`
 	// The jam density of one lane, in place of the defaults by road type.
 	LaneJamDensityVpm float64 `protobuf:"fixed64,7,opt,name=lane_jam_density_vpm,json=laneJamDensityVpm,proto3" json:"lane_jam_density_vpm,omitempty"`
-	// GMNS links are kept if they allow one of these uses. Default: cars.
+	// GMNS links are kept if they allow one of these uses. Default: the demand's modes,
+	// or cars.
 	Uses []string `protobuf:"bytes,8,rep,name=uses,proto3" json:"uses,omitempty"`
-	// The time over which the trips depart. Default 3600 s.
+	// The time over which the trips depart. Default: the files' own, or 3600 s. Trips
+	// whose own departure times lie outside it are left out.
 	PeriodS float64 `protobuf:"fixed64,9,opt,name=period_s,json=periodS,proto3" json:"period_s,omitempty"`
 	// Relative departure rates in equal parts of the period, which become the
-	// demand's intervals. Default: flat, in intervals of about 900 s.
+	// demand's intervals. Default: flat, in intervals of about 900 s. It does not move
+	// trips whose rows give their departure times.
 	Profile []float64 `protobuf:"fixed64,10,rep,packed,name=profile,proto3" json:"profile,omitempty"`
 	// A factor on every volume. Default 1.
 	Scale float64 `protobuf:"fixed64,11,opt,name=scale,proto3" json:"scale,omitempty"`
-	// The time of day at time 0, as HH:MM, for GMNS time-of-day rows and signal plans.
+	// The time of day at time 0, as HH:MM, for departure times, time-of-day rows and
+	// signal plans.
 	StartTime string `protobuf:"bytes,12,opt,name=start_time,json=startTime,proto3" json:"start_time,omitempty"`
 	// The day at time 0: `sunday` to `saturday`, or `holiday`.
 	Day string `protobuf:"bytes,13,opt,name=day,proto3" json:"day,omitempty"`
@@ -405,7 +410,16 @@ type ImportOptions struct {
 	// `.` or `,`, for a file whose numbers leave it open.
 	DecimalMark string `protobuf:"bytes,19,opt,name=decimal_mark,json=decimalMark,proto3" json:"decimal_mark,omitempty"`
 	// Whether routes may pass through the nodes that stand for zones.
-	Centroids     CentroidRule `protobuf:"varint,20,opt,name=centroids,proto3,enum=linkwave.v1.CentroidRule" json:"centroids,omitempty"`
+	Centroids CentroidRule `protobuf:"varint,20,opt,name=centroids,proto3,enum=linkwave.v1.CentroidRule" json:"centroids,omitempty"`
+	// The unit of departure times that are bare numbers: s, min, h, a multiple such as
+	// `15min` for numbered slices, or `hhmm` for times such as 730.
+	DepartureUnit string `protobuf:"bytes,21,opt,name=departure_unit,json=departureUnit,proto3" json:"departure_unit,omitempty"`
+	// The length of the demand's intervals, where the files give departure times.
+	// Default: the files' own slices, or 60 s for single vehicles.
+	DemandIntervalS float64 `protobuf:"fixed64,22,opt,name=demand_interval_s,json=demandIntervalS,proto3" json:"demand_interval_s,omitempty"`
+	// Keep a crossing that is drawn as a ring of short links as it is. By default its
+	// nodes are joined, as such a ring locks for good once it has filled.
+	KeepCrossings bool `protobuf:"varint,23,opt,name=keep_crossings,json=keepCrossings,proto3" json:"keep_crossings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -580,6 +594,27 @@ func (x *ImportOptions) GetCentroids() CentroidRule {
 	return CentroidRule_CENTROID_RULE_UNSPECIFIED
 }
 
+func (x *ImportOptions) GetDepartureUnit() string {
+	if x != nil {
+		return x.DepartureUnit
+	}
+	return ""
+}
+
+func (x *ImportOptions) GetDemandIntervalS() float64 {
+	if x != nil {
+		return x.DemandIntervalS
+	}
+	return 0
+}
+
+func (x *ImportOptions) GetKeepCrossings() bool {
+	if x != nil {
+		return x.KeepCrossings
+	}
+	return false
+}
+
 // A part of an import's result.
 type ImportResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -671,7 +706,7 @@ func (*ImportResponse_Scenario) isImportResponse_Part() {}
 // What an import read, assumed, repaired and left out.
 type ImportAccount struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// `TNTP` or `GMNS`.
+	// `TNTP`, `GMNS` or `SUMO`.
 	Format string `protobuf:"bytes,1,opt,name=format,proto3" json:"format,omitempty"`
 	// The names of the files that were read.
 	Files []string `protobuf:"bytes,2,rep,name=files,proto3" json:"files,omitempty"`
@@ -687,9 +722,11 @@ type ImportAccount struct {
 	RouteCount uint32 `protobuf:"varint,7,opt,name=route_count,json=routeCount,proto3" json:"route_count,omitempty"`
 	// The entries of `Demand.trips`.
 	PairCount uint32 `protobuf:"varint,8,opt,name=pair_count,json=pairCount,proto3" json:"pair_count,omitempty"`
-	// The scenario's departures. With the `volume_veh` of the notes, they add up to
-	// the volume read times the scale.
-	DemandVeh     float64 `protobuf:"fixed64,9,opt,name=demand_veh,json=demandVeh,proto3" json:"demand_veh,omitempty"`
+	// The scenario's departures.
+	DemandVeh float64 `protobuf:"fixed64,9,opt,name=demand_veh,json=demandVeh,proto3" json:"demand_veh,omitempty"`
+	// The trips that the files hold, scaled. Every import checks that they equal
+	// `demand_veh` plus the `volume_veh` of the notes. Zero for random demand.
+	ReadVeh       float64 `protobuf:"fixed64,10,opt,name=read_veh,json=readVeh,proto3" json:"read_veh,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -787,10 +824,17 @@ func (x *ImportAccount) GetDemandVeh() float64 {
 	return 0
 }
 
+func (x *ImportAccount) GetReadVeh() float64 {
+	if x != nil {
+		return x.ReadVeh
+	}
+	return 0
+}
+
 // The unit in which a column was read.
 type ImportUnit struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// `length`, `speed` or `time`.
+	// `length`, `speed`, `time` or `departure`.
 	Quantity string `protobuf:"bytes,1,opt,name=quantity,proto3" json:"quantity,omitempty"`
 	// As the option would spell it.
 	Unit string `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
@@ -962,7 +1006,7 @@ const file_linkwave_v1_importing_proto_rawDesc = "" +
 	"\n" +
 	"ImportFile\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04data\x18\x02 \x01(\fR\x04data\"\xa4\x05\n" +
+	"\x04data\x18\x02 \x01(\fR\x04data\"\x9e\x06\n" +
 	"\rImportOptions\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1f\n" +
 	"\vlength_unit\x18\x02 \x01(\tR\n" +
@@ -987,11 +1031,14 @@ const file_linkwave_v1_importing_proto_rawDesc = "" +
 	"\x04seed\x18\x11 \x01(\x04R\x04seed\x12\x1a\n" +
 	"\bencoding\x18\x12 \x01(\tR\bencoding\x12!\n" +
 	"\fdecimal_mark\x18\x13 \x01(\tR\vdecimalMark\x127\n" +
-	"\tcentroids\x18\x14 \x01(\x0e2\x19.linkwave.v1.CentroidRuleR\tcentroids\"\x85\x01\n" +
+	"\tcentroids\x18\x14 \x01(\x0e2\x19.linkwave.v1.CentroidRuleR\tcentroids\x12%\n" +
+	"\x0edeparture_unit\x18\x15 \x01(\tR\rdepartureUnit\x12*\n" +
+	"\x11demand_interval_s\x18\x16 \x01(\x01R\x0fdemandIntervalS\x12%\n" +
+	"\x0ekeep_crossings\x18\x17 \x01(\bR\rkeepCrossings\"\x85\x01\n" +
 	"\x0eImportResponse\x126\n" +
 	"\aaccount\x18\x01 \x01(\v2\x1a.linkwave.v1.ImportAccountH\x00R\aaccount\x123\n" +
 	"\bscenario\x18\x02 \x01(\v2\x15.linkwave.v1.ScenarioH\x00R\bscenarioB\x06\n" +
-	"\x04part\"\xb8\x02\n" +
+	"\x04part\"\xd3\x02\n" +
 	"\rImportAccount\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\tR\x06format\x12\x14\n" +
 	"\x05files\x18\x02 \x03(\tR\x05files\x12-\n" +
@@ -1006,7 +1053,9 @@ const file_linkwave_v1_importing_proto_rawDesc = "" +
 	"\n" +
 	"pair_count\x18\b \x01(\rR\tpairCount\x12\x1d\n" +
 	"\n" +
-	"demand_veh\x18\t \x01(\x01R\tdemandVeh\"\xa0\x01\n" +
+	"demand_veh\x18\t \x01(\x01R\tdemandVeh\x12\x19\n" +
+	"\bread_veh\x18\n" +
+	" \x01(\x01R\areadVeh\"\xa0\x01\n" +
 	"\n" +
 	"ImportUnit\x12\x1a\n" +
 	"\bquantity\x18\x01 \x01(\tR\bquantity\x12\x12\n" +

@@ -28,8 +28,8 @@ const (
 //
 // Turns networks in other formats into scenarios. It fails as LoadingService does.
 type ImportServiceClient interface {
-	// Reads the files of one TNTP or GMNS folder. It streams the account, then the
-	// scenario in parts. INVALID_ARGUMENT names the file, line and cause. Messages
+	// Reads the files of one TNTP, GMNS or SUMO folder. It streams the account, then
+	// the scenario in parts. INVALID_ARGUMENT names the file, line and cause. Messages
 	// name options as `linkwave import` spells them: --length-unit is `length_unit`.
 	Import(ctx context.Context, in *ImportRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ImportResponse], error)
 }
@@ -67,8 +67,8 @@ type ImportService_ImportClient = grpc.ServerStreamingClient[ImportResponse]
 //
 // Turns networks in other formats into scenarios. It fails as LoadingService does.
 type ImportServiceServer interface {
-	// Reads the files of one TNTP or GMNS folder. It streams the account, then the
-	// scenario in parts. INVALID_ARGUMENT names the file, line and cause. Messages
+	// Reads the files of one TNTP, GMNS or SUMO folder. It streams the account, then
+	// the scenario in parts. INVALID_ARGUMENT names the file, line and cause. Messages
 	// name options as `linkwave import` spells them: --length-unit is `length_unit`.
 	Import(*ImportRequest, grpc.ServerStreamingServer[ImportResponse]) error
 	mustEmbedUnimplementedImportServiceServer()

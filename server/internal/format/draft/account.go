@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
+// The kinds of note.
 const (
 	Assumed  = pb.NoteKind_NOTE_KIND_ASSUMED
 	Repaired = pb.NoteKind_NOTE_KIND_REPAIRED
@@ -47,10 +49,12 @@ func (w Where) String() string {
 	return fmt.Sprintf("%s line %d", w.File, w.Line)
 }
 
+// Errorf returns a fault at this place.
 func (w Where) Errorf(format string, args ...any) error {
 	return &table.Error{File: w.File, Line: w.Line, Problem: fmt.Sprintf(format, args...)}
 }
 
+// Note tells the user one thing.
 func (a *account) Note(kind pb.NoteKind, topic, format string, args ...any) {
 	a.notes = append(a.notes, &pb.ImportNote{Kind: kind, Topic: topic, Text: fmt.Sprintf(format, args...)})
 }
@@ -70,11 +74,7 @@ func (a *account) Count(kind pb.NoteKind, topic, what string, at Where) *pb.Impo
 	return t.note
 }
 
-// DropTrips accounts for a volume, as the file gives it, that is not in the scenario.
-func (d *Draft) DropTrips(topic, what string, at Where, volume float64) {
-	d.Count(LeftOut, topic, what, at).VolumeVeh += volume * d.Options.TripFactor
-}
-
+// closeAccount also gives the scenario its notes.
 func (d *Draft) closeAccount(scenario *pb.Scenario) *pb.ImportAccount {
 	out := &pb.ImportAccount{
 		Format:     d.Format,
@@ -84,31 +84,27 @@ func (d *Draft) closeAccount(scenario *pb.Scenario) *pb.ImportAccount {
 		RouteCount: uint32(len(scenario.GetRoutes())),
 		PairCount:  uint32(len(scenario.GetDemand().GetTrips())),
 		DemandVeh:  d.volume() * d.Options.TripFactor,
+		ReadVeh:    d.ledger.read * d.Options.TripFactor,
+		Files:      d.Folder.Filter(func(f *File) bool { return f.Read }).labels(),
 	}
-	var unread []string
-	for _, f := range d.Folder {
-		if f.Read {
-			out.Files = append(out.Files, f.Name)
-		} else {
-			unread = append(unread, f.Name)
-		}
-	}
-	if len(unread) > 0 {
-		d.Note(LeftOut, "unread_files", "files that were not read: %s", list(unread))
-	}
+	d.noteUnreadFiles()
 	for _, t := range d.tallies {
 		t.note.Text += ": " + Figure(float64(t.note.Count))
 		if t.note.VolumeVeh > 0 {
 			t.note.Text += ", with " + Figure(t.note.VolumeVeh) + " trips"
 		}
+	}
+	d.warnOfLoss()
+	for _, note := range d.notes {
+		note.Text = printable(note.Text)
+	}
+	scenario.Notes = d.scenarioNotes()
+	for _, t := range d.tallies {
 		if t.note.Count == 1 {
 			t.note.Text += fmt.Sprintf(" (%s)", t.first)
 		} else {
 			t.note.Text += fmt.Sprintf(" (first: %s)", t.first)
 		}
-	}
-	for _, note := range d.notes {
-		note.Text = printable(note.Text)
 	}
 	slices.SortStableFunc(d.notes, func(a, b *pb.ImportNote) int { return cmp.Compare(a.Kind, b.Kind) })
 	out.Notes = d.notes
@@ -127,13 +123,48 @@ func Figure(value float64) string {
 	return text
 }
 
-func list(items []string) string {
-	const most = 8
+// List joins at most so many items, and counts the rest.
+func List(items []string, most int) string {
 	if len(items) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
 	}
 	return strings.Join(items, ", ")
 }
+
+// scenarioNotes are the account as sentences, which stay with the scenario. They leave
+// out how the files were saved, so that every form of them gives the same scenario.
+func (d *Draft) scenarioNotes() []string {
+	first := "Imported from " + d.Format
+	if d.Options.TripFactor != 1 {
+		first += fmt.Sprintf(" with every volume scaled by %g", d.Options.TripFactor)
+	}
+	notes := []string{first + "."}
+	for _, u := range d.units {
+		notes = append(notes, fmt.Sprintf("The unit of %s is %s: %s.", u.GetQuantity(), u.GetUnit(), u.GetReason()))
+	}
+	const mostNotes, longest = 100, 1000
+	lead := map[pb.NoteKind]string{Warning: "Warning", LeftOut: "Left out", Repaired: "Repaired", Assumed: "Assumed"}
+	for _, kind := range []pb.NoteKind{Warning, LeftOut, Repaired, Assumed} {
+		for _, note := range d.notes {
+			if note.GetKind() == kind && !namesOnly[note.GetTopic()] && len(notes) < mostNotes {
+				notes = append(notes, fmt.Sprintf("%s: %.*s.", lead[kind], longest, note.GetText()))
+			}
+		}
+	}
+	var names []string
+	for _, f := range d.Folder {
+		if f.Read {
+			names = append(names, f.Name, strings.ToLower(f.Name))
+		}
+	}
+	lower := strings.NewReplacer(names...)
+	for i := range notes {
+		notes[i] = lineNumber.ReplaceAllString(lower.Replace(notes[i]), "")
+	}
+	return notes
+}
+
+var lineNumber = regexp.MustCompile(` line \d+`)
 
 // printable keeps a user's text from steering a terminal.
 func printable(text string) string {

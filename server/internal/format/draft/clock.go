@@ -9,9 +9,10 @@ import (
 	"strings"
 )
 
-// In the order of GMNS's time_day.
+// DayNames are in the order of GMNS's time_day.
 var DayNames = []string{"sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"}
 
+// Indices of DayNames.
 const (
 	Monday  = 1
 	holiday = 7
@@ -97,4 +98,39 @@ func ParseTimeDay(text string) (w Window, irregular, ok bool) {
 	w.Start, startOK = ParseTimeOfDay(parts[1])
 	w.End, endOK = ParseTimeOfDay(parts[2])
 	return w, len(parts[0]) != len(w.Days), startOK && endOK
+}
+
+// GivenStart returns the time of day at time 0 that the options or the files state, or NaN.
+func (d *Draft) GivenStart() float64 {
+	if time, ok := ParseTimeOfDay(d.Options.StartTime); ok {
+		return time
+	}
+	return d.StatedStart
+}
+
+// SetClock settles time 0 and the period, once all trips have been added. It takes the
+// options, then the departure times, then the stated start, and then a Monday at
+// 07:00. If none of the windows applies then, what was left open moves to the first.
+func (d *Draft) SetClock(windows []Window) {
+	if d.clockSet {
+		return
+	}
+	d.clockSet = true
+	given := d.GivenStart()
+	if d.ledger.timed {
+		given = d.coverDepartures()
+	}
+	d.Start = Clock{Monday, Or(given, 7*Hour)}
+	if d.Options.Day != "" {
+		d.Start.Day = ParseDay(d.Options.Day)
+	}
+	if len(windows) > 0 && !slices.ContainsFunc(windows, func(w Window) bool { return w.Spans(d.Start, d.Options.Period) != nil }) {
+		d.Start.Time = Or(given, windows[0].Start)
+		if d.Options.Day == "" && !windows[0].Days[Monday] {
+			d.Start.Day = max(0, slices.Index(windows[0].Days[:], true))
+		}
+	}
+	if len(windows) > 0 || Known(given) {
+		d.Note(Assumed, "clock", "time 0 is %s; --start-time and --day set it", d.Start)
+	}
 }

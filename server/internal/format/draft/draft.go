@@ -7,7 +7,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/linkwave/linkwave/internal/files/table"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -28,12 +30,15 @@ const (
 	BytesPerPoint = 100 // of a shape, or a step of a route
 )
 
+// A Draft is a scenario in the making. A reader adds nodes and links, calls
+// [Draft.CompleteAll], and then adds turns, places and trips.
 type Draft struct {
 	account
 	ctx     context.Context
 	Budget  Budget
-	Options options
+	Options Options
 	Folder  Folder
+	aside   Folder // files of archives that belong to other networks
 
 	Name        string
 	NetworkFile string
@@ -42,44 +47,65 @@ type Draft struct {
 	Links       []*Link
 	LinkIDs     Names
 	Coordinates pb.Coordinates
-	Start       Clock
+	// Prices holds the value of time and the cost of distance, where the files give them.
+	Prices pb.Settings
+
+	// StatedStart is the time of day at which the files' period begins, or NaN.
+	StatedStart float64
+	// Start is the clock at time 0, once [Draft.SetClock] has set it.
+	Start    Clock
+	clockSet bool
 
 	Places     []Place
-	PlaceIndex map[string]int
+	nodePlaces map[string]int
+	zonePlaces map[string]int
+	placeIDs   Names
 	Classes    []*pb.VehicleClass
-	Pairs      []Pair
-	PairIndex  map[PairKey]int
-	Routes     []Route
+
+	// HasDemand says that the files are meant to hold trips, so none are made up.
+	HasDemand  bool
+	pairs      []pair
+	pairIndex  map[PairKey]int
+	routes     []*route
+	routeIndex map[routeKey]*route
+	ledger     ledger
 }
 
-// New checks a request's options and the names of its files.
+// New checks a request's options, and unpacks its files.
 func New(ctx context.Context, request *pb.ImportRequest, budget Budget) (*Draft, error) {
 	d := &Draft{
-		ctx: ctx, Budget: budget,
-		NodeIndex: map[string]int{}, LinkIDs: Names{}, PlaceIndex: map[string]int{}, PairIndex: map[PairKey]int{},
+		ctx: ctx, Budget: budget, NodeIndex: map[string]int{}, LinkIDs: Names{}, StatedStart: math.NaN(),
+		nodePlaces: map[string]int{}, zonePlaces: map[string]int{}, pairIndex: map[PairKey]int{}, routeIndex: map[routeKey]*route{},
 	}
 	var err error
 	if d.Options, err = checkOptions(request.GetOptions()); err != nil {
 		return nil, err
 	}
-	d.Folder, err = newFolder(request.GetFiles())
+	d.Folder, err = newFolder(request.GetFiles(), budget)
 	return d, err
 }
 
-// Finish settles the demand of a draft that a reader has filled in, and returns its scenario.
+// Finish returns the scenario of a draft that a reader has filled in.
 func (d *Draft) Finish() (*pb.Scenario, *pb.ImportAccount, error) {
-	g, err := d.newGraph()
+	d.SetClock(nil)
+	d.joinCrossings()
+	if err := d.makeLaneGroups(); err != nil {
+		return nil, nil, err
+	}
+	d.settleRoutes()
+	network, err := d.network()
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := d.settleDemand(g); err != nil {
+	if err := d.settleDemand(network); err != nil {
 		return nil, nil, err
 	}
-	scenario, err := d.scenario(g)
+	scenario, err := d.scenario(network)
 	if err != nil {
 		return nil, nil, err
 	}
-	return scenario, d.closeAccount(scenario), nil
+	account := d.closeAccount(scenario)
+	return scenario, account, d.checkLedger(scenario, account)
 }
 
 // Status turns a fault in a file into an INVALID_ARGUMENT status that names the file.
@@ -88,9 +114,10 @@ func (d *Draft) Status(err error) error {
 	if !ok {
 		return err
 	}
-	field := "files"
+	field, text := "files", fault.Error()
 	if i := slices.IndexFunc(d.Folder, func(f *File) bool { return f.Name == fault.File }); i >= 0 {
 		field = fmt.Sprintf("files[%d]", d.Folder[i].index)
+		text = d.Folder[i].label() + strings.TrimPrefix(text, fault.File)
 	}
-	return faults.One(field, "%s", printable(fault.Error()))
+	return faults.One(field, "%s", printable(text))
 }

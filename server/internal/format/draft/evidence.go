@@ -42,7 +42,8 @@ func (d *Draft) Survey(crsInMetres bool) survey {
 	if could, farFromOrigin := d.couldBeDegrees(); could {
 		globe := ratios(true)
 		u, fits := Lengths.Near(globe.Median(), leastDetour, mostDetour)
-		if fits = fits && globe.Within(1.35); fits {
+		fits = fits && globe.Within(1.35)
+		if fits {
 			s.Length = Shown(u, "lengths match the distances between longitudes and latitudes")
 		}
 		if fits || len(globe) == 0 || farFromOrigin && !d.fromPlanarRatio(s).Made() {
@@ -178,17 +179,17 @@ func (d *Draft) SettleLength(file Claim, s survey, guess Claim) Unit {
 // SpeedByValues recognises a unit by the speeds that are usual in it.
 func SpeedByValues(s Sample) Claim {
 	roundIn := func(factor float64) float64 {
-		return s.share(func(v float64) bool { return v != math.Round(v) && math.Abs(math.Remainder(v*factor, 5)) < 0.05 })
+		return s.Share(func(v float64) bool { return v != math.Round(v) && math.Abs(math.Remainder(v*factor, 5)) < 0.05 })
 	}
 	switch {
 	case len(s) == 0:
 	case s.Median() > 500 && PlausibleSpeeds(s, feetAMinute.SI):
 		return Shown(feetAMinute, "the median speed is %s", Figure(s.Median()))
-	case s.At(0.95) > 90:
+	case s.At(0.95) > 90 && s.At(0.95) <= 160:
 		return Shown(KMH, "speeds reach %s", Figure(s.At(0.95)))
 	case s.At(1) < 42 && roundIn(1/KMH.SI) > 0.5:
 		return Shown(metresASecond, "speeds are round numbers of km/h, converted")
-	case roundIn(KMH.SI/mph.SI) > 0.2:
+	case roundIn(KMH.SI/MPH.SI) > 0.2:
 		return Shown(KMH, "speeds are round numbers of mph, converted")
 	}
 	return Claim{}
@@ -198,15 +199,17 @@ func SpeedByValues(s Sample) Claim {
 func (d *Draft) SettleSpeed(file, evidence Claim, length Unit) Unit {
 	raw := d.Sample(func(l *Link) float64 { return l.Speed })
 	guess := Guessed(KMH, "it goes with lengths in %s", length.Name)
-	signposted := raw.share(func(v float64) bool { return math.Mod(v, 10) == 5 })
+	signposted := raw.Share(func(v float64) bool { return math.Mod(v, 10) == 5 })
 	if length.Imperial() {
-		guess.Unit = mph
+		guess.Unit = MPH
 	} else if len(raw) >= ManyLinks && raw.At(0.95) <= 80 && signposted > 0.5 {
-		guess = Guessed(mph, "most speeds end in 5, as limits in mph do")
+		guess = Guessed(MPH, "most speeds end in 5, as limits in mph do")
 	}
 	c := Dispute{Option: d.Options.Speed, File: file, Evidence: cmp.Or(evidence, SpeedByValues(raw), guess)}
 	claimed := cmp.Or(c.Option, file.Unit)
-	impossible := raw.Median()*claimed.SI > 180*KMH.SI || raw.Median()*claimed.SI < 2*KMH.SI
+	// Connectors that nothing marks may be most of a small network, so nearly all speeds must be wrong.
+	impossible := raw.At(0.1)*claimed.SI > 180*KMH.SI || raw.At(0.9)*claimed.SI < 2*KMH.SI ||
+		len(raw) >= ManyLinks && raw.At(0.25)*claimed.SI > 180*KMH.SI
 	c.Overrules = claimed.SI > 0 && impossible && PlausibleSpeeds(raw, c.Evidence.SI)
 	if c.Overrules {
 		c.Evidence = Shown(c.Evidence.Unit, "the median speed would be %s km/h", Figure(raw.Median()*claimed.SI/KMH.SI))

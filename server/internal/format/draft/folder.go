@@ -3,19 +3,20 @@ package draft
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
-	"math"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
-	"github.com/linkwave/linkwave/internal/files/table"
-	"github.com/linkwave/linkwave/internal/files/textfile"
+	"github.com/linkwave/linkwave/internal/files/unpack"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/faults"
 )
 
+// Limits on a request.
 const (
 	MostFiles = 1000
 	longestID = 255 // bytes, also of a file's name
@@ -24,72 +25,211 @@ const (
 // A Folder is the request's files, in the order of their names.
 type Folder []*File
 
+// A File is one of the request's, or what an archive or a workbook among them held.
 type File struct {
-	index           int // in the request
 	Name            string
 	Stem, Extension string // in lower case; the stem's words are joined by "_"
 	Data            []byte
+	Err             error // why it cannot be opened
 	Read            bool
+
+	broken bool   // a warning says so
+	index  int    // in the request
+	member int    // in its archive or workbook
+	holder string // the name of that, or empty
+	dir    string // its archive and folder there; empty for all other files
 }
 
-func newFolder(files []*pb.ImportFile) (Folder, error) {
+// Tables in these formats cannot be read, which is worth saying where one is needed.
+var foreignExtensions = strings.Fields(".xls .xlsb .ods .omx .h5 .hdf5 .parquet .feather .dbf .mtx .mat .aem .bin .npy .npz .sqlite .7z .rar .xz .bz2 .zst")
+
+func newFolder(files []*pb.ImportFile, budget Budget) (Folder, error) {
 	if len(files) > MostFiles {
 		return nil, faults.One("files", "holds %d files, but may hold %d", len(files), MostFiles)
 	}
 	var found Folder
+	unpacker, seen := unpack.Unpacker{Reserve: budget.Reserve}, map[string]bool{}
 	for i, given := range files {
 		name, field := baseName(given.GetName()), fmt.Sprintf("files[%d].name", i)
 		if given.GetName() == "" || len(name) > longestID {
 			return nil, faults.One(field, "must have 1 to %d bytes", longestID)
 		}
-		if found.Named(name) != nil {
+		if seen[strings.ToLower(name)] {
 			return nil, faults.One(field, "two files are named %s: send one folder's files", faults.Quote(name))
 		}
-		extension := strings.ToLower(path.Ext(name))
-		stem := strings.Join(words(strings.TrimSuffix(strings.ToLower(name), extension)), "_")
-		found = append(found, &File{index: i, Name: name, Stem: stem, Extension: extension, Data: given.GetData()})
+		seen[strings.ToLower(name)] = true
+		members, err := unpacker.Open(name, given.GetData())
+		if errors.Is(err, unpack.ErrTooLarge) {
+			return nil, faults.One(fmt.Sprintf("files[%d]", i), "%s", printable(err.Error()))
+		} else if err != nil {
+			return nil, err
+		}
+		if len(members) == 0 {
+			members = []unpack.File{{Name: name, Err: errors.New("it holds no data")}}
+		}
+		for j, member := range members {
+			f := newFile(member, name)
+			f.index, f.member = i, j
+			found = append(found, f)
+		}
 	}
-	slices.SortFunc(found, func(a, b *File) int { return cmp.Or(cmp.Compare(a.Stem, b.Stem), cmp.Compare(a.Name, b.Name)) })
+	slices.SortStableFunc(found, func(a, b *File) int { return cmp.Or(cmp.Compare(a.Stem, b.Stem), cmp.Compare(a.Name, b.Name)) })
 	return found, nil
+}
+
+var archiveName = regexp.MustCompile(`(?i)\.(zip|tar|tgz|tar\.gz)$`)
+
+func newFile(member unpack.File, given string) *File {
+	f := &File{Name: Clip(baseName(member.Name)), Data: member.Data, Err: member.Err}
+	f.Extension = strings.ToLower(path.Ext(f.Name))
+	f.Stem = stemOf(f.Name)
+	if member.From != "" {
+		f.holder = given
+		if archiveName.MatchString(given) {
+			f.dir = Clip(path.Join(given, printable(path.Dir(strings.ReplaceAll(member.Name, `\`, "/")))))
+		}
+	}
+	if f.Err == nil && slices.Contains(foreignExtensions, f.Extension) {
+		f.Err = fmt.Errorf("%s files cannot be read: unpack it, or save its table as CSV", f.Extension)
+	}
+	if f.Err == nil && unpack.Packed(f.Name) {
+		f.Err = fmt.Errorf("it is empty, or no %s file", f.Extension)
+	}
+	return f
+}
+
+func stemOf(name string) string {
+	return strings.Join(Words(strings.TrimSuffix(name, path.Ext(name))), "_")
+}
+
+// label names a file so that the user can find it.
+func (f *File) label() string {
+	switch {
+	case f.dir != "":
+		return f.dir + "/" + f.Name
+	case f.holder != "":
+		return f.holder + "/" + f.Name
+	}
+	return f.Name
+}
+
+// Nearest returns the files that lie least deep: plain files come before the sheets
+// of workbooks, and those before the members of archives.
+func (d Folder) Nearest() Folder {
+	if len(d) == 0 {
+		return nil
+	}
+	least := slices.MinFunc(d, func(a, b *File) int { return cmp.Compare(a.depth(), b.depth()) }).depth()
+	return d.Filter(func(f *File) bool { return f.depth() == least })
+}
+
+func (f *File) depth() int {
+	switch {
+	case f.Err != nil:
+		return 3
+	case f.dir != "":
+		return 2
+	case f.holder != "":
+		return 1
+	}
+	return 0
+}
+
+// Focus takes one of the networks, and sets aside the archives' folders that hold the
+// others. Of files with one name, it keeps the one beside the network.
+func (d *Draft) Focus(network *File, all Folder) {
+	d.NetworkFile = network.Name
+	foreign := map[string]bool{}
+	for _, f := range all {
+		foreign[f.dir] = f.dir != network.dir && f.dir != ""
+	}
+	rank := func(f *File) int {
+		switch {
+		case f == network:
+			return -5
+		case f.dir == network.dir:
+			return f.depth() - 4
+		}
+		return f.depth()
+	}
+	best := map[string]*File{}
+	for _, f := range d.Folder {
+		key := strings.ToLower(f.Name)
+		if !foreign[f.dir] && (best[key] == nil || rank(f) < rank(best[key])) {
+			best[key] = f
+		}
+	}
+	kept := func(f *File) bool { return best[strings.ToLower(f.Name)] == f }
+	d.Folder, d.aside = d.Folder.Filter(kept), d.Folder.Filter(func(f *File) bool { return !kept(f) })
 }
 
 func baseName(name string) string { return printable(path.Base(strings.ReplaceAll(name, `\`, "/"))) }
 
-// words splits text in lower case at all but letters and digits.
-func words(text string) []string {
+// Words splits text in lower case at all but letters and digits.
+func Words(text string) []string {
 	return strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
+// IsTable goes by the file's name, so it is true of a workbook that cannot be opened.
 func (f *File) IsTable() bool {
-	return f.Extension == ".csv" || f.Extension == ".tsv" || f.Extension == ".txt"
+	return slices.Contains([]string{".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}, f.Extension)
 }
 
+// IsEmpty is true of a file that holds white space at most.
+func (f *File) IsEmpty() bool { return f.Err == nil && len(bytes.Trim(f.Data, "\ufeff \t\r\n")) == 0 }
+
+var resultName = regexp.MustCompile(`performance|trajector|accessibility|summary|(^|_)(log|skims?)(_|$)`)
+
+// IsResult is true of a file that another program wrote about its run.
+func (f *File) IsResult() bool { return resultName.MatchString(f.Stem) }
+
+// IsTNTP goes by the file's name.
 func (f *File) IsTNTP() bool {
 	return f.Extension == ".tntp" ||
 		(f.Extension == ".txt" || f.Extension == ".dat") && f.HasWord("net", "network", "trips", "node", "nodes")
 }
 
+// HasWord is true if the stem has one of the words.
 func (f *File) HasWord(wanted ...string) bool {
-	return slices.ContainsFunc(words(f.Stem), func(word string) bool { return slices.Contains(wanted, word) })
+	return slices.ContainsFunc(Words(f.Stem), func(word string) bool { return slices.Contains(wanted, word) })
 }
 
-func (d Folder) Named(name string) *File {
+// Called returns the files of a name, which may have its folder in an archive before
+// it. Failing those, it returns what an archive or workbook of that name holds.
+func (d Folder) Called(name string) Folder {
+	wanted := "/" + strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "./"))
 	name = baseName(name)
-	return First(d.Filter(func(f *File) bool { return strings.EqualFold(f.Name, name) }))
+	for _, matches := range []func(*File) bool{
+		func(f *File) bool { return strings.HasSuffix("/"+strings.ToLower(f.label()), wanted) },
+		func(f *File) bool { return strings.EqualFold(f.Name, name) },
+		func(f *File) bool { return strings.EqualFold(f.holder, name) },
+	} {
+		if found := d.Filter(matches); len(found) > 0 {
+			return found.Nearest()
+		}
+	}
+	return nil
 }
 
+// Named returns the first file that is so called, or nil.
+func (d Folder) Named(name string) *File { return First(d.Called(name)) }
+
+// Filter returns the files to keep.
 func (d Folder) Filter(keep func(*File) bool) Folder {
 	return slices.DeleteFunc(slices.Clone(d), func(f *File) bool { return !keep(f) })
 }
 
-func (d Folder) Names() string {
-	var all []string
+// Names lists the first few files, for a message.
+func (d Folder) Names() string { return cmp.Or(List(d.labels(), 8), "none") }
+
+func (d Folder) labels() (all []string) {
 	for _, f := range d {
-		all = append(all, f.Name)
+		all = append(all, f.label())
 	}
-	return cmp.Or(list(all), "none")
+	return all
 }
 
+// First returns nil for no files.
 func First(d Folder) *File {
 	if len(d) == 0 {
 		return nil
@@ -97,16 +237,22 @@ func First(d Folder) *File {
 	return d[0]
 }
 
-// Tables returns the tables with the first of the names that any has, in the
-// singular or plural. Failing that it allows a prefix, as in GMNS_link.csv.
+// Tables returns the tables with the first of the names that any has, in the singular
+// or plural. Failing that it allows a prefix, as in GMNS_link.csv, and then takes the
+// first sheet of a workbook of that name.
 func (d Folder) Tables(stems ...string) Folder {
-	for _, prefixed := range []bool{false, true} {
+	singular := func(stem string) string { return strings.TrimSuffix(stem, "s") }
+	for _, matches := range []func(f *File, wanted string) bool{
+		func(f *File, wanted string) bool { return singular(f.Stem) == wanted },
+		func(f *File, wanted string) bool {
+			return strings.HasSuffix(singular(f.Stem), "_"+wanted) && !f.HasWord("segment", "model", "internal", "output", "super")
+		},
+		func(f *File, wanted string) bool {
+			return f.dir == "" && f.member == 0 && singular(stemOf(f.holder)) == wanted
+		},
+	} {
 		for _, stem := range stems {
-			found := d.Filter(func(f *File) bool {
-				own, wanted := strings.TrimSuffix(f.Stem, "s"), strings.TrimSuffix(stem, "s")
-				return f.IsTable() && (own == wanted || prefixed && strings.HasSuffix(own, "_"+wanted) && !f.HasWord("segment"))
-			})
-			if len(found) > 0 {
+			if found := d.Filter(func(f *File) bool { return f.IsTable() && matches(f, singular(stem)) }); len(found) > 0 {
 				return found
 			}
 		}
@@ -118,14 +264,14 @@ func (d Folder) Tables(stems ...string) Folder {
 func (d *Draft) DemandFiles() (Folder, error) {
 	var chosen Folder
 	for i, name := range d.Options.DemandFiles {
-		f, field := d.Folder.Named(name), fmt.Sprintf("options.demand_files[%d]", i)
-		if f == nil {
+		found, field := d.Folder.Called(name), fmt.Sprintf("options.demand_files[%d]", i)
+		if found == nil {
 			return nil, faults.One(field, "no file is named %s; the files are %s", faults.Quote(name), d.Folder.Names())
 		}
-		if slices.Contains(chosen, f) {
+		if slices.Contains(chosen, found[0]) {
 			return nil, faults.One(field, "%s is named twice", faults.Quote(name))
 		}
-		chosen = append(chosen, f)
+		chosen = append(chosen, found...)
 	}
 	return chosen, nil
 }
@@ -137,92 +283,3 @@ func (d *Draft) OneOf(candidates Folder) Folder {
 	}
 	return candidates[:min(1, len(candidates))]
 }
-
-// begin reserves the memory for reading a file.
-func (d *Draft) begin(f *File, bytesPerLine int64) error {
-	if err := d.ctx.Err(); err != nil {
-		return err
-	}
-	f.Read = true
-	lines := 1 + max(bytes.Count(f.Data, []byte("\n")), bytes.Count(f.Data, []byte("\r")))
-	return d.Budget.Reserve(8*int64(len(f.Data)) + int64(lines)*bytesPerLine)
-}
-
-func (d *Draft) noteEncoding(f *File, note string) {
-	if note != "" {
-		d.Note(Assumed, "encoding", "%s: %s; --encoding names another code page", f.Name, note)
-	}
-}
-
-// Text returns a file's text, with line feeds.
-func (d *Draft) Text(f *File, bytesPerLine int64) (string, error) {
-	if err := d.begin(f, bytesPerLine); err != nil {
-		return "", err
-	}
-	text, note, err := textfile.DecodeAs(f.Data, d.Options.Encoding)
-	if err != nil {
-		return "", Where{File: f.Name}.Errorf("%v", err)
-	}
-	d.noteEncoding(f, note)
-	return textfile.UnixLines(text), nil
-}
-
-// WithTable hands a file's table to read, and returns the first fault found in it.
-// A nil file is an optional one that the folder lacks.
-func (d *Draft) WithTable(f *File, bytesPerLine int64, required [][]string, read func(*table.Table)) error {
-	if f == nil {
-		return nil
-	}
-	if err := d.begin(f, bytesPerLine); err != nil {
-		return err
-	}
-	t, err := table.Read(f.Name, f.Data, d.Options.Table(required))
-	if err != nil {
-		return err
-	}
-	d.noteEncoding(f, t.Note)
-	read(t)
-	return t.Err()
-}
-
-// OptionalTable is withTable for the table of a given name. An empty file has no rows.
-func (d *Draft) OptionalTable(stem string, required [][]string, read func(*table.Table)) error {
-	f := First(d.Folder.Tables(stem))
-	if f != nil && len(bytes.Trim(f.Data, "\ufeff \t\r\n")) == 0 {
-		return nil
-	}
-	return d.WithTable(f, BytesPerRow, required, read)
-}
-
-// Amount returns a cell that must not be negative, or NaN if it is blank.
-func Amount(row table.Row, t *table.Table, c table.Column) float64 {
-	value, ok := row.OptionalNumber(c)
-	if !ok {
-		return math.NaN()
-	}
-	if value < 0 || value > Largest {
-		row.Fail("%.60s must be from 0 to %g, not %g", t.Header[c], Largest, value)
-	}
-	return value
-}
-
-// ShortID returns a cell that goes into the scenario as an id.
-func ShortID(row table.Row, c table.Column) string {
-	id := row.ID(c)
-	if len(id) > longestID {
-		row.Fail("the id %.40q... has over %d bytes", id, longestID)
-	}
-	return id
-}
-
-func Known(value float64) bool { return !math.IsNaN(value) }
-
-// Or returns the value, or the fallback if it is unknown.
-func Or(value, fallback float64) float64 {
-	if Known(value) {
-		return value
-	}
-	return fallback
-}
-
-func StartsWithDigit(line string) bool { return line != "" && line[0] >= '0' && line[0] <= '9' }

@@ -2,16 +2,16 @@ package draft
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 )
 
 const defaultPairs = 2000
 
 // generate makes seeded random trips, just enough to make queues.
-func (d *Draft) generate(g *graph) error {
+func (d *Draft) generate(router *router) error {
 	wanted := int(cmp.Or(d.Options.GeneratePairs, defaultPairs))
 	ends, kind := d.tripEnds()
 	// About as many origins as each has destinations keeps the searches few.
@@ -25,41 +25,45 @@ func (d *Draft) generate(g *graph) error {
 	}
 	shuffle(ends)
 	destinations := slices.Clone(ends)
-	load, passing := make([]float64, len(d.Links)), make([]float64, len(d.Links))
-	for i := 0; i < len(ends) && len(d.Pairs) < wanted; i++ {
-		if err := g.affordSearches(1); err != nil {
-			return err
-		}
-		if err := g.search(d.Places[ends[i]], true); err != nil {
-			return err
-		}
+	load := make([]float64, len(d.Links))
+	for i := 0; i < len(ends) && len(d.pairs) < wanted; i++ {
 		shuffle(destinations)
-		limit := min(wanted, len(d.Pairs)+each)
-		for _, to := range destinations {
-			if last := g.lastLink(d.Places[to]); len(d.Pairs) < limit && to != ends[i] && last != unreached {
+		limit := min(wanted, len(d.pairs)+each)
+		// Most destinations can be reached, so a few spare ones mostly save a second search.
+		for rest, batch := destinations, 2*each; len(rest) > 0 && len(d.pairs) < limit; batch = len(rest) {
+			var keys []PairKey
+			for _, to := range rest[:min(batch, len(rest))] {
+				if to != ends[i] {
+					keys = append(keys, PairKey{Origin: ends[i], Destination: to})
+				}
+			}
+			rest = rest[min(batch, len(rest)):]
+			if err := router.find(keys, func(k int, links []int32) {
+				if links == nil || len(d.pairs) == limit {
+					return
+				}
 				volume := 0.5 + random.Float64()
-				d.Pairs = append(d.Pairs, Pair{PairKey: PairKey{ends[i], to, 0}, Volume: volume})
-				passing[last] += volume
+				d.pairs = append(d.pairs, pair{keys[k], flow{volume: volume, untimed: volume}})
+				for _, l := range links {
+					load[l] += volume
+				}
+			}); err != nil {
+				return err
 			}
-		}
-		for _, l := range slices.Backward(g.order) {
-			if before := g.previous[l]; before != firstLink {
-				passing[before] += passing[l]
-			}
-			load[l], passing[l] = load[l]+passing[l], 0
 		}
 	}
-	if len(d.Pairs) == 0 {
+	if len(d.pairs) == 0 {
 		return Where{File: d.NetworkFile}.Errorf("there is no demand, and none can be made: no route joins two %s", kind)
 	}
 	d.sizeVolumes(load)
+	d.ledger.generated = true
 	noteKind, why := Assumed, "--generate-pairs asks for it"
 	if d.Options.GeneratePairs == 0 {
 		noteKind, why = Warning, "the files have no trips"
 	}
 	d.Note(noteKind, "generated_demand", "the demand is random, as %s: %s pairs of %s, sized to overload the busiest link by a tenth; "+
-		"--generate-pairs, --seed and --scale change it", why, Figure(float64(len(d.Pairs))), kind)
-	if d.Options.GeneratePairs > 0 && len(d.Pairs) < wanted {
+		"--generate-pairs, --seed and --scale change it", why, Figure(float64(len(d.pairs))), kind)
+	if d.Options.GeneratePairs > 0 && len(d.pairs) < wanted {
 		d.Note(Warning, "generated_pairs", "fewer pairs than the %s asked for were found", Figure(float64(wanted)))
 	}
 	return nil
@@ -72,20 +76,17 @@ func (d *Draft) sizeVolumes(load []float64) {
 	for i, l := range d.Links {
 		busiest = max(busiest, load[i]/(l.Capacity*l.Signal.greenShare()*d.Options.Period))
 	}
-	for i := range d.Pairs {
-		d.Pairs[i].Volume *= 1.1 / busiest
+	for i := range d.pairs {
+		d.pairs[i].volume *= 1.1 / busiest
+		d.pairs[i].untimed = d.pairs[i].volume
 	}
 }
 
 // tripEnds returns the zones, or failing those the centroids, the nodes on the
 // boundary, or all nodes.
 func (d *Draft) tripEnds() (places []int, kind string) {
-	for key, i := range d.PlaceIndex {
-		if strings.HasPrefix(key, ZoneKey) {
-			places = append(places, i)
-		}
-	}
-	if slices.Sort(places); len(places) >= 2 {
+	places = slices.Sorted(maps.Values(d.zonePlaces))
+	if len(places) >= 2 {
 		return places, "zones"
 	}
 	used := d.UsedNodes()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/linkwave/linkwave/internal/files/table"
 	"github.com/linkwave/linkwave/internal/files/textfile"
@@ -11,6 +12,7 @@ import (
 	"github.com/linkwave/linkwave/server/internal/faults"
 )
 
+// Times in seconds, and bounds on input.
 const (
 	Hour          = 3600.0
 	Day           = 24 * Hour
@@ -20,19 +22,20 @@ const (
 	Largest = 1e12
 )
 
-// options are the request's, checked. The files may fill in period and the scales.
-type options struct {
+// Options are the request's, checked. The files may fill in period and the scales.
+type Options struct {
 	*pb.ImportOptions
 	Length, Speed, Time        Unit // zero where not given
+	Departure                  Unit // likewise; it may be HHMM
 	Period                     float64
 	TripFactor, CapacityFactor float64
 	Decimal                    byte
 }
 
-func checkOptions(given *pb.ImportOptions) (options, error) {
+func checkOptions(given *pb.ImportOptions) (Options, error) {
 	given = cmp.Or(given, &pb.ImportOptions{})
 	var problems faults.List
-	o := options{
+	o := Options{
 		ImportOptions:  given,
 		Period:         cmp.Or(given.PeriodS, Hour),
 		TripFactor:     cmp.Or(given.Scale, 1),
@@ -46,12 +49,18 @@ func checkOptions(given *pb.ImportOptions) (options, error) {
 		return u
 	}
 	o.Length, o.Speed, o.Time = unitOf(Lengths, given.LengthUnit), unitOf(Speeds, given.SpeedUnit), unitOf(Times, given.TimeUnit)
+	if strings.EqualFold(given.DepartureUnit, HHMM.Name) {
+		o.Departure = HHMM
+	} else {
+		o.Departure = unitOf(Departures, given.DepartureUnit)
+	}
 	within := func(field string, value, low, high float64) {
 		if value != 0 && !(value >= low && value <= high) {
 			problems.Add("options."+field, "must be from %g to %g, not %g", low, high, value)
 		}
 	}
 	within("period_s", given.PeriodS, 1, LongestPeriod)
+	within("demand_interval_s", given.DemandIntervalS, 1, LongestPeriod)
 	within("scale", given.Scale, 1e-9, 1e6)
 	within("capacity_scale", given.CapacityScale, 1e-6, 1e6)
 	within("lane_jam_density_vpm", given.LaneJamDensityVpm, 0.01, 2)
@@ -103,7 +112,7 @@ func checkProfile(profile []float64, problems *faults.List) {
 
 // profile returns the demand's interval, and for each interval the departure rate
 // of one trip in the files.
-func (o options) profile() (interval float64, rates []float64) {
+func (o Options) profile() (interval float64, rates []float64) {
 	rates = slices.Clone(o.Profile)
 	if len(rates) == 0 {
 		rates = slices.Repeat([]float64{1}, max(1, int(math.Round(o.Period/900))))
@@ -120,10 +129,12 @@ func (o options) profile() (interval float64, rates []float64) {
 }
 
 // MaxHorizon is when a loading gives up waiting for the network to empty.
-func (o options) MaxHorizon() float64 { return o.Period + 3*Hour }
+func (o Options) MaxHorizon() float64 { return o.Period + 3*Hour }
 
+// DecimalHint ends the message about an ambiguous number.
 const DecimalHint = "give --decimal-mark"
 
-func (o options) Table(required [][]string) table.Options {
+// Table returns the options for reading a table with the required columns.
+func (o Options) Table(required [][]string) table.Options {
 	return table.Options{Required: required, CodePage: o.Encoding, Decimal: o.Decimal, DecimalHint: DecimalHint}
 }

@@ -16,8 +16,8 @@ type RoadType struct {
 	name     string
 	words    string  // any of these in a link's type selects it
 	Speed    float64 // km/h
-	lanes    float64
-	capacity float64 // vehicles an hour in a lane
+	Lanes    float64
+	Capacity float64 // vehicles an hour in a lane
 	jam      float64 // vehicles a kilometre in a lane
 }
 
@@ -43,7 +43,7 @@ var (
 )
 
 func TypeOf(label string) *RoadType {
-	own := words(label)
+	own := Words(label)
 	for _, t := range roadTypes {
 		for word := range strings.FieldsSeq(t.words) {
 			if slices.Contains(own, word) {
@@ -83,7 +83,7 @@ func (d *Draft) PerLane(byRule, byHeader bool) bool {
 		return basis == pb.CapacityBasis_CAPACITY_BASIS_LANE
 	}
 	wide := func(l *Link) float64 {
-		if l.Lanes >= 2 && l.Kind != Connector {
+		if l.Lanes >= 2 && !l.IsConnector() {
 			return l.Capacity * d.Options.CapacityFactor
 		}
 		return 0
@@ -115,15 +115,15 @@ func (d *Draft) complete(l *Link, perLane bool) error {
 	l.Capacity *= d.Options.CapacityFactor
 	if !(l.Lanes > 0) {
 		if Known(l.Capacity) && !perLane {
-			l.Lanes = max(1, l.Capacity/l.Kind.capacity)
+			l.Lanes = max(1, l.Capacity/l.Kind.Capacity)
 			d.Count(Assumed, "lanes_from_capacity", "links whose lanes, and so their storage, follow from their capacity", at)
 		} else {
-			l.Lanes = l.Kind.lanes
+			l.Lanes = l.Kind.Lanes
 			d.Count(Assumed, "default_lanes", "links given the lanes of their road type", at)
 		}
 	}
 	if !Known(l.Capacity) {
-		l.Capacity = l.Kind.capacity * l.Lanes
+		l.Capacity = l.Kind.Capacity * l.Lanes
 		d.Count(Assumed, "default_capacity", "links given the capacity of their road type", at)
 	} else if perLane {
 		l.Capacity *= l.Lanes
@@ -146,7 +146,7 @@ func (d *Draft) SetJamDensity(l *Link) {
 		return
 	}
 	if l.Capacity*Hour > mostPerLane*l.Lanes {
-		l.JamDensity = laneJam * l.Capacity * Hour / l.Kind.capacity
+		l.JamDensity = laneJam * l.Capacity * Hour / l.Kind.Capacity
 		d.Count(Repaired, "storage", "links with more capacity than their lanes can carry, given storage to match", d.At(l))
 	}
 	// Twice the critical density makes waves run back as fast as traffic runs forward.
@@ -170,6 +170,7 @@ func (d *Draft) CompleteAll(perLane bool) error {
 		d.Note(Assumed, "default_jam_density", "jam density is 125 to 150 vehicles a km in each lane, by road type; --lane-jam-density sets it")
 	}
 	d.tameConnectors()
+	d.checkRoads()
 	return nil
 }
 

@@ -8,94 +8,121 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-func (d *Draft) scenario(g *graph) (*pb.Scenario, error) {
-	interval, profile := d.Options.profile()
-	if err := d.Budget.Reserve(8 * int64(len(profile)) * int64(len(d.Pairs)+len(d.Routes))); err != nil {
+func (d *Draft) scenario(network *pb.Network) (*pb.Scenario, error) {
+	grid, err := d.newGrid()
+	if err != nil {
 		return nil, err
 	}
 	s := &pb.Scenario{
 		Name:     cmp.Or(d.Options.Name, d.Name),
-		Network:  d.network(g),
-		Demand:   &pb.Demand{IntervalS: interval},
+		Network:  network,
+		Demand:   &pb.Demand{IntervalS: grid.interval},
 		Controls: d.controls(),
 		// Without a horizon, a loading goes on after the demand until the network is empty.
-		Settings: &pb.Settings{MaxHorizonS: d.Options.MaxHorizon()},
+		Settings: &pb.Settings{
+			MaxHorizonS: d.Options.MaxHorizon(), ValueOfTimePerH: d.Prices.GetValueOfTimePerH(), DistanceCostPerM: d.Prices.GetDistanceCostPerM(),
+		},
+	}
+	if d.volume() == 0 {
+		s.Settings.HorizonS = d.Options.Period
 	}
 	// A result holds every link at every report, so a large one reports less often.
 	if len(d.Links) > 2000 && d.Options.Period >= 1800 {
 		s.Settings.ReportIntervalS = 300
 	}
-	var err error
-	rates := func(volume float64, at Where) []float64 {
-		rates := make([]float64, len(profile))
-		for i, rate := range profile {
-			if rates[i] = volume * rate; !ltm.ValidRate(rates[i]) {
-				err = at.Errorf("the volume %g is too large for the period and scale", volume)
-			}
+	rates := func(f *flow) []float64 {
+		rates := grid.rates(f)
+		if slices.ContainsFunc(rates, func(rate float64) bool { return !ltm.ValidRate(rate) }) {
+			err = f.at.Errorf("the volume %g is too large for the period and scale", f.volume)
 		}
 		return rates
 	}
-	for _, r := range d.Routes {
-		out := &pb.Route{Id: r.ID, Origin: r.Origin, Destination: r.Destination, VehicleClass: d.className(r.Class)}
-		for _, l := range r.Links {
+	for _, r := range d.routes {
+		out := &pb.Route{Id: r.id, Origin: r.origin, Destination: r.destination, VehicleClass: d.className(r.class)}
+		for _, l := range r.links {
 			out.Links = append(out.Links, l.ID)
 		}
 		s.Routes = append(s.Routes, out)
-		if r.Volume > 0 {
-			s.Demand.Routes = append(s.Demand.Routes, &pb.RouteDemand{Route: r.ID, RatesVps: rates(r.Volume, r.At)})
+		if r.volume > 0 {
+			s.Demand.Routes = append(s.Demand.Routes, &pb.RouteDemand{Route: r.id, RatesVps: rates(&r.flow)})
 		}
 	}
-	for _, p := range d.Pairs {
+	for i := range d.pairs {
+		p := &d.pairs[i]
 		s.Demand.Trips = append(s.Demand.Trips, &pb.Trips{
 			Origin: d.Places[p.Origin].ID, Destination: d.Places[p.Destination].ID,
-			RatesVps: rates(p.Volume, p.At), VehicleClass: d.className(p.Class),
+			RatesVps: rates(&p.flow), VehicleClass: d.className(p.Class),
 		})
+	}
+	if slices.ContainsFunc(d.pairs, func(p pair) bool {
+		return len(d.Places[p.Origin].Nodes) > 1 || len(d.Places[p.Destination].Nodes) > 1
+	}) {
+		d.Note(Assumed, "wide_zones", "a zone without a centroid spans its nodes, and a trip takes whichever is nearest")
 	}
 	return s, err
 }
 
+// dropLoneClass leaves a scenario of ordinary cars without classes.
+func (d *Draft) dropLoneClass() {
+	if len(d.Classes) != 1 || slices.ContainsFunc(d.Links, func(l *Link) bool { return len(l.Barred) > 0 }) {
+		return
+	}
+	if c := d.Classes[0]; cmp.Or(c.GetPce(), 1) == 1 && c.GetMaxSpeedMps() == 0 && cmp.Or(c.GetSpeedFactor(), 1) == 1 {
+		d.Prices.ValueOfTimePerH = cmp.Or(c.GetValueOfTimePerH(), d.Prices.GetValueOfTimePerH())
+		d.Classes = nil
+	}
+}
+
 func (d *Draft) className(class int) string {
-	if class >= len(d.Classes) {
+	if class == AllClasses || class >= len(d.Classes) {
 		return ""
 	}
 	return d.Classes[class].Id
 }
 
-func (d *Draft) network(g *graph) *pb.Network {
+func (d *Draft) network() (*pb.Network, error) {
+	d.dropLoneClass()
 	n := &pb.Network{VehicleClasses: d.Classes, Coordinates: d.Coordinates}
 	for _, l := range d.Links {
+		from, to := d.Nodes[l.From], d.Nodes[l.To]
 		out := &pb.Link{
-			Id: l.ID, SourceId: l.SourceID, Name: l.Name, FromNode: d.Nodes[l.From].ID, ToNode: d.Nodes[l.To].ID,
+			Id: l.ID, SourceId: l.SourceID, Name: l.Name, FromNode: from.ID, ToNode: to.ID,
 			LengthM: l.Length, FreeSpeedMps: l.Speed, CapacityVps: l.Capacity, JamDensityVpm: l.JamDensity, MergePriority: l.Priority,
+			Connector: l.IsConnector() || from.NoThrough && from.Centroid || to.NoThrough && to.Centroid,
 		}
 		for _, p := range l.Shape {
 			out.Shape = append(out.Shape, &pb.Point{X: p.X, Y: p.Y})
 		}
-		n.Links = append(n.Links, out)
-		if l.Exits != nil {
-			for _, i := range g.out[l.To] {
-				if next := d.Links[i]; !l.MayEnter(next) {
-					n.BannedTurns = append(n.BannedTurns, &pb.Turn{FromLink: l.ID, ToLink: next.ID})
-				}
-			}
+		for _, class := range l.Barred {
+			out.ClosedToClasses = append(out.ClosedToClasses, d.className(class))
 		}
+		if len(l.Barred) > 0 {
+			d.Count(Assumed, "class_bans", "links closed to some classes of vehicle", d.At(l))
+		}
+		n.Links = append(n.Links, out)
 	}
 	d.addNodes(n)
-	for _, p := range d.Places {
-		if p.IsZone {
+	d.addZones(n)
+	return n, d.addTurns(n)
+}
+
+// addZones also takes from every place the nodes that no link is left to join.
+func (d *Draft) addZones(n *pb.Network) {
+	used := d.UsedNodes()
+	for i := range d.Places {
+		p := &d.Places[i]
+		p.Nodes = slices.DeleteFunc(p.Nodes, func(node int) bool {
+			_, found := slices.BinarySearch(used, node)
+			return !found
+		})
+		if p.IsZone && len(p.Nodes) > 0 {
 			zone := &pb.Zone{Id: p.ID}
-			for _, i := range p.Nodes {
-				zone.Nodes = append(zone.Nodes, d.Nodes[i].ID)
+			for _, node := range p.Nodes {
+				zone.Nodes = append(zone.Nodes, d.Nodes[node].ID)
 			}
 			n.Zones = append(n.Zones, zone)
 		}
 	}
-	if slices.ContainsFunc(d.Pairs, func(p Pair) bool {
-		return len(d.Places[p.Origin].Nodes) > 1 || len(d.Places[p.Destination].Nodes) > 1
-	}) {
-		d.Note(Assumed, "wide_zones", "a zone without a centroid spans its nodes, and a trip takes whichever is nearest")
-	}
-	return n
 }
 
 func (d *Draft) addNodes(n *pb.Network) {

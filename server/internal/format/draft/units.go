@@ -23,16 +23,18 @@ var (
 	Mile      = Unit{"mi", 1609.344}
 
 	KMH           = Unit{"km/h", 1 / 3.6}
-	mph           = Unit{"mph", 0.44704}
+	MPH           = Unit{"mph", 0.44704}
 	metresASecond = Unit{"m/s", 1}
 	feetAMinute   = Unit{"ft/min", 0.3048 / 60}
 
 	Seconds = Unit{"s", 1}
 	Minutes = Unit{"min", 60}
 	Hours   = Unit{"h", Hour}
+	// HHMM is a time of day written as one number, such as 730.
+	HHMM = Unit{"hhmm", 1}
 )
 
-func (u Unit) Imperial() bool { return u == Foot || u == Mile || u == mph || u == feetAMinute }
+func (u Unit) Imperial() bool { return u == Foot || u == Mile || u == MPH || u == feetAMinute }
 
 // A Quantity lists its units and their spellings, as table.Key leaves them.
 type Quantity struct {
@@ -48,8 +50,8 @@ var (
 		"ft foot feet usft ftus ussurveyfoot ussurveyfeet",
 		"mi mile miles",
 	}}
-	Speeds = &Quantity{"speed", []Unit{KMH, mph, metresASecond, feetAMinute}, []string{
-		"kmh kph kmph kmhr kmhour kmperhour kilometerperhour kilometersperhour kilometreperhour kilometresperhour",
+	Speeds = &Quantity{"speed", []Unit{KMH, MPH, metresASecond, feetAMinute}, []string{
+		"kmh kph kmph kmper kmhr kmhour kmperhour kilometerperhour kilometersperhour kilometreperhour kilometresperhour",
 		"mph mih mihr mileh milehour mileshour mileperhour milesperhour",
 		"ms mps msec meterpersecond meterspersecond metrepersecond metrespersecond",
 		"ftmin fpm feetperminute",
@@ -59,6 +61,7 @@ var (
 		"min mins minute minutes",
 		"h hr hrs hour hours",
 	}}
+	Departures = &Quantity{"departure", Times.Units, Times.spellings}
 )
 
 // Parse reads a unit's name, which may follow a factor.
@@ -121,6 +124,15 @@ func Stated(u Unit, by string) Claim {
 	return Claim{u, pb.UnitSource_UNIT_SOURCE_FILE, by + " says so"}
 }
 
+// StatedUnit is Stated for a unit's name, with a warning if that is unknown.
+func (d *Draft) StatedUnit(q *Quantity, name, file string) Claim {
+	u, ok := q.Parse(name)
+	if !ok && name != "" {
+		d.Note(Warning, q.Name+"_unit", "%s: %.40q is not a known unit of %s; set it with --%s-unit", file, name, q.Name, q.Name)
+	}
+	return Stated(u, file)
+}
+
 func Shown(u Unit, format string, args ...any) Claim {
 	return Claim{u, pb.UnitSource_UNIT_SOURCE_EVIDENCE, fmt.Sprintf(format, args...)}
 }
@@ -170,12 +182,20 @@ type Sample []float64
 // ManyLinks is the size from which a sample is no longer a matter of chance.
 const ManyLinks = 30
 
+// Sample leaves out connectors, whose values are often placeholders, unless only they have any.
 func (d *Draft) Sample(value func(*Link) float64) Sample {
-	var s Sample
+	var s, others Sample
 	for _, l := range d.Links {
-		if v := value(l); v > 1/Largest && v < Largest {
+		switch v := value(l); {
+		case !(v > 1/Largest && v < Largest):
+		case l.IsConnector() || l.Doubtful:
+			others = append(others, v)
+		default:
 			s = append(s, v)
 		}
+	}
+	if s == nil {
+		s = others
 	}
 	slices.Sort(s)
 	return s
@@ -194,7 +214,8 @@ func (s Sample) Median() float64 { return s.At(0.5) }
 // Within reports whether the quartiles differ by less than a factor.
 func (s Sample) Within(factor float64) bool { return len(s) > 0 && s.At(0.75) < factor*s.At(0.25) }
 
-func (s Sample) share(test func(float64) bool) float64 {
+// Share returns the part of the values that pass a test.
+func (s Sample) Share(test func(float64) bool) float64 {
 	passed := 0
 	for _, v := range s {
 		if test(v) {

@@ -3,78 +3,52 @@ package gmns
 import (
 	"slices"
 
-	"github.com/linkwave/linkwave/internal/files/table"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
+	"github.com/linkwave/linkwave/server/internal/format/demand"
 	"github.com/linkwave/linkwave/server/internal/format/draft"
+	"github.com/linkwave/linkwave/server/internal/format/settings"
+	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
-func (g *reader) readDemand() error {
-	g.findZones()
-	if g.Options.GeneratePairs > 0 {
-		g.closeCentroids()
+// readDemand reads the settings, the tables of trips and any routes beside them.
+func (g *reader) readDemand() (err error) {
+	if g.settings, err = settings.Read(g.Draft, g.demand); err != nil {
+		return err
+	}
+	sources, err := g.settings.Sources(g.demand.Find)
+	if err != nil {
+		return err
+	}
+	for _, source := range sources {
+		if err := g.demand.Read(source); err != nil {
+			return err
+		}
+	}
+	if g.Options.GeneratePairs > 0 || len(g.Options.DemandFiles) > 0 {
 		return nil
 	}
-	chosen, err := g.DemandFiles()
-	if err != nil {
+	f := draft.First(g.OneOf(g.demand.FindRoutes()))
+	if f == nil {
+		return nil
+	}
+	err = g.demand.Read(demand.Source{File: f})
+	if err != nil && sources != nil {
+		return g.Dispense(f, err)
+	}
+	return err
+}
+
+func (g *reader) addDemand() error {
+	if err := g.demand.Add(g.newFollower()); err != nil {
 		return err
-	}
-	modes, err := g.readModes()
-	if err != nil {
-		return err
-	}
-	if chosen == nil {
-		chosen = g.findDemand(modes)
-	}
-	routeFiles := chosen.Filter(g.holdsRoutes)
-	for _, f := range chosen {
-		if !slices.Contains(routeFiles, f) {
-			if err := g.ReadPairs(f, max(0, slices.Index(modes, f))); err != nil {
-				return err
-			}
-		}
 	}
 	g.closeCentroids()
-	return g.readRoutes(routeFiles)
-}
-
-func (g *reader) findDemand(modes draft.Folder) draft.Folder {
-	found := modes.Filter(func(f *draft.File) bool { return f != nil })
-	if len(found) == 0 {
-		found = g.Folder.Tables("demand", "od", "od_demand", "trips")
-		if len(found) == 0 || found[0].Stem != "demand" {
-			found = g.Folder.Filter(func(f *draft.File) bool {
-				return slices.Contains(found, f) || f.IsTable() && f.HasWord("demand") && !f.HasWord("period", "list", "type")
-			})
-		}
-		found = g.OneOf(found)
+	hasValueOfTime := slices.ContainsFunc(g.Classes, func(c *pb.VehicleClass) bool { return c.GetValueOfTimePerH() > 0 })
+	hasTolls := slices.ContainsFunc(g.Links, func(l *draft.Link) bool { return l.Tolls != nil }) ||
+		slices.ContainsFunc(g.timedRows, func(r timedRow) bool { return r.toll > 0 })
+	if g.config.inCents && hasTolls && !hasValueOfTime {
+		g.Prices.ValueOfTimePerH = 100 * scenario.DefaultValueOfTime
+		g.Note(draft.Warning, "value_of_time", "tolls are in cents and no file gives a value of time, so it is %g cents an hour", g.Prices.GetValueOfTimePerH())
 	}
-	routes := g.Folder.Tables("route_assignment", "route", "path", "path_flow", "columns", "agent")
-	return append(found, g.OneOf(routes.Filter(g.holdsRoutes))...)
-}
-
-// readModes makes vehicle classes of mode_type.csv, and returns each one's demand file.
-func (g *reader) readModes() (files draft.Folder, err error) {
-	err = g.OptionalTable("mode_type", [][]string{{"mode_type", "name"}}, func(t *table.Table) {
-		id, pce, demand := t.Column("mode_type", "name"), t.Column("pce"), t.Column("demand_file")
-		ids := draft.Names{}
-		for row := range t.Rows() {
-			if row.Line > draft.MostFiles {
-				row.Fail("the table may have %d lines", draft.MostFiles)
-			}
-			f := g.Folder.Named(row.Text(demand))
-			if draft.TypeOf(row.Text(id)) != draft.Footpath && f != nil && !slices.Contains(files, f) {
-				class := &pb.VehicleClass{Id: ids.Claim(draft.ShortID(row, id)), Pce: draft.Or(draft.Amount(row, t, pce), 1)}
-				if class.Pce < 0.01 {
-					row.Fail("pce must be at least 0.01, not %g", class.Pce)
-				}
-				files, g.Classes = append(files, f), append(g.Classes, class)
-			}
-		}
-	})
-	if len(g.Classes) == 1 && g.Classes[0].Pce == 1 {
-		g.Classes = nil
-	} else if len(g.Classes) > 1 {
-		g.Note(draft.Assumed, "vehicle_classes", "the %d modes of mode_type.csv became vehicle classes, which may all use the same links", len(g.Classes))
-	}
-	return files, err
+	return nil
 }

@@ -3,218 +3,276 @@ package gmns
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/linkwave/linkwave/internal/files/table"
-	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
-var (
-	fromNames = []string{"from_node_id", "from_node", "a_node"}
-	toNames   = []string{"to_node_id", "to_node", "b_node"}
-
-	capacityNames = []string{
-		"capacity", "lane_capacity", "lane_cap", "capacity_per_lane", "capacity_vph", "capacity_vphpl", "capacity_veh_h", "capacity_veh_h_lane",
-		"lane_capacity_in_vhc_per_hour", "capacity_in_vhc_per_hour_per_lane",
-	}
-)
-
-// A linkRow is what link.csv says of a link besides its numbers.
+// A linkRow is what link.csv says of a link besides what the link holds.
 type linkRow struct {
-	twoWay, backwards     bool    // backwards is a dir_flag of -1
-	twinLength, twinSpeed float64 // SI, from columns whose names hold a unit
+	way            way
+	backwards      bool                            // dir_flag is -1
+	back           *draft.Link                     // the values of the other direction
+	twin           struct{ length, speed float64 } // SI, from columns whose names hold a unit
+	linkCapacity   float64                         // for all lanes together
+	closed         bool                            // but for the times that link_tod.csv opens it
+	stated, backSI statedValues
 }
 
-// A measure is a column of lengths or speeds.
-type measure struct {
-	column, twin table.Column
-	unit         draft.Claim // where the column's name holds one
-	twinUnit     draft.Unit
-}
-
-// findMeasure finds the column of a plain name, and one whose name ends in a unit.
-// With both, the second is a twin that shows the unit of the first.
-func findMeasure(t *table.Table, q *draft.Quantity, names ...string) measure {
-	m := measure{column: t.Column(names...), twin: table.Absent}
-	for c, heading := range t.Header {
-		for _, name := range names {
-			rest, ok := strings.CutPrefix(strings.TrimPrefix(table.Key(heading), "vdf"), table.Key(name))
-			if u, isUnit := q.Parse(strings.TrimPrefix(rest, "in")); ok && isUnit && m.twin == table.Absent && !draft.StartsWithDigit(rest) {
-				m.twin, m.twinUnit = table.Column(c), u
-			}
-		}
-	}
-	if m.column == table.Absent && m.twin != table.Absent {
-		m.column, m.twin, m.unit = m.twin, table.Absent, draft.Stated(m.twinUnit, "the column's name")
-	}
-	return m
-}
+// statedValues are SI, from cells that name their unit. Others are NaN.
+type statedValues struct{ length, speed, time float64 }
 
 func (g *reader) readLinks(f *draft.File) error {
 	if err := g.Budget.Reserve(8 * int64(len(f.Data))); err != nil {
 		return err
 	}
-	rows := map[*draft.Link]linkRow{}
-	var length, speed measure
-	hasDirected := false
-	if err := g.WithTable(f, 2*draft.BytesPerLink, [][]string{fromNames, toNames}, func(t *table.Table) {
-		length = findMeasure(t, draft.Lengths, "length", "distance")
-		speed = findMeasure(t, draft.Speeds, "free_speed", "speed", "speed_limit", "free_flow_speed")
-		hasDirected = t.Column("directed") != table.Absent
-		g.readLinkRows(t, length, speed, rows)
-	}); err != nil {
+	var c *linkColumns
+	var others error
+	err := g.WithTable(f, 3*draft.BytesPerLink, [][]string{fromNames, toNames}, func(t *table.Table) {
+		c = g.findLinkColumns(t)
+		cells := map[string]bool{}
+		for row := range t.Rows() {
+			cells[g.allowedUses(row, c)] = true
+		}
+		g.settleUses(cells)
+		if others = cmp.Or(g.readLanes(), g.readLinkTOD()); others == nil {
+			g.readLinkRows(t, c)
+		}
+	})
+	if err = cmp.Or(err, others); err != nil {
 		return err
 	}
-	points := 0
+	size := 0
 	for _, l := range g.Links {
-		points += len(l.Shape)
+		size += len(l.Shape) + len(l.Tolls)
 	}
-	if err := g.Budget.Reserve(2 * int64(points) * draft.BytesPerPoint); err != nil {
+	if err := g.Budget.Reserve(2 * int64(size) * draft.BytesPerPoint); err != nil {
 		return err
 	}
-	g.dropLinksWithoutLanes()
-	g.DropClosedLinks()
+	g.orient(c.direction)
+	g.AlignShapes()
+	g.addReverses()
+	g.markConnectors()
+	g.dropClosed()
 	if err := g.CheckCapacities(); err != nil {
 		return err
 	}
-	g.orient(rows, hasDirected)
-	g.AlignShapes()
-	if err := g.convertUnits(rows, length, speed); err != nil {
+	if err := g.convertUnits(c); err != nil {
 		return err
 	}
-	g.addReverses(rows)
 	g.nameLinks()
-	g.perLane = g.Draft.PerLane(true, false)
+	// A direction's capacity is that of all its lanes.
+	g.perLane = g.PerLane(c.forward.capacity == table.Absent, false)
+	g.takeLinkCapacities()
 	return g.CompleteAll(g.perLane)
 }
 
-func (g *reader) readLinkRows(t *table.Table, length, speed measure, rows map[*draft.Link]linkRow) {
-	id, name := t.Column("link_id", "road_link_id", "id"), t.Column("name")
-	from, to := t.Column(fromNames...), t.Column(toNames...)
-	directed, dirFlag, allowed := t.Column("directed"), t.Column("dir_flag"), t.Column("allowed_uses", "allowed_use")
-	capacity, lanes := t.Column(capacityNames...), t.Column("lanes", "number_of_lanes", "num_lanes")
-	time := t.Column("vdf_fftt", "vdf_fftt1")
-	geometry, geometryID := t.Column("geometry", "wkt"), t.Column("geometry_id", "link_geometry_id")
-	labels := []table.Column{t.Column("facility_type"), t.Column("link_type_name"), t.Column("link_type"), t.Column("highway")}
-	kinds := map[string]*draft.RoadType{}
+func (g *reader) allowedUses(row table.Row, c *linkColumns) string {
+	return cmp.Or(row.OptionalID(c.allowed), g.settings.LinkTypes[row.OptionalID(c.linkType)].Allowed)
+}
+
+func (g *reader) readLinkRows(t *table.Table, c *linkColumns) {
+	kinds := map[string]*draft.RoadType{"": draft.OtherRoad}
+	var unnamed []*draft.Link
 	listed, number := len(g.Nodes), 0
 	for row := range t.Rows() {
-		at := draft.RowAt(t, row)
+		at, linkType := draft.RowAt(t, row), g.settings.LinkTypes[row.OptionalID(c.linkType)]
 		number++
-		l := &draft.Link{Line: row.Line, Name: draft.Clip(row.Text(name)), Kind: draft.OtherRoad}
-		if id == table.Absent {
-			l.ID = strconv.Itoa(number)
-		} else {
-			l.ID = draft.ShortID(row, id)
+		l := &draft.Link{ID: strconv.Itoa(number), Line: row.Line, Name: draft.Clip(row.Text(c.name)), Kind: draft.OtherRoad}
+		isUnnamed := c.id != table.Absent && row.OptionalID(c.id) == ""
+		if c.id != table.Absent && !isUnnamed {
+			l.ID = draft.ShortID(row, c.id)
 		}
-		g.byID[l.ID], g.LinkIDs[l.ID] = nil, 1
-		for _, c := range labels {
-			if label := draft.Clip(row.Text(c)); l.Kind == draft.OtherRoad {
-				if kinds[label] == nil {
-					kinds[label] = draft.TypeOf(label)
-				}
+		if !isUnnamed {
+			g.byID[l.ID], g.LinkIDs[l.ID] = nil, 1
+		}
+		for _, column := range c.labels {
+			label := draft.Clip(row.Text(column))
+			if kinds[label] == nil {
+				kinds[label] = draft.TypeOf(label)
+			}
+			if l.Kind == draft.OtherRoad {
 				l.Kind = kinds[label]
 			}
 		}
-		wanted, understood := g.uses.judge(row.Text(allowed))
-		if !wanted && (understood || l.Kind == draft.Footpath && len(g.Options.Uses) == 0) {
-			g.Count(draft.LeftOut, "other_uses", "links for walking, cycling or other uses alone (see --use)", at)
+		if l.Kind == draft.OtherRoad && linkType.Kind != nil {
+			l.Kind = linkType.Kind
+		}
+		if !g.admit(l, g.allowedUses(row, c), linkType.Blocked, at) {
 			continue
 		}
-		if !understood && row.OptionalID(allowed) != "" {
-			g.Count(draft.Warning, "unknown_uses", "links kept although their allowed_uses are of no known kind (see --use)", at)
-		}
-		l.From, l.To = g.Node(draft.ShortID(row, from)), g.Node(draft.ShortID(row, to))
+		l.From, l.To = g.Node(draft.ShortID(row, c.from)), g.Node(draft.ShortID(row, c.to))
 		if listed > 0 && max(l.From, l.To) >= listed {
 			g.Count(draft.Warning, "unlisted_nodes", "links to a node that the table of nodes lacks", at)
 		}
-		l.Length, l.Speed, l.Time = draft.Amount(row, t, length.column), draft.Amount(row, t, speed.column), draft.Amount(row, t, time)*draft.Minutes.SI
-		l.Capacity, l.Lanes = draft.Amount(row, t, capacity), draft.Amount(row, t, lanes)
-		if count := g.laneCount[l.ID]; !draft.Known(l.Lanes) && count > 0 {
-			l.Lanes = count
+		l.Shape = g.shape(row.Text(c.geometry), at)
+		if shape := g.shapes[row.OptionalID(c.geometryID)]; l.Shape == nil {
+			l.Shape = shape
 		}
-		if l.Shape = g.shape(row.Text(geometry), at); l.Shape == nil && row.OptionalID(geometryID) != "" {
-			l.Shape = g.shapes[row.OptionalID(geometryID)]
-		}
-		oneWay, given := row.Bool(directed)
-		flag := row.OptionalID(dirFlag)
-		rows[l] = linkRow{
-			twoWay: given && !oneWay || !given && flag == "0", backwards: flag == "-1",
-			twinLength: draft.Amount(row, t, length.twin) * length.twinUnit.SI, twinSpeed: draft.Amount(row, t, speed.twin) * speed.twinUnit.SI,
-		}
+		g.rows[l] = g.readValues(l, row, t, c)
 		g.Links = append(g.Links, l)
+		if isUnnamed {
+			unnamed = append(unnamed, l)
+		}
+	}
+	for _, l := range unnamed {
+		l.ID = g.LinkIDs.Claim("row_" + l.ID)
+		g.Count(draft.Repaired, "blank_link_ids", "links without an id, named row_N by their place in the table", g.At(l))
 	}
 }
 
-// dropLinksWithoutLanes takes 0 lanes for a blank where the link has a capacity, or
-// where no link has lanes.
-func (g *reader) dropLinksWithoutLanes() {
-	if !slices.ContainsFunc(g.Links, func(l *draft.Link) bool { return l.Lanes > 0 }) {
-		return
+// admit closes a link to the classes that may not use it, and is false if none may.
+func (g *reader) admit(l *draft.Link, allowed, blocked string, at draft.Where) bool {
+	a := g.uses.block(g.uses.judge(allowed), blocked)
+	if a.closed || !a.named && l.Kind == draft.Footpath && len(g.Options.Uses) == 0 {
+		g.Count(draft.LeftOut, "other_uses", "links for walking, cycling or other uses alone (see --use)", at)
+		return false
 	}
+	if !a.understood && allowed != "" {
+		g.Count(draft.Warning, "unknown_uses", "links kept although their allowed_uses are of no known kind (see --use)", at)
+	}
+	l.Barred = a.barred
+	return true
+}
+
+// readValues reads a row's numbers, for the link and for its other direction.
+func (g *reader) readValues(l *draft.Link, row table.Row, t *table.Table, c *linkColumns) *linkRow {
+	r := &linkRow{linkCapacity: draft.Amount(row, t, c.linkCapacity), stated: statedValues{math.NaN(), math.NaN(), math.NaN()}}
+	r.twin.length, r.twin.speed = draft.Amount(row, t, c.length.twin)*c.length.twinUnit.SI, draft.Amount(row, t, c.speed.twin)*c.speed.twinUnit.SI
+	l.Length, r.stated.length = c.length.read(row, t, c.length.column)
+	l.Speed, l.Time, l.Capacity, l.Lanes = math.NaN(), math.NaN(), math.NaN(), cmp.Or(g.laneCount[l.ID], math.NaN())
+	take := func(l *draft.Link, stated *statedValues, s side) {
+		if bare, si := c.speed.read(row, t, s.speed); bare > 0 || si > 0 {
+			l.Speed, stated.speed = bare, si
+		}
+		if bare, si := c.time.read(row, t, s.time); bare > 0 || si > 0 {
+			l.Time, stated.time = bare, si
+		}
+		l.Capacity, l.Lanes = draft.Or(capacityIn(row, t, s.capacity), l.Capacity), draft.Or(draft.Amount(row, t, s.lanes), l.Lanes)
+		if toll := draft.Amount(row, t, s.toll); draft.Known(toll) {
+			l.Tolls = g.tollsOf(toll, row, t, c)
+		}
+	}
+	l.Tolls = g.tollsOf(0, row, t, c)
+	take(l, &r.stated, c.both)
+	back := *l
+	r.back, r.backSI = &back, r.stated
+	take(l, &r.stated, c.forward)
+	take(r.back, &r.backSI, c.backward)
+	hasBack := c.backward.exists() && (back.Capacity > 0 || back.Lanes > 0 || !draft.Known(back.Capacity) && !draft.Known(back.Lanes) && back.Speed > 0)
+	r.way, r.backwards = c.direction.read(row, hasBack)
+	return r
+}
+
+var flowUnit = regexp.MustCompile(`^((v|veh|vehicles|pcu|pc)(p|per)?(h|hr|hour))$`)
+
+// capacityIn reads a capacity, which may end in a unit for vehicles an hour.
+func capacityIn(row table.Row, t *table.Table, c table.Column) float64 {
+	if value, unit, _ := row.Measure(c); flowUnit.MatchString(table.Key(unit)) && value >= 0 && value <= draft.Largest {
+		return value
+	}
+	return draft.Amount(row, t, c)
+}
+
+// tollsOf returns a toll for all, or one for each class where some have their own.
+func (g *reader) tollsOf(common float64, row table.Row, t *table.Table, c *linkColumns) (tolls []draft.Toll) {
+	differ := false
+	for class, column := range c.classTolls {
+		toll := draft.Or(draft.Amount(row, t, column), common)
+		differ = differ || toll != common
+		if toll > 0 {
+			tolls = append(tolls, draft.Toll{Amount: toll, Class: class})
+		}
+	}
+	switch {
+	case differ:
+		return tolls
+	case common > 0:
+		return []draft.Toll{{Amount: common, Class: draft.AllClasses}}
+	}
+	return nil
+}
+
+// markConnectors marks the links at centroids, whose values are often placeholders.
+// Those at the nodes of zones may be such too.
+func (g *reader) markConnectors() {
+	touching := func(is func(draft.Node) bool) []*draft.Link {
+		return slices.DeleteFunc(slices.Clone(g.Links), func(l *draft.Link) bool { return is(g.Nodes[l.From]) == is(g.Nodes[l.To]) })
+	}
+	for _, l := range touching(func(n draft.Node) bool { return n.Centroid }) {
+		l.Doubtful = true
+	}
+	atZones := touching(func(n draft.Node) bool { return n.Zone != "" && n.Zone != "0" && n.Zone != "-1" })
+	const fewestOthers = 10
+	if len(g.Links)-len(atZones) >= fewestOthers {
+		for _, l := range atZones {
+			l.Doubtful = true
+		}
+	}
+}
+
+// dropClosed leaves out the links of 0 lanes or no capacity, unless they open at some
+// time of day. A column that is nearly all zeros is a blank one.
+func (g *reader) dropClosed() {
+	opened := map[string]timedRow{}
+	for _, r := range g.timedRows {
+		if most := opened[r.link]; r.lanes > 0 || r.capacity > 0 && r.lanes != 0 {
+			opened[r.link] = timedRow{lanes: max(most.lanes, draft.Or(r.lanes, 0)), capacity: max(most.capacity, draft.Or(r.capacity, 0))}
+		}
+	}
+	var with, without int
+	hasCapacities := false
+	for _, l := range g.Links {
+		hasCapacities = hasCapacities || l.Capacity > 0
+		if l.Lanes > 0 {
+			with++
+		} else if l.Lanes == 0 {
+			without++
+		}
+	}
+	lanesBlank := with == 0 || without > with && without >= draft.ManyLinks
 	g.Links = slices.DeleteFunc(g.Links, func(l *draft.Link) bool {
-		none := l.Lanes == 0 && !(l.Capacity > 0)
-		if none {
+		noLanes, noCapacity := l.Lanes == 0 && !lanesBlank, l.Capacity == 0 && hasCapacities
+		switch open, opens := opened[l.ID]; {
+		case l.Lanes == 0 && lanesBlank:
+			g.Count(draft.Warning, "blank_lanes", "links of 0 lanes kept open, as so many have 0 that it stands for a blank", g.At(l))
+		case opens && (noLanes || noCapacity):
+			g.rows[l].closed = true
+			l.Lanes, l.Capacity = cmp.Or(l.Lanes, open.lanes), cmp.Or(l.Capacity, open.capacity, math.NaN())
+		case noLanes && !(l.Capacity > 0):
 			g.Count(draft.LeftOut, "no_lanes", "links of 0 lanes", g.At(l))
+			return true
+		case noLanes && (l.IsConnector() || g.Nodes[l.From].Centroid || g.Nodes[l.To].Centroid):
+			g.Count(draft.Assumed, "laneless_connectors", "connectors of 0 lanes, kept open as they have a capacity", g.At(l))
+		case noLanes:
+			g.Count(draft.Warning, "zero_lanes", "links left out for their 0 lanes, although they have a capacity", g.At(l))
+			return true
 		}
-		return none
+		return false
 	})
+	g.DropClosedLinks()
 }
 
-func (g *reader) joined() map[[2]int]bool {
-	ends := make(map[[2]int]bool, len(g.Links))
+// takeLinkCapacities fills in blank capacities from a column for all lanes together,
+// and compares the others with it.
+func (g *reader) takeLinkCapacities() {
 	for _, l := range g.Links {
-		ends[[2]int{l.From, l.To}] = true
-	}
-	return ends
-}
-
-// orient makes every shape run with the traffic. In the specification a dir_flag of
-// -1 orders the shape, but some producers without `directed` mean the travel. It is
-// the shape if most such rows have a reverse row or a shape that runs backwards.
-func (g *reader) orient(rows map[*draft.Link]linkRow, hasDirected bool) {
-	ends, votesForTravel := g.joined(), 0
-	for _, l := range g.Links {
-		if !rows[l].backwards {
-			continue
+		whole, lanes := g.rows[l].linkCapacity, 1.0
+		if g.perLane {
+			lanes = cmp.Or(draft.Or(l.Lanes, 0), l.Kind.Lanes)
 		}
-		if ends[[2]int{l.To, l.From}] || g.RunsBackwards(l, false) {
-			votesForTravel--
-		} else {
-			votesForTravel++
-		}
-	}
-	for _, l := range g.Links {
-		if rows[l].backwards && !hasDirected && votesForTravel > 0 {
-			l.From, l.To = l.To, l.From
-			g.Count(draft.Warning, "dir_flag", "links turned round, as dir_flag is -1 and there is no `directed` column", g.At(l))
-		}
-		if g.RunsBackwards(l, rows[l].backwards) {
-			l.Shape = draft.Reversed(l.Shape)
-		}
-	}
-}
-
-func (g *reader) addReverses(rows map[*draft.Link]linkRow) {
-	ends := g.joined()
-	var all []*draft.Link
-	for _, l := range g.Links {
-		all = append(all, l)
 		switch {
-		case !rows[l].twoWay:
-		case ends[[2]int{l.To, l.From}]:
-			g.Count(draft.Repaired, "one_way", "undirected links read as one-way, as each has its reverse row", g.At(l))
-		default:
-			back := *l
-			back.From, back.To, back.Shape = l.To, l.From, draft.Reversed(l.Shape)
-			all = append(all, &back)
-			g.Count(draft.Assumed, "two_way", "undirected links made into two, each with the lanes and capacity given", g.At(l))
+		case !(whole > 0):
+		case !draft.Known(l.Capacity):
+			l.Capacity = whole / lanes
+			g.Count(draft.Assumed, "link_capacity", "links whose capacity is that of VDF_cap1 or the like, taken as for all lanes and an hour", g.At(l))
+		case math.Abs(l.Capacity*lanes-whole) > 0.05*whole && !l.IsConnector():
+			g.Count(draft.Warning, "capacity_conflict", "links whose capacity and lanes disagree with VDF_cap1 or the like, which was passed over", g.At(l))
 		}
 	}
-	g.Links = all
 }
 
 // nameLinks lets the first link of an id keep it.
@@ -232,64 +290,4 @@ func (g *reader) nameLinks() {
 			g.Count(draft.Warning, "repeated_ids", "links that repeat another road's id, named ID_2 and so on", g.At(l))
 		}
 	}
-}
-
-// twinEvidence finds the unit that makes a column equal to SI values from elsewhere.
-func (g *reader) twinEvidence(q *draft.Quantity, ratio func(*draft.Link) float64, reason string) draft.Claim {
-	s := g.Sample(ratio)
-	if u, ok := q.Near(s.Median(), 0.97, 1.03); ok && s.Within(1.05) {
-		return draft.Shown(u, "%s", reason)
-	}
-	return draft.Claim{}
-}
-
-func (g *reader) convertUnits(rows map[*draft.Link]linkRow, length, speed measure) error {
-	const twin = "it matches the column that names its unit"
-	fileLength, fileSpeed := cmp.Or(length.unit, g.config.length), cmp.Or(speed.unit, g.config.speed)
-	rawLengths, rawSpeeds := g.Sample(func(l *draft.Link) float64 { return l.Length }), g.Sample(func(l *draft.Link) float64 { return l.Speed })
-	speedEvidence := g.twinEvidence(draft.Speeds, func(l *draft.Link) float64 { return rows[l].twinSpeed / l.Speed }, twin)
-	s := g.Survey(g.config.inMetres)
-	s.Length = cmp.Or(g.twinEvidence(draft.Lengths, func(l *draft.Link) float64 { return rows[l].twinLength / l.Length }, twin), s.Length)
-
-	lengthUnit := cmp.Or(g.Options.Length, draft.Metre)
-	if len(rawLengths) > 0 {
-		// Producers that name no unit write miles with mph, or metres with km/h.
-		system := cmp.Or(fileLength.Unit, g.config.shortLength, g.Options.Speed, fileSpeed.Unit, speedEvidence.Unit, draft.SpeedByValues(rawSpeeds).Unit)
-		imperial := system.Imperial() || system.SI == 0 && rawLengths.Median() < 20
-		lengthUnit = g.SettleLength(fileLength, s, draft.LengthBySize(rawLengths.Median(), imperial))
-	} else if s.InMetre && g.Coordinates == pb.Coordinates_COORDINATES_UNSPECIFIED {
-		g.Coordinates = pb.Coordinates_COORDINATES_METRES
-	}
-	var speedUnit draft.Unit
-	if len(rawSpeeds) > 0 {
-		byTime := g.twinEvidence(draft.Speeds, func(l *draft.Link) float64 { return l.Length * lengthUnit.SI / l.Time / l.Speed },
-			"it matches the lengths and free-flow times")
-		speedUnit = g.SettleSpeed(fileSpeed, cmp.Or(speedEvidence, byTime), lengthUnit)
-	}
-
-	// The metres in one unit of a link's extent.
-	onMap := math.NaN()
-	switch {
-	case g.Coordinates != pb.Coordinates_COORDINATES_UNSPECIFIED:
-		onMap = 1
-	case s.Planar > 0:
-		onMap = lengthUnit.SI / s.Planar
-	case len(rawLengths) == 0 && g.Options.Length.SI > 0:
-		onMap = lengthUnit.SI
-	}
-	for _, l := range g.Links {
-		l.Length, l.Speed = l.Length*lengthUnit.SI, l.Speed*speedUnit.SI
-		if !draft.Known(l.Length) || len(rawLengths) == 0 {
-			l.Length = draft.Or(rows[l].twinLength, draft.Or(onMap*g.Extent(l, g.Coordinates == pb.Coordinates_COORDINATES_DEGREES), l.Speed*l.Time))
-			if !draft.Known(l.Length) {
-				return g.At(l).Errorf("the link has no length, and no coordinates in a known unit give one; " +
-					"if no link has a length, --length-unit names the unit of the coordinates")
-			}
-			g.Count(draft.Assumed, "missing_length", "links without a length, measured on the map or by other columns", g.At(l))
-		}
-		if !(l.Speed > 0) && l.Time > 0 {
-			l.Speed = l.Length / l.Time
-		}
-	}
-	return nil
 }

@@ -22,9 +22,10 @@ type phase struct {
 	at                      draft.Where
 	number                  float64
 	minGreen, maxGreen      float64
+	extension               float64
 	clearance               float64
 	ring, barrier, position float64 // NaN where blank
-	movements               []*movement
+	movements, onRed        []*movement
 }
 
 type coordination struct {
@@ -75,12 +76,13 @@ func (g *reader) readPhases(plans map[string]*plan) (map[string]*phase, error) {
 			value := func(names ...string) float64 { return draft.Amount(row, t, t.Column(names...)) }
 			ph := &phase{
 				at: draft.RowAt(t, row), number: value("signal_phase_num", "phase_num"),
-				minGreen: value("min_green"), maxGreen: value("max_green"), clearance: draft.Or(value("clearance"), 0),
-				ring: value("ring"), barrier: value("barrier"), position: value("position"),
+				minGreen: value("min_green"), maxGreen: value("max_green"), extension: value("extension"),
+				clearance: draft.Or(value("clearance"), 0),
+				ring:      value("ring"), barrier: value("barrier"), position: value("position"),
 			}
 			// A phase for pedestrians alone lasts as long as they need.
-			if !draft.Known(ph.minGreen) && !draft.Known(ph.maxGreen) {
-				ph.minGreen = value("walk_time") + draft.Or(value("ped_clearance"), 0)
+			if walk := value("walk_time") + draft.Or(value("ped_clearance"), 0); !draft.Known(ph.minGreen) && !draft.Known(ph.maxGreen) {
+				ph.minGreen = walk
 			}
 			switch p := plans[row.ID(planID)]; {
 			case p == nil:
@@ -98,19 +100,24 @@ func (g *reader) readPhases(plans map[string]*plan) (map[string]*phase, error) {
 }
 
 func (g *reader) readPhaseMovements(phases map[string]*phase) error {
+	movements := map[string]*movement{}
+	for _, m := range g.movements {
+		movements[m.id] = m
+	}
 	return g.OptionalTable("signal_phase_mvmt", [][]string{{"mvmt_id", "movement_id"}}, func(t *table.Table) {
 		phaseID, movementID, protection := t.Column("timing_phase_id"), t.Column("mvmt_id", "movement_id"), t.Column("protection")
 		for row := range t.Rows() {
 			at, how := draft.RowAt(t, row), table.Key(row.Text(protection))
-			switch ph, m := phases[row.OptionalID(phaseID)], g.movements[row.OptionalID(movementID)]; {
+			switch ph, m := phases[row.OptionalID(phaseID)], movements[row.OptionalID(movementID)]; {
 			case row.OptionalID(movementID) == "": // a crosswalk
 			case ph == nil || m == nil:
 				g.Count(draft.Warning, "unknown_phases", "rows that name an unknown timing phase or movement and were passed over", at)
 			case how == "rtor":
 				g.Count(draft.LeftOut, "turns_on_red", "turns on red", at)
+				ph.onRed = append(ph.onRed, m)
 			default:
 				ph.movements = append(ph.movements, m)
-				if how == "permitted" && m.in != nil {
+				if how == "permitted" && m.In != nil {
 					g.Count(draft.Assumed, "permitted_turns", "permitted movements, served as if protected", at)
 				}
 			}

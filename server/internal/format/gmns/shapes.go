@@ -15,10 +15,12 @@ func (g *reader) readGeometry() error {
 		}
 	}
 	ids := []string{"geometry_id", "link_geometry_id"}
-	return g.OptionalTable("geometry", [][]string{ids}, func(t *table.Table) {
+	return g.SpareTable("geometry", [][]string{ids}, func(t *table.Table) {
 		id, geometry := t.Column(ids...), t.Column("geometry", "wkt", "shape_points")
 		for row := range t.Rows() {
-			g.shapes[row.OptionalID(id)] = g.shape(row.Text(geometry), draft.RowAt(t, row))
+			if row.OptionalID(id) != "" {
+				g.shapes[row.OptionalID(id)] = g.shape(row.Text(geometry), draft.RowAt(t, row))
+			}
 		}
 	})
 }
@@ -28,9 +30,10 @@ func (g *reader) shape(text string, at draft.Where) []draft.Point {
 	if table.CleanID(text) == "" {
 		return nil
 	}
-	line := parseLine(text)
-	if line == nil {
+	line := parseWKT(text, "LINESTRING")
+	if len(line) < 2 {
 		g.Count(draft.LeftOut, "geometry", "shapes that are not a WKT line, drawn straight", at)
+		return nil
 	}
 	return line
 }
@@ -38,15 +41,16 @@ func (g *reader) shape(text string, at draft.Where) []draft.Point {
 // mostPoints keeps one link well inside one response.
 const mostPoints = 20000
 
-// parseLine reads a WKT LINESTRING or MULTILINESTRING, or returns nil.
-func parseLine(text string) []draft.Point {
+// parseWKT returns the points of a geometry of one kind, with all its parts in a row, or nil.
+func parseWKT(text, wanted string) []draft.Point {
 	kind, body, _ := strings.Cut(text, "(")
-	if !strings.Contains(strings.ToUpper(kind), "LINESTRING") {
+	if !strings.Contains(strings.ToUpper(kind), wanted) {
 		return nil
 	}
 	var line []draft.Point
 	for pair := range strings.SplitSeq(body, ",") {
-		if pair = strings.Trim(pair, "() \t\n"); pair == "" {
+		pair = strings.Trim(pair, "() \t\n")
+		if pair == "" {
 			continue
 		}
 		first, rest, _ := strings.Cut(pair, " ")
@@ -58,8 +62,21 @@ func parseLine(text string) []draft.Point {
 		}
 		line = append(line, draft.Point{X: x, Y: y})
 	}
-	if len(line) < 2 {
-		return nil
-	}
 	return line
+}
+
+// encloses counts the edges that a ray from the point crosses. Each ring of the outline
+// ends on its first point.
+func encloses(outline []draft.Point, p draft.Point) (inside bool) {
+	for start, i := 0, 1; i < len(outline); i++ {
+		a, b := outline[i-1], outline[i]
+		if (a.Y > p.Y) != (b.Y > p.Y) && p.X < a.X+(p.Y-a.Y)*(b.X-a.X)/(b.Y-a.Y) {
+			inside = !inside
+		}
+		if b == outline[start] {
+			i++
+			start = i
+		}
+	}
+	return inside
 }

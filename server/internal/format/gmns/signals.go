@@ -2,7 +2,6 @@ package gmns
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -25,8 +24,26 @@ func slotByNumber(ph *phase) slot {
 	return slot{float64(int(n-1) % 4 / 2), float64(int(n-1) / 4), n}
 }
 
-// layOut returns each phase's green, and the time that all take. A ring's phases
-// follow each other, and all rings cross a barrier together.
+// longest is the green of a phase that traffic keeps calling. Without a max_green it is
+// the minimum and one extension.
+func (ph *phase) longest() float64 {
+	return max(draft.Or(ph.minGreen, 0), draft.Or(ph.maxGreen, ph.minGreen+draft.Or(ph.extension, 0)))
+}
+
+// shortest gives an actuated phase that may be skipped the green of one call.
+func (ph *phase) shortest() float64 {
+	const oneCall = 3 // s
+	return cmp.Or(draft.Or(ph.minGreen, ph.maxGreen), min(cmp.Or(draft.Or(ph.extension, 0), oneCall), ph.longest()))
+}
+
+// isLoneTurn is true of a fixed left-turn phase, whose ring is red after it where the
+// plan lists no phase to follow.
+func (ph *phase) isLoneTurn() bool {
+	return math.Mod(ph.number, 2) == 1 && ph.number < 8 && ph.longest() == ph.shortest()
+}
+
+// layOut returns each phase's green, and the time that all take. A ring's phases follow
+// each other, and its last stays green until all rings can cross the barrier together.
 func layOut(phases []*phase, slotOf func(*phase) slot, green func(*phase) float64) (greens map[*phase]draft.Span, total float64) {
 	phases = slices.Clone(phases)
 	slices.SortStableFunc(phases, func(p, q *phase) int {
@@ -35,38 +52,49 @@ func layOut(phases []*phase, slotOf func(*phase) slot, green func(*phase) float6
 	})
 	greens = map[*phase]draft.Span{}
 	var barrierStart, now float64
+	var ringEnds []*phase
 	for i, ph := range phases {
-		if i > 0 {
-			if here, before := slotOf(ph), slotOf(phases[i-1]); here.barrier != before.barrier {
-				barrierStart, now = total, total
-			} else if here.ring != before.ring {
-				now = barrierStart
-			}
-		}
+		first := now == barrierStart
 		greens[ph] = draft.Span{Start: now, End: now + green(ph)}
 		now += green(ph) + ph.clearance
 		total = max(total, now)
+		atBarrier := i+1 == len(phases) || slotOf(phases[i+1]).barrier != slotOf(ph).barrier
+		if atBarrier || slotOf(phases[i+1]).ring != slotOf(ph).ring {
+			now = barrierStart
+			if green(ph) > 0 && (!first || !ph.isLoneTurn()) {
+				ringEnds = append(ringEnds, ph)
+			}
+		}
+		if atBarrier {
+			for _, last := range ringEnds {
+				greens[last] = draft.Span{Start: greens[last].Start, End: total - last.clearance}
+			}
+			barrierStart, now, ringEnds = total, total, nil
+		}
 	}
 	return greens, total
 }
 
+const slack = 1e-6 // s
+
 // schedule fits a plan's phases into its cycle.
 func (g *reader) schedule(p *plan) (greens map[*phase]draft.Span, cycle float64) {
-	green := func(ph *phase) float64 { return draft.Or(ph.minGreen, ph.maxGreen) }
-	ringsGiven := slices.ContainsFunc(p.phases, func(ph *phase) bool { return draft.Known(ph.ring) })
+	slotOf := slotInFile
 	if !(p.cycle > 0) {
 		g.Count(draft.Warning, "actuated_plans", "signal plans without a cycle length, run as fixed-time with their longest greens", p.at)
-		green = func(ph *phase) float64 { return draft.Or(ph.maxGreen, ph.minGreen) }
-		if !ringsGiven && p.phase(2) != nil && p.phase(6) != nil {
-			return layOut(p.phases, slotByNumber, green)
+		if !slices.ContainsFunc(p.phases, func(ph *phase) bool { return draft.Known(ph.ring) }) && p.phase(2) != nil && p.phase(6) != nil {
+			slotOf = slotByNumber
 		}
-		return layOut(p.phases, slotInFile, green)
+		return layOut(p.phases, slotOf, (*phase).longest)
 	}
-	const slack = 1e-6
-	greens, total := layOut(p.phases, slotInFile, green)
-	if standard, length := layOut(p.phases, slotByNumber, green); total > p.cycle+slack && length <= p.cycle+slack {
-		greens, total = standard, length
+	greens, total := layOut(p.phases, slotInFile, (*phase).shortest)
+	if standard, length := layOut(p.phases, slotByNumber, (*phase).shortest); total > p.cycle+slack && length <= p.cycle+slack {
+		greens, total, slotOf = standard, length, slotByNumber
 		g.Count(draft.Repaired, "signal_rings", "signal plans whose rings overrun the cycle, laid out by the standard phase numbers, which fit", p.at)
+	}
+	if total < p.cycle-slack && slices.ContainsFunc(p.phases, func(ph *phase) bool { return ph.longest() > ph.shortest() }) {
+		greens, total = p.grow(slotOf)
+		g.Count(draft.Assumed, "actuated_greens", "actuated plans run as fixed-time, with greens grown toward their max_green to fill the cycle", p.at)
 	}
 	switch {
 	case total > p.cycle+slack:
@@ -78,6 +106,45 @@ func (g *reader) schedule(p *plan) (greens map[*phase]draft.Span, cycle float64)
 		g.Count(draft.Warning, "short_plans", "signal plans whose phases do not fill the cycle, the rest being red", p.at)
 	}
 	return greens, p.cycle
+}
+
+// grow lengthens every green by the same share of its range, until the cycle is full.
+// Time that is still left goes to the coordinated phase.
+func (p *plan) grow(slotOf func(*phase) slot) (greens map[*phase]draft.Span, total float64) {
+	var coordinated *phase
+	if c := p.ownCoordination(); c != nil {
+		coordinated = p.phase(c.phase)
+	}
+	// Growth runs from 0 to 1 over the ranges, and from 1 to 2 over the rest.
+	at := func(growth float64) (map[*phase]draft.Span, float64) {
+		return layOut(p.phases, slotOf, func(ph *phase) float64 {
+			green := ph.shortest() + min(growth, 1)*(ph.longest()-ph.shortest())
+			if ph == coordinated {
+				green += max(growth-1, 0) * p.cycle
+			}
+			return green
+		})
+	}
+	low, high := 0.0, 2.0
+	for range 50 {
+		if _, total := at((low + high) / 2); total > p.cycle {
+			high = (low + high) / 2
+		} else {
+			low = (low + high) / 2
+		}
+	}
+	greens, total = at(low)
+	for ph, s := range greens {
+		greens[ph] = draft.Span{Start: math.Round(s.Start*1e3) / 1e3, End: math.Round(s.End*1e3) / 1e3}
+	}
+	return greens, total
+}
+
+func (p *plan) ownCoordination() *coordination {
+	if i := slices.IndexFunc(p.coordination, func(c coordination) bool { return c.controller == p.controller }); i >= 0 {
+		return &p.coordination[i]
+	}
+	return nil
 }
 
 // timePlan gives the plan's movements their greens.
@@ -92,8 +159,7 @@ func (g *reader) timePlan(p *plan) error {
 		return p.at.Errorf("the cycle must last from 1 s to a day, not %g s", cycle)
 	}
 	offset := 0.0
-	if i := slices.IndexFunc(p.coordination, func(c coordination) bool { return c.controller == p.controller }); i >= 0 {
-		c := p.coordination[i]
+	if c := p.ownCoordination(); c != nil {
 		offset = c.offset
 		if ph := p.phase(c.phase); ph != nil {
 			switch c.reference {
@@ -109,133 +175,25 @@ func (g *reader) timePlan(p *plan) error {
 	}
 	for _, ph := range p.phases {
 		green := draft.Span{Start: greens[ph].Start, End: min(greens[ph].End, cycle)}
+		for _, m := range ph.onRed {
+			if green.End > green.Start {
+				m.onRed = &draft.Timing{Cycle: cycle, Offset: offset, Greens: []draft.Span{green}}
+			}
+		}
 		for _, m := range ph.movements {
+			m.served = true
 			if green.End <= green.Start {
 				continue
 			}
-			m.signal = cmp.Or(m.signal, &draft.Timing{Cycle: cycle, Offset: offset})
-			if m.signal.Cycle != cycle || m.signal.Offset != offset {
-				return m.at.Errorf("two controllers with different cycles or offsets serve the movement")
+			m.Signal = cmp.Or(m.Signal, &draft.Timing{Cycle: cycle, Offset: offset})
+			if m.Signal.Cycle != cycle || m.Signal.Offset != offset {
+				return m.At.Errorf("two controllers with different cycles or offsets serve the movement")
 			}
-			if m.signal.Add(green); len(m.signal.Greens) > mostPhases {
-				return m.at.Errorf("the movement has over %d greens", mostPhases)
+			m.Signal.Add(green)
+			if len(m.Signal.Greens) > draft.MostGreens {
+				return m.At.Errorf("the movement has over %d greens", draft.MostGreens)
 			}
 		}
 	}
 	return nil
-}
-
-// A laneGroup is the movements of an approach that have the same greens.
-type laneGroup []*movement
-
-// groupsOf sorts an approach's movements by their greens. Rows for the same turn,
-// such as one for each lane, are one movement.
-func (g *reader) groupsOf(l *draft.Link) []laneGroup {
-	byExit := map[*draft.Link]*draft.Timing{}
-	for _, m := range g.turns[l] {
-		if t := byExit[m.out]; t == nil {
-			byExit[m.out] = m.signal
-		} else if m.signal != nil && m.signal != t && m.signal.Cycle == t.Cycle && m.signal.Offset == t.Offset && len(t.Greens) < mostPhases {
-			for _, green := range m.signal.Greens {
-				t.Add(green)
-			}
-		}
-	}
-	var groups []laneGroup
-	index := map[string]int{}
-	for _, m := range g.turns[l] {
-		m.signal = byExit[m.out]
-		key := fmt.Sprint(m.signal)
-		if _, ok := index[key]; !ok {
-			index[key] = len(groups)
-			groups = append(groups, nil)
-		}
-		groups[index[key]] = append(groups[index[key]], m)
-	}
-	return groups
-}
-
-// makeLaneGroups puts signals on links. An approach whose movements have different
-// greens becomes parallel links, or one waiting vehicle would block it all cycle.
-func (g *reader) makeLaneGroups() error {
-	var all []*draft.Link
-	for _, l := range g.Links {
-		groups := g.groupsOf(l)
-		if len(groups) < 2 {
-			if len(groups) == 1 {
-				l.Signal = groups[0][0].signal
-			}
-			all = append(all, l)
-			continue
-		}
-		if err := g.Budget.Reserve(int64(len(groups)) * int64(draft.BytesPerLink+len(l.Shape)*draft.BytesPerPoint+len(l.Changes)*draft.BytesPerRow)); err != nil {
-			return err
-		}
-		g.Count(draft.Assumed, "lane_groups", "signalised approaches split over their whole length into a link for each lane group, named ID_left and so on", g.At(l))
-		widest := max(0, slices.IndexFunc(groups, laneGroup.goesThrough))
-		for i, group := range groups {
-			// Without lane numbers each group has one lane, and through traffic the rest.
-			lanes := 1.0
-			if i == widest {
-				lanes = max(1, l.Lanes-float64(len(groups)-1))
-			}
-			all = append(all, g.linkOf(l, group, cmp.Or(group.lanes(), lanes), i))
-		}
-	}
-	g.Links = all
-	g.noteUntimedSignals()
-	return nil
-}
-
-func (g *reader) noteUntimedSignals() {
-	seen := make([]bool, len(g.Nodes))
-	for _, l := range g.Links {
-		seen[l.To] = seen[l.To] || l.Signal != nil
-	}
-	for _, l := range g.Links {
-		if g.Nodes[l.To].Signalised && !seen[l.To] {
-			seen[l.To] = true
-			g.Count(draft.LeftOut, "untimed_signals", "signals at nodes that have no timing plan", g.At(l))
-		}
-	}
-}
-
-func (g *reader) linkOf(approach *draft.Link, group laneGroup, lanes float64, index int) *draft.Link {
-	l := *approach
-	l.Signal, l.Exits = group[0].signal, nil
-	if l.Signal == nil {
-		g.Count(draft.Assumed, "free_movements", "lane groups that no phase serves, left always open", group[0].at)
-	}
-	capacity := 0.0
-	for _, m := range group {
-		l.Exits = append(l.Exits, m.out.Road)
-		capacity += m.capacity
-	}
-	slices.Sort(l.Exits)
-	if !(capacity > 0) {
-		capacity = approach.Capacity * lanes / approach.Lanes
-	}
-	l.Capacity, l.Lanes = capacity, lanes
-	g.SetJamDensity(&l)
-	label := group[0].kind
-	if i := slices.IndexFunc(group, (*movement).goesThrough); i >= 0 {
-		label = group[i].kind
-	}
-	g.Rename(&l, "_"+cmp.Or(label, fmt.Sprint(index+1)))
-	return &l
-}
-
-func (m *movement) goesThrough() bool { return m.kind == "thru" || m.kind == "through" }
-
-func (group laneGroup) goesThrough() bool { return slices.ContainsFunc(group, (*movement).goesThrough) }
-
-// lanes counts the lanes that the movements name.
-func (group laneGroup) lanes() float64 {
-	named := map[int]bool{}
-	for _, m := range group {
-		for _, lane := range m.lanes {
-			named[lane] = true
-		}
-	}
-	return float64(len(named))
 }

@@ -1,108 +1,211 @@
 package gmns
 
 import (
-	"iter"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/linkwave/linkwave/internal/files/table"
+	"github.com/linkwave/linkwave/server/internal/format/demand"
+	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
-// uses holds the names, as table.Key leaves them, under which the wanted traffic
-// may use a link.
-type uses map[string]bool
+// uses knows the words of allowed_uses, as table.Key leaves them.
+type uses struct {
+	known   map[string]bool
+	groups  map[string][]string // those that hold each use
+	letters map[rune]string     // the use that a mode's letter stands for
+	// byClass has the words that let each class pass, and asked those of the option.
+	byClass []map[string]bool
+	asked   map[string]bool
+	judged  map[string]access // by cell
+}
+
+// An access is who may use a link, lane or movement.
+type access struct {
+	barred     []int // classes
+	closed     bool  // to all of them
+	named      bool  // the cell names some of them
+	understood bool  // it names a known use
+}
 
 var (
-	carUses = strings.Fields("auto autos automobile car cars sov drive driving motor motorized motorised motorvehicle " +
-		"vehicle passenger passengercar pc a c p")
-	otherUses = strings.Fields("walk walking pedestrian ped foot w bike bicycle cycle b bus transit rail railway tram " +
-		"aeroway truck trk hov hov2 hov3 parking shoulder none closed")
+	busWords   = []string{"bus", "coach", "transit"}
+	otherWords = []string{"all", "parking", "shoulder", "none", "closed"}
 )
 
 func (g *reader) readUses() error {
-	g.uses = uses{"all": true}
-	wanted := g.Options.Uses
-	if len(wanted) == 0 {
-		wanted = carUses
+	u := &uses{
+		known: map[string]bool{}, groups: map[string][]string{}, judged: map[string]access{},
+		letters: map[rune]string{'a': "auto", 'c': "car", 'p': "passenger", 't': "transit", 'w': "walk", 'b': "bike"},
 	}
-	for _, use := range wanted {
-		g.uses[table.Key(use)] = true
+	g.uses = u
+	for _, word := range slices.Concat(append(demand.Words[:], otherWords)...) {
+		u.known[word] = true
 	}
-	within := map[string][]string{} // the groups that hold each use
-	if err := g.OptionalTable("use_group", [][]string{{"use_group"}, {"uses"}}, func(t *table.Table) {
+	if err := g.SpareTable("use_group", [][]string{{"use_group"}, {"uses"}}, func(t *table.Table) {
 		for row := range t.Rows() {
 			group := table.Key(row.Text(t.Column("use_group")))
-			for use := range eachUse(row.Text(t.Column("uses"))) {
-				within[use] = append(within[use], group)
+			u.known[group] = true
+			for _, use := range splitUses(row.Text(t.Column("uses"))) {
+				key := table.Key(use)
+				u.known[key], u.groups[key] = true, append(u.groups[key], group)
 			}
 		}
 	}); err != nil {
 		return err
 	}
-	// Groups may hold groups.
-	var pending []string
-	for use := range g.uses {
-		pending = append(pending, use)
-	}
-	for i := 0; i < len(pending); i++ {
-		for _, group := range within[pending[i]] {
-			if !g.uses[group] {
-				g.uses[group] = true
-				pending = append(pending, group)
+	// AequilibraE's own table of modes has the same content under other names.
+	names := []string{"use", "mode_name"}
+	define := func(t *table.Table) {
+		use, letter, pce := t.Column(names...), t.Column("mode_id"), amounts(t, t.Column("pce"))
+		t.Ignore(t.Column("persons_per_vehicle", "ppv"))
+		for row := range t.Rows() {
+			key := table.Key(row.Text(use))
+			u.known[key], g.demand.PCEs[key] = true, draft.Or(draft.Amount(row, t, pce), 0)
+			if id := []rune(row.Text(letter)); len(id) == 1 {
+				u.letters[id[0]] = key
 			}
 		}
 	}
-	for _, use := range otherUses {
-		g.uses.know(use)
+	if err := g.SpareTable("mode", [][]string{{"mode_id"}, names}, define); err != nil {
+		return err
 	}
-	for use, groups := range within {
-		g.uses.know(use)
-		for _, group := range groups {
-			g.uses.know(group)
+	return g.SpareTable("use_definition", [][]string{names}, define)
+}
+
+func splitUses(cell string) []string {
+	return strings.FieldsFunc(table.CleanID(cell), func(r rune) bool { return strings.ContainsRune(",;|/ ", r) })
+}
+
+// wordsOf returns the uses that a cell names. A word such as "ct" is a letter for each.
+func (u *uses) wordsOf(cell string) (words []string) {
+	if key := table.Key(cell); u.known[key] && len(key) > 1 {
+		return []string{key}
+	}
+	for _, word := range splitUses(cell) {
+		key := table.Key(word)
+		words = append(words, key)
+		if u.known[key] && len(key) > 1 || strings.ContainsFunc(word, func(r rune) bool { return u.letters[r] == "" }) {
+			continue
 		}
+		for _, letter := range word {
+			words = append(words, string(letter), u.letters[letter])
+		}
+	}
+	return words
+}
+
+// withGroups returns some uses and all groups that hold them, or hold those groups.
+func (u *uses) withGroups(names ...[]string) map[string]bool {
+	found := map[string]bool{}
+	for pending := slices.Concat(names...); len(pending) > 0; pending = pending[1:] {
+		if key := table.Key(pending[0]); !found[key] && key != "" {
+			found[key], u.known[key] = true, true
+			pending = append(pending, u.groups[key]...)
+		}
+	}
+	return found
+}
+
+// settleUses decides which words let each class pass, given all that the links say.
+// A class that no link names goes where cars go.
+func (g *reader) settleUses(cells map[string]bool) {
+	u, cars := g.uses, demand.Words[demand.Car]
+	for _, name := range g.demand.ModeNames() {
+		u.known[table.Key(name)] = true
+	}
+	mentioned := map[string]bool{}
+	for cell := range cells {
+		for _, word := range u.wordsOf(cell) {
+			mentioned[word] = true
+		}
+	}
+	modes := g.demand.Classes()
+	if len(modes) == 0 {
+		modes = []*demand.Mode{{Names: []string{"car"}}}
+	}
+	for _, m := range modes {
+		names, family := m.Names, m.Family()
+		isBus := func(word string) bool { return slices.Contains(busWords, table.Key(word)) }
+		switch {
+		case family == demand.Heavy && slices.ContainsFunc(names, isBus):
+			names = slices.Concat(names, busWords)
+		case family == demand.Heavy:
+			names = slices.Concat(names, slices.DeleteFunc(slices.Clone(demand.Words[family]), isBus))
+		}
+		own := u.withGroups(names)
+		isMentioned := slices.ContainsFunc(slices.Collect(maps.Keys(own)), func(word string) bool { return mentioned[word] })
+		if family == demand.Car || family == demand.SpecialCar || !isMentioned {
+			own = u.withGroups(names, cars)
+		}
+		own["all"] = true
+		u.byClass = append(u.byClass, own)
 	}
 	if len(g.Options.Uses) > 0 {
-		for _, use := range carUses {
-			g.uses.know(use)
-		}
-	}
-	return g.OptionalTable("use_definition", [][]string{{"use"}}, func(t *table.Table) {
-		for row := range t.Rows() {
-			g.uses.know(table.Key(row.Text(t.Column("use"))))
-		}
-	})
-}
-
-// know records a use as one that exists, wanted or not.
-func (u uses) know(use string) {
-	if !u[use] {
-		u[use] = false
+		u.asked = u.withGroups(g.Options.Uses, []string{"all"})
 	}
 }
 
-func eachUse(cell string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for use := range strings.FieldsFuncSeq(table.CleanID(cell), func(r rune) bool { return strings.ContainsRune(",;|/ ", r) }) {
-			if key := table.Key(use); key != "" && !yield(key) {
-				return
+// judge reads a list of allowed uses. One without a known use allows all.
+func (u *uses) judge(cell string) access {
+	a, seen := u.judged[cell]
+	if seen {
+		return a
+	}
+	words := u.wordsOf(cell)
+	namesAny := func(set map[string]bool) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return set[word] })
+	}
+	if a.understood = namesAny(u.known); a.understood {
+		for class, own := range u.byClass {
+			if !namesAny(own) {
+				a.barred = append(a.barred, class)
 			}
 		}
+		a.closed = len(a.barred) == len(u.byClass)
+		if a.closed {
+			a.barred = nil
+		}
+		if u.asked != nil {
+			a.closed = !namesAny(u.asked)
+		}
+		a.named = !a.closed
 	}
+	u.judged[cell] = a
+	return a
 }
 
-// judge says whether a list names the wanted traffic, and whether it names any known use.
-func (u uses) judge(cell string) (wanted, understood bool) {
-	if u[table.Key(cell)] {
-		return true, true
+// block adds the classes that a list names to those that are barred.
+func (u *uses) block(a access, cell string) access {
+	if cell == "" {
+		return a
 	}
-	for use := range eachUse(cell) {
-		isWanted, isKnown := u[use]
-		wanted, understood = wanted || isWanted, understood || isKnown
+	blocked, barred := u.judge(cell), a.barred
+	a.barred = nil
+	for class := range u.byClass {
+		if slices.Contains(barred, class) || blocked.named && !slices.Contains(blocked.barred, class) {
+			a.barred = append(a.barred, class)
+		}
 	}
-	return wanted, understood
+	a.closed = a.closed || len(a.barred) == len(u.byClass)
+	return a
 }
 
-// admit is true unless a list names known uses and not the wanted one.
-func (u uses) admit(cell string) bool {
-	wanted, understood := u.judge(cell)
-	return wanted || !understood
+// readLanes counts each link's travel lanes, for links that do not give the number.
+// Turn pockets, which count down from -1, are none.
+func (g *reader) readLanes() error {
+	return g.SpareTable("lane", [][]string{{"link_id", "road_link_id"}}, func(t *table.Table) {
+		link, allowed, number := t.Column("link_id", "road_link_id"), t.Column("allowed_uses"), t.Column("lane_num", "lane_number")
+		counts := map[string]float64{}
+		for row := range t.Rows() {
+			id, isPocket := row.OptionalID(link), strings.HasPrefix(row.Text(number), "-")
+			if !g.uses.judge(row.Text(allowed)).closed && !isPocket {
+				counts[id]++
+			}
+		}
+		if t.Err() == nil {
+			g.laneCount = counts
+		}
+	})
 }

@@ -149,9 +149,9 @@ func TestRouteFiles(t *testing.T) {
 		text string
 		want map[string]float64
 	}{
-		"links":  {"route_id,link_ids,volume\nr,west;north;,30\n", map[string]float64{"r": 30}},
-		"nodes":  {"path_id,o_zone_id,d_zone_id,node_sequence,volume,\nr,10.0,40.0,1;2;4;,30\n", map[string]float64{"r": 30}},
-		"shares": {"o_zone_id,d_zone_id,link_id_sequence,prob,volume\n10,40,west;north,0.25,\n10,40,west;north,0.75,\n", map[string]float64{"10-40-1": 90, "10-40-2": 270}},
+		"links":  {"route_id,link_ids,volume\nr,west;north;,30\n", map[string]float64{"r": 360}},
+		"nodes":  {"path_id,o_zone_id,d_zone_id,node_sequence,volume,\nr,10.0,40.0,1;2;4;,30\n", map[string]float64{"r": 360}},
+		"shares": {"route_id,o_zone_id,d_zone_id,link_id_sequence,prob,volume\nr,10,40,west;north,0.25,\ns,10,40,west;north,0.75,\n", map[string]float64{"r": 90, "s": 270}},
 		"blank":  {"route_id,link_ids,volume\nr,west;north,\n", map[string]float64{"10>40": 360}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -208,7 +208,7 @@ func TestGMNSFaultsNameFileAndLine(t *testing.T) {
 		"link.csv line 2: lanes must be from 0":                       street.edit("link.csv", ",2,1800", ",-2,1800"),
 		"link.csv line 2: the link has no length":                     street.edit("link.csv", "1000", "").with(files{"node.csv": ""}),
 		"or give --decimal-mark":                                      street.with(files{"demand.csv": "o_zone_id;d_zone_id;volume\n1;3;1,800\n"}),
-		"demand.csv: this is a workbook":                              street.with(files{"demand.csv": "PK\x03\x04"}),
+		"demand.csv: the archive or workbook is damaged":              street.with(files{"demand.csv": "PK\x03\x04"}),
 		`signal_timing_plan.csv line 2: "weekdays" is neither`:        crossing.edit("signal_timing_plan.csv", "01111100_0600_1000", "weekdays"),
 		"signal_timing_phase.csv line 2: the phase needs a min_green": crossing.edit("signal_timing_phase.csv", ",22,", ",,"),
 	} {

@@ -27,11 +27,12 @@ func Import(ctx context.Context, request *pb.ImportRequest, budget draft.Budget)
 }
 
 func read(d *draft.Draft) error {
-	network, err := findNetwork(d)
+	all := networks(d.Folder)
+	network, err := chooseNetwork(d, all.Nearest())
 	if err != nil {
 		return err
 	}
-	d.NetworkFile = network.Name
+	d.Focus(network, all)
 	if network.IsTNTP() {
 		d.Format = "TNTP"
 		return tntp.Read(d, network)
@@ -40,19 +41,30 @@ func read(d *draft.Draft) error {
 	return gmns.Read(d, network)
 }
 
-func findNetwork(d *draft.Draft) (*draft.File, error) {
+// networks returns the files that are named as files of links.
+func networks(folder draft.Folder) draft.Folder {
+	found := folder.Filter(func(f *draft.File) bool {
+		return f.IsTNTP() && f.HasWord("net", "network") && !f.HasWord("trips", "node", "nodes", "flow", "toll")
+	})
+	found = append(found, folder.Tables("link")...)
+	if len(found) == 0 {
+		return folder.Tables("edge")
+	}
+	return found
+}
+
+func chooseNetwork(d *draft.Draft, found draft.Folder) (*draft.File, error) {
 	if name := d.Options.NetworkFile; name != "" {
 		if f := d.Folder.Named(name); f != nil {
 			return f, nil
 		}
 		return nil, faults.One("options.network_file", "no file is named %s; the files are %s", faults.Quote(name), d.Folder.Names())
 	}
-	found := d.Folder.Filter(func(f *draft.File) bool {
-		return f.IsTNTP() && f.HasWord("net", "network") && !f.HasWord("trips", "node", "nodes", "flow", "toll")
-	})
-	found = append(found, d.Folder.Tables("link")...)
 	switch len(found) {
 	case 0:
+		if f := draft.First(d.Folder.Filter(func(f *draft.File) bool { return f.Err != nil })); f != nil {
+			return nil, draft.Where{File: f.Name}.Errorf("%v; no other file holds a network", f.Err)
+		}
 		return nil, faults.One("files", "found no network: TNTP needs NAME_net.tntp and GMNS needs link.csv, or name one with --network-file; the files are %s",
 			d.Folder.Names())
 	case 1:

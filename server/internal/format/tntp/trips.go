@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/linkwave/linkwave/server/internal/format/demand"
 	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
@@ -16,20 +17,26 @@ func (r *reader) readTNTPDemand(prefix string) error {
 	if err != nil {
 		return err
 	}
+	tables := demand.New(r.Draft)
+	tables.NodesOnly = true
 	if files == nil {
-		files = r.OneOf(r.companions(prefix, func(f *draft.File) bool { return f.IsTNTP() && f.HasWord("trips", "trip", "od", "demand") }))
+		files = r.companions(prefix, func(f *draft.File) bool { return f.IsTNTP() && f.HasWord("trips", "trip", "od", "demand") })
+		if len(files) == 0 {
+			files = tables.Find()
+		}
+		files = r.OneOf(files)
 	}
 	for _, f := range files {
-		if f.IsTNTP() {
-			err = r.readTrips(f)
+		if f.IsTNTP() && !tables.HoldsPairs(f) {
+			r.HasDemand, err = true, r.readTrips(f)
 		} else {
-			err = r.ReadPairs(f, 0)
+			err = tables.Read(demand.Source{File: f})
 		}
 		if err != nil {
 			return err
 		}
 	}
-	return nil
+	return tables.Add(func(_, _ string) []*draft.Link { return nil })
 }
 
 func cutOrigin(line string) (rest string, found bool) {
@@ -77,7 +84,7 @@ func (r *reader) readTrips(f *draft.File) error {
 					return at.Errorf("the volume %.40q is not a finite number", field)
 				}
 				total += volume
-				r.AddTrips(r.PlaceOfNode(origin), r.PlaceOfNode(destination), 0, volume, at)
+				r.AddTrips(draft.Trips{Origin: r.PlaceOfNode(origin), Destination: r.PlaceOfNode(destination), Volume: volume, At: at})
 				destination = ""
 			}
 		}

@@ -15,7 +15,7 @@ _sym_db = _symbol_database.Default()
 from linkwave.v1 import scenario_pb2 as linkwave_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinkwave/v1/importing.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/scenario.proto\"d\n\rImportRequest\x12&\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x17.linkwave.v1.ImportFile\x12+\n\x07options\x18\x02 \x01(\x0b\x32\x1a.linkwave.v1.ImportOptions\"(\n\nImportFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"\xcc\x03\n\rImportOptions\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0blength_unit\x18\x02 \x01(\t\x12\x12\n\nspeed_unit\x18\x03 \x01(\t\x12\x11\n\ttime_unit\x18\x04 \x01(\t\x12\x32\n\x0e\x63\x61pacity_basis\x18\x05 \x01(\x0e\x32\x1a.linkwave.v1.CapacityBasis\x12\x16\n\x0e\x63\x61pacity_scale\x18\x06 \x01(\x01\x12\x1c\n\x14lane_jam_density_vpm\x18\x07 \x01(\x01\x12\x0c\n\x04uses\x18\x08 \x03(\t\x12\x10\n\x08period_s\x18\t \x01(\x01\x12\x0f\n\x07profile\x18\n \x03(\x01\x12\r\n\x05scale\x18\x0b \x01(\x01\x12\x12\n\nstart_time\x18\x0c \x01(\t\x12\x0b\n\x03\x64\x61y\x18\r \x01(\t\x12\x14\n\x0cnetwork_file\x18\x0e \x01(\t\x12\x14\n\x0c\x64\x65mand_files\x18\x0f \x03(\t\x12\x16\n\x0egenerate_pairs\x18\x10 \x01(\r\x12\x0c\n\x04seed\x18\x11 \x01(\x04\x12\x10\n\x08\x65ncoding\x18\x12 \x01(\t\x12\x14\n\x0c\x64\x65\x63imal_mark\x18\x13 \x01(\t\x12,\n\tcentroids\x18\x14 \x01(\x0e\x32\x19.linkwave.v1.CentroidRule\"r\n\x0eImportResponse\x12-\n\x07\x61\x63\x63ount\x18\x01 \x01(\x0b\x32\x1a.linkwave.v1.ImportAccountH\x00\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.ScenarioH\x00\x42\x06\n\x04part\"\xe3\x01\n\rImportAccount\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\t\x12\r\n\x05\x66iles\x18\x02 \x03(\t\x12&\n\x05units\x18\x03 \x03(\x0b\x32\x17.linkwave.v1.ImportUnit\x12&\n\x05notes\x18\x04 \x03(\x0b\x32\x17.linkwave.v1.ImportNote\x12\x12\n\nlink_count\x18\x05 \x01(\r\x12\x12\n\nnode_count\x18\x06 \x01(\r\x12\x13\n\x0broute_count\x18\x07 \x01(\r\x12\x12\n\npair_count\x18\x08 \x01(\r\x12\x12\n\ndemand_veh\x18\t \x01(\x01\"w\n\nImportUnit\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12\x10\n\x08si_value\x18\x03 \x01(\x01\x12\'\n\x06source\x18\x04 \x01(\x0e\x32\x17.linkwave.v1.UnitSource\x12\x0e\n\x06reason\x18\x05 \x01(\t\"q\n\nImportNote\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.linkwave.v1.NoteKind\x12\r\n\x05topic\x18\x02 \x01(\t\x12\x0c\n\x04text\x18\x03 \x01(\t\x12\r\n\x05\x63ount\x18\x04 \x01(\x04\x12\x12\n\nvolume_veh\x18\x05 \x01(\x01*_\n\x0c\x43\x65ntroidRule\x12\x1d\n\x19\x43\x45NTROID_RULE_UNSPECIFIED\x10\x00\x12\x16\n\x12\x43\x45NTROID_RULE_OPEN\x10\x01\x12\x18\n\x14\x43\x45NTROID_RULE_CLOSED\x10\x02*a\n\rCapacityBasis\x12\x1e\n\x1a\x43\x41PACITY_BASIS_UNSPECIFIED\x10\x00\x12\x17\n\x13\x43\x41PACITY_BASIS_LANE\x10\x01\x12\x17\n\x13\x43\x41PACITY_BASIS_LINK\x10\x02*\x8a\x01\n\nUnitSource\x12\x1b\n\x17UNIT_SOURCE_UNSPECIFIED\x10\x00\x12\x16\n\x12UNIT_SOURCE_OPTION\x10\x01\x12\x14\n\x10UNIT_SOURCE_FILE\x10\x02\x12\x18\n\x14UNIT_SOURCE_EVIDENCE\x10\x03\x12\x17\n\x13UNIT_SOURCE_ASSUMED\x10\x04*\x83\x01\n\x08NoteKind\x12\x19\n\x15NOTE_KIND_UNSPECIFIED\x10\x00\x12\x15\n\x11NOTE_KIND_ASSUMED\x10\x01\x12\x16\n\x12NOTE_KIND_REPAIRED\x10\x02\x12\x16\n\x12NOTE_KIND_LEFT_OUT\x10\x03\x12\x15\n\x11NOTE_KIND_WARNING\x10\x04\x32T\n\rImportService\x12\x43\n\x06Import\x12\x1a.linkwave.v1.ImportRequest\x1a\x1b.linkwave.v1.ImportResponse0\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinkwave/v1/importing.proto\x12\x0blinkwave.v1\x1a\x1alinkwave/v1/scenario.proto\"d\n\rImportRequest\x12&\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x17.linkwave.v1.ImportFile\x12+\n\x07options\x18\x02 \x01(\x0b\x32\x1a.linkwave.v1.ImportOptions\"(\n\nImportFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"\x97\x04\n\rImportOptions\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0blength_unit\x18\x02 \x01(\t\x12\x12\n\nspeed_unit\x18\x03 \x01(\t\x12\x11\n\ttime_unit\x18\x04 \x01(\t\x12\x32\n\x0e\x63\x61pacity_basis\x18\x05 \x01(\x0e\x32\x1a.linkwave.v1.CapacityBasis\x12\x16\n\x0e\x63\x61pacity_scale\x18\x06 \x01(\x01\x12\x1c\n\x14lane_jam_density_vpm\x18\x07 \x01(\x01\x12\x0c\n\x04uses\x18\x08 \x03(\t\x12\x10\n\x08period_s\x18\t \x01(\x01\x12\x0f\n\x07profile\x18\n \x03(\x01\x12\r\n\x05scale\x18\x0b \x01(\x01\x12\x12\n\nstart_time\x18\x0c \x01(\t\x12\x0b\n\x03\x64\x61y\x18\r \x01(\t\x12\x14\n\x0cnetwork_file\x18\x0e \x01(\t\x12\x14\n\x0c\x64\x65mand_files\x18\x0f \x03(\t\x12\x16\n\x0egenerate_pairs\x18\x10 \x01(\r\x12\x0c\n\x04seed\x18\x11 \x01(\x04\x12\x10\n\x08\x65ncoding\x18\x12 \x01(\t\x12\x14\n\x0c\x64\x65\x63imal_mark\x18\x13 \x01(\t\x12,\n\tcentroids\x18\x14 \x01(\x0e\x32\x19.linkwave.v1.CentroidRule\x12\x16\n\x0e\x64\x65parture_unit\x18\x15 \x01(\t\x12\x19\n\x11\x64\x65mand_interval_s\x18\x16 \x01(\x01\x12\x16\n\x0ekeep_crossings\x18\x17 \x01(\x08\"r\n\x0eImportResponse\x12-\n\x07\x61\x63\x63ount\x18\x01 \x01(\x0b\x32\x1a.linkwave.v1.ImportAccountH\x00\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x15.linkwave.v1.ScenarioH\x00\x42\x06\n\x04part\"\xf5\x01\n\rImportAccount\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\t\x12\r\n\x05\x66iles\x18\x02 \x03(\t\x12&\n\x05units\x18\x03 \x03(\x0b\x32\x17.linkwave.v1.ImportUnit\x12&\n\x05notes\x18\x04 \x03(\x0b\x32\x17.linkwave.v1.ImportNote\x12\x12\n\nlink_count\x18\x05 \x01(\r\x12\x12\n\nnode_count\x18\x06 \x01(\r\x12\x13\n\x0broute_count\x18\x07 \x01(\r\x12\x12\n\npair_count\x18\x08 \x01(\r\x12\x12\n\ndemand_veh\x18\t \x01(\x01\x12\x10\n\x08read_veh\x18\n \x01(\x01\"w\n\nImportUnit\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12\x10\n\x08si_value\x18\x03 \x01(\x01\x12\'\n\x06source\x18\x04 \x01(\x0e\x32\x17.linkwave.v1.UnitSource\x12\x0e\n\x06reason\x18\x05 \x01(\t\"q\n\nImportNote\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.linkwave.v1.NoteKind\x12\r\n\x05topic\x18\x02 \x01(\t\x12\x0c\n\x04text\x18\x03 \x01(\t\x12\r\n\x05\x63ount\x18\x04 \x01(\x04\x12\x12\n\nvolume_veh\x18\x05 \x01(\x01*_\n\x0c\x43\x65ntroidRule\x12\x1d\n\x19\x43\x45NTROID_RULE_UNSPECIFIED\x10\x00\x12\x16\n\x12\x43\x45NTROID_RULE_OPEN\x10\x01\x12\x18\n\x14\x43\x45NTROID_RULE_CLOSED\x10\x02*a\n\rCapacityBasis\x12\x1e\n\x1a\x43\x41PACITY_BASIS_UNSPECIFIED\x10\x00\x12\x17\n\x13\x43\x41PACITY_BASIS_LANE\x10\x01\x12\x17\n\x13\x43\x41PACITY_BASIS_LINK\x10\x02*\x8a\x01\n\nUnitSource\x12\x1b\n\x17UNIT_SOURCE_UNSPECIFIED\x10\x00\x12\x16\n\x12UNIT_SOURCE_OPTION\x10\x01\x12\x14\n\x10UNIT_SOURCE_FILE\x10\x02\x12\x18\n\x14UNIT_SOURCE_EVIDENCE\x10\x03\x12\x17\n\x13UNIT_SOURCE_ASSUMED\x10\x04*\x83\x01\n\x08NoteKind\x12\x19\n\x15NOTE_KIND_UNSPECIFIED\x10\x00\x12\x15\n\x11NOTE_KIND_ASSUMED\x10\x01\x12\x16\n\x12NOTE_KIND_REPAIRED\x10\x02\x12\x16\n\x12NOTE_KIND_LEFT_OUT\x10\x03\x12\x15\n\x11NOTE_KIND_WARNING\x10\x04\x32T\n\rImportService\x12\x43\n\x06Import\x12\x1a.linkwave.v1.ImportRequest\x1a\x1b.linkwave.v1.ImportResponse0\x01\x42;Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -23,28 +23,28 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linkwave.v1.importing_pb2',
 if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['DESCRIPTOR']._options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z9github.com/linkwave/linkwave/proto/linkwave/v1;linkwavev1'
-  _globals['_CENTROIDRULE']._serialized_start=1261
-  _globals['_CENTROIDRULE']._serialized_end=1356
-  _globals['_CAPACITYBASIS']._serialized_start=1358
-  _globals['_CAPACITYBASIS']._serialized_end=1455
-  _globals['_UNITSOURCE']._serialized_start=1458
-  _globals['_UNITSOURCE']._serialized_end=1596
-  _globals['_NOTEKIND']._serialized_start=1599
-  _globals['_NOTEKIND']._serialized_end=1730
+  _globals['_CENTROIDRULE']._serialized_start=1354
+  _globals['_CENTROIDRULE']._serialized_end=1449
+  _globals['_CAPACITYBASIS']._serialized_start=1451
+  _globals['_CAPACITYBASIS']._serialized_end=1548
+  _globals['_UNITSOURCE']._serialized_start=1551
+  _globals['_UNITSOURCE']._serialized_end=1689
+  _globals['_NOTEKIND']._serialized_start=1692
+  _globals['_NOTEKIND']._serialized_end=1823
   _globals['_IMPORTREQUEST']._serialized_start=72
   _globals['_IMPORTREQUEST']._serialized_end=172
   _globals['_IMPORTFILE']._serialized_start=174
   _globals['_IMPORTFILE']._serialized_end=214
   _globals['_IMPORTOPTIONS']._serialized_start=217
-  _globals['_IMPORTOPTIONS']._serialized_end=677
-  _globals['_IMPORTRESPONSE']._serialized_start=679
-  _globals['_IMPORTRESPONSE']._serialized_end=793
-  _globals['_IMPORTACCOUNT']._serialized_start=796
-  _globals['_IMPORTACCOUNT']._serialized_end=1023
-  _globals['_IMPORTUNIT']._serialized_start=1025
-  _globals['_IMPORTUNIT']._serialized_end=1144
-  _globals['_IMPORTNOTE']._serialized_start=1146
-  _globals['_IMPORTNOTE']._serialized_end=1259
-  _globals['_IMPORTSERVICE']._serialized_start=1732
-  _globals['_IMPORTSERVICE']._serialized_end=1816
+  _globals['_IMPORTOPTIONS']._serialized_end=752
+  _globals['_IMPORTRESPONSE']._serialized_start=754
+  _globals['_IMPORTRESPONSE']._serialized_end=868
+  _globals['_IMPORTACCOUNT']._serialized_start=871
+  _globals['_IMPORTACCOUNT']._serialized_end=1116
+  _globals['_IMPORTUNIT']._serialized_start=1118
+  _globals['_IMPORTUNIT']._serialized_end=1237
+  _globals['_IMPORTNOTE']._serialized_start=1239
+  _globals['_IMPORTNOTE']._serialized_end=1352
+  _globals['_IMPORTSERVICE']._serialized_start=1825
+  _globals['_IMPORTSERVICE']._serialized_end=1909
 # @@protoc_insertion_point(module_scope)

@@ -68,7 +68,7 @@ class ImportFile(_message.Message):
     def __init__(self, name: _Optional[str] = ..., data: _Optional[bytes] = ...) -> None: ...
 
 class ImportOptions(_message.Message):
-    __slots__ = ("name", "length_unit", "speed_unit", "time_unit", "capacity_basis", "capacity_scale", "lane_jam_density_vpm", "uses", "period_s", "profile", "scale", "start_time", "day", "network_file", "demand_files", "generate_pairs", "seed", "encoding", "decimal_mark", "centroids")
+    __slots__ = ("name", "length_unit", "speed_unit", "time_unit", "capacity_basis", "capacity_scale", "lane_jam_density_vpm", "uses", "period_s", "profile", "scale", "start_time", "day", "network_file", "demand_files", "generate_pairs", "seed", "encoding", "decimal_mark", "centroids", "departure_unit", "demand_interval_s", "keep_crossings")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LENGTH_UNIT_FIELD_NUMBER: _ClassVar[int]
     SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -89,6 +89,9 @@ class ImportOptions(_message.Message):
     ENCODING_FIELD_NUMBER: _ClassVar[int]
     DECIMAL_MARK_FIELD_NUMBER: _ClassVar[int]
     CENTROIDS_FIELD_NUMBER: _ClassVar[int]
+    DEPARTURE_UNIT_FIELD_NUMBER: _ClassVar[int]
+    DEMAND_INTERVAL_S_FIELD_NUMBER: _ClassVar[int]
+    KEEP_CROSSINGS_FIELD_NUMBER: _ClassVar[int]
     name: str
     length_unit: str
     speed_unit: str
@@ -109,7 +112,10 @@ class ImportOptions(_message.Message):
     encoding: str
     decimal_mark: str
     centroids: CentroidRule
-    def __init__(self, name: _Optional[str] = ..., length_unit: _Optional[str] = ..., speed_unit: _Optional[str] = ..., time_unit: _Optional[str] = ..., capacity_basis: _Optional[_Union[CapacityBasis, str]] = ..., capacity_scale: _Optional[float] = ..., lane_jam_density_vpm: _Optional[float] = ..., uses: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., profile: _Optional[_Iterable[float]] = ..., scale: _Optional[float] = ..., start_time: _Optional[str] = ..., day: _Optional[str] = ..., network_file: _Optional[str] = ..., demand_files: _Optional[_Iterable[str]] = ..., generate_pairs: _Optional[int] = ..., seed: _Optional[int] = ..., encoding: _Optional[str] = ..., decimal_mark: _Optional[str] = ..., centroids: _Optional[_Union[CentroidRule, str]] = ...) -> None: ...
+    departure_unit: str
+    demand_interval_s: float
+    keep_crossings: bool
+    def __init__(self, name: _Optional[str] = ..., length_unit: _Optional[str] = ..., speed_unit: _Optional[str] = ..., time_unit: _Optional[str] = ..., capacity_basis: _Optional[_Union[CapacityBasis, str]] = ..., capacity_scale: _Optional[float] = ..., lane_jam_density_vpm: _Optional[float] = ..., uses: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., profile: _Optional[_Iterable[float]] = ..., scale: _Optional[float] = ..., start_time: _Optional[str] = ..., day: _Optional[str] = ..., network_file: _Optional[str] = ..., demand_files: _Optional[_Iterable[str]] = ..., generate_pairs: _Optional[int] = ..., seed: _Optional[int] = ..., encoding: _Optional[str] = ..., decimal_mark: _Optional[str] = ..., centroids: _Optional[_Union[CentroidRule, str]] = ..., departure_unit: _Optional[str] = ..., demand_interval_s: _Optional[float] = ..., keep_crossings: bool = ...) -> None: ...
 
 class ImportResponse(_message.Message):
     __slots__ = ("account", "scenario")
@@ -120,7 +126,7 @@ class ImportResponse(_message.Message):
     def __init__(self, account: _Optional[_Union[ImportAccount, _Mapping]] = ..., scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ...) -> None: ...
 
 class ImportAccount(_message.Message):
-    __slots__ = ("format", "files", "units", "notes", "link_count", "node_count", "route_count", "pair_count", "demand_veh")
+    __slots__ = ("format", "files", "units", "notes", "link_count", "node_count", "route_count", "pair_count", "demand_veh", "read_veh")
     FORMAT_FIELD_NUMBER: _ClassVar[int]
     FILES_FIELD_NUMBER: _ClassVar[int]
     UNITS_FIELD_NUMBER: _ClassVar[int]
@@ -130,6 +136,7 @@ class ImportAccount(_message.Message):
     ROUTE_COUNT_FIELD_NUMBER: _ClassVar[int]
     PAIR_COUNT_FIELD_NUMBER: _ClassVar[int]
     DEMAND_VEH_FIELD_NUMBER: _ClassVar[int]
+    READ_VEH_FIELD_NUMBER: _ClassVar[int]
     format: str
     files: _containers.RepeatedScalarFieldContainer[str]
     units: _containers.RepeatedCompositeFieldContainer[ImportUnit]
@@ -139,7 +146,8 @@ class ImportAccount(_message.Message):
     route_count: int
     pair_count: int
     demand_veh: float
-    def __init__(self, format: _Optional[str] = ..., files: _Optional[_Iterable[str]] = ..., units: _Optional[_Iterable[_Union[ImportUnit, _Mapping]]] = ..., notes: _Optional[_Iterable[_Union[ImportNote, _Mapping]]] = ..., link_count: _Optional[int] = ..., node_count: _Optional[int] = ..., route_count: _Optional[int] = ..., pair_count: _Optional[int] = ..., demand_veh: _Optional[float] = ...) -> None: ...
+    read_veh: float
+    def __init__(self, format: _Optional[str] = ..., files: _Optional[_Iterable[str]] = ..., units: _Optional[_Iterable[_Union[ImportUnit, _Mapping]]] = ..., notes: _Optional[_Iterable[_Union[ImportNote, _Mapping]]] = ..., link_count: _Optional[int] = ..., node_count: _Optional[int] = ..., route_count: _Optional[int] = ..., pair_count: _Optional[int] = ..., demand_veh: _Optional[float] = ..., read_veh: _Optional[float] = ...) -> None: ...
 
 class ImportUnit(_message.Message):
     __slots__ = ("quantity", "unit", "si_value", "source", "reason")

@@ -27,8 +27,8 @@ class ImportServiceServicer(object):
     """
 
     def Import(self, request, context):
-        """Reads the files of one TNTP or GMNS folder. It streams the account, then the
-        scenario in parts. INVALID_ARGUMENT names the file, line and cause. Messages
+        """Reads the files of one TNTP, GMNS or SUMO folder. It streams the account, then
+        the scenario in parts. INVALID_ARGUMENT names the file, line and cause. Messages
         name options as `linkwave import` spells them: --length-unit is `length_unit`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)

@@ -1,0 +1,66 @@
+package demand
+
+import (
+	"strings"
+
+	"github.com/linkwave/linkwave/internal/files/table"
+	"github.com/linkwave/linkwave/server/internal/format/draft"
+)
+
+// sniffed is how much of a file is looked at to find its header.
+const sniffed = 1 << 16
+
+func (x *Demand) hasColumns(f *draft.File, required ...[]string) bool {
+	_, err := table.Read(f.Name, f.Data[:min(len(f.Data), sniffed)], x.draft.Options.Table(required))
+	return err == nil
+}
+
+// HoldsPairs is true of a table with columns of origins and destinations.
+func (x *Demand) HoldsPairs(f *draft.File) bool { return x.hasColumns(f, allOrigins, allDestinations) }
+
+// HoldsRoutes is true of a table with lists of links or nodes.
+func (x *Demand) HoldsRoutes(f *draft.File) bool { return x.hasColumns(f, routeNames) }
+
+// Find returns the files that may hold the folder's trips, the likeliest kind only. It
+// includes those that cannot be opened, so that reading them says why.
+func (x *Demand) Find() draft.Folder {
+	inputs := x.draft.Folder.Filter(func(f *draft.File) bool {
+		return !f.Read && (f.IsTable() || f.Err != nil) && !f.IsResult() &&
+			!f.HasWord("period", "periods", "list", "type", "types", "profile", "readme", "link", "links", "node", "nodes", "skim", "stop")
+	})
+	named := func(words ...string) draft.Folder {
+		return inputs.Filter(func(f *draft.File) bool { return f.HasWord(words...) })
+	}
+	exact := inputs.Filter(func(f *draft.File) bool { return f.Stem == "demand" || f.Stem == "demands" })
+	// GTFS also has a trips.txt.
+	byName := named("demand", "demands", "od", "trips", "trip", "matrix", "odm", "odmatrix").Filter(func(f *draft.File) bool {
+		return !x.hasColumns(f, []string{"service_id"})
+	})
+	vehicles := named("agent", "agents", "vehicle", "vehicles").Filter(func(f *draft.File) bool {
+		return f.Err != nil || x.HoldsPairs(f) && (f.HasWord("input") || !x.HoldsRoutes(f))
+	})
+	opens := func(f *draft.File) bool { return f.Err == nil }
+	for _, found := range []draft.Folder{exact.Filter(opens), byName.Filter(opens), vehicles.Filter(opens), exact, byName, vehicles} {
+		if len(found) > 0 {
+			return found.Nearest()
+		}
+	}
+	return inputs.Filter(func(f *draft.File) bool {
+		return x.hasColumns(f, originZones, destinationZones, volumeNames) && !x.HoldsRoutes(f) && !f.HasWord("measurement", "sensor")
+	})
+}
+
+// FindRoutes returns the unread files of routes. One that is named as such and cannot
+// be opened is among them, so that reading it says why.
+func (x *Demand) FindRoutes() draft.Folder {
+	inputs := x.draft.Folder.Filter(func(f *draft.File) bool {
+		return !f.Read && f.IsTable() && !f.IsEmpty() && !f.HasWord("transit", "bus")
+	})
+	holds := func(f *draft.File) bool { return x.HoldsRoutes(f) || f.Err != nil }
+	for _, stem := range []string{"route_assignment", "route", "path", "path_flow", "columns", "agent"} {
+		if found := inputs.Tables(stem).Filter(holds); len(found) > 0 {
+			return found.Nearest()
+		}
+	}
+	return inputs.Filter(func(f *draft.File) bool { return strings.HasPrefix(f.Stem, "route_assignment_") && holds(f) }).Nearest()
+}
