@@ -156,12 +156,15 @@ func (f *file) days(dates []string, stamps []stamp) ([]float64, error) {
 func parseDates(dates []string, dayFirst bool) (days []float64, fault int) {
 	days = make([]float64, len(dates))
 	for i, date := range dates {
-		ok := true
 		if i > 0 && date == dates[i-1] {
 			days[i] = days[i-1]
-		} else if days[i], ok = parseDate(date, dayFirst); !ok {
+			continue
+		}
+		day, ok := parseDate(date, dayFirst)
+		if !ok {
 			return nil, i
 		}
+		days[i] = day
 	}
 	return days, 0
 }

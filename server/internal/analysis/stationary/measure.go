@@ -200,7 +200,8 @@ func (r *record) rhythm(samples [][channels]float64) (factor, roundTrip, period 
 	}
 	_, growth := compare(level, lag)
 	roundTrip = float64(lag) * r.interval
-	if period = roundTrip; likeness[lag] < 0 {
+	period = roundTrip
+	if likeness[lag] < 0 {
 		period *= 2
 	}
 	return growth * math.Exp(rate*float64(lag)), roundTrip, period

@@ -89,10 +89,10 @@ func (s *State) pose(at *junction, slack float64) {
 	for i, in := range at.inlets {
 		if in.road != none {
 			at.Demand[i] = s.demand(in.road)
-		} else if o := s.model.origins[in.origin]; s.served[in.origin] == 1 {
-			at.Demand[i] = o.most
+		} else if s.served[in.origin] == 1 {
+			at.Demand[i] = s.model.origins[in.origin].most
 		} else {
-			at.Demand[i] = s.model.network.Link(o.link).Triangle().Capacity
+			at.Demand[i] = s.model.network.Link(s.model.origins[in.origin].link).Triangle().Capacity
 		}
 	}
 	for o, out := range at.outlets {
