@@ -73,7 +73,7 @@ func (d *Draft) keepPeriod() {
 			f.volume = kept
 		}
 	}
-	d.pairs = slices.DeleteFunc(d.pairs, func(p pair) bool { return p.volume == 0 })
+	d.pairs = slices.DeleteFunc(d.pairs, pair.isVoid)
 }
 
 // A grid is the demand's intervals.

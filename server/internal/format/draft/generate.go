@@ -43,7 +43,7 @@ func (d *Draft) generate(router *router) error {
 					return
 				}
 				volume := 0.5 + random.Float64()
-				d.pairs = append(d.pairs, pair{keys[k], flow{volume: volume, untimed: volume}})
+				d.pairs = append(d.pairs, pair{PairKey: keys[k], flow: flow{volume: volume, untimed: volume}})
 				for _, l := range links {
 					load[l] += volume
 				}

@@ -80,9 +80,9 @@ func (d *Draft) dropUnreachable(r *router) (tripTime float64, err error) {
 	for i := range d.pairs {
 		if p := &d.pairs[i]; unreachable[i] {
 			d.dropTrips("unreachable_trips", "pairs that no route joins", p.at, p.volume)
-			p.volume = 0
+			p.volume, p.listed = 0, false
 		}
 	}
-	d.pairs = slices.DeleteFunc(d.pairs, func(p pair) bool { return p.volume == 0 })
+	d.pairs = slices.DeleteFunc(d.pairs, pair.isVoid)
 	return tripTime, nil
 }

@@ -23,7 +23,7 @@ func (d *Draft) scenario(network *pb.Network) (*pb.Scenario, error) {
 			MaxHorizonS: d.Options.MaxHorizon(), ValueOfTimePerH: d.Prices.GetValueOfTimePerH(), DistanceCostPerM: d.Prices.GetDistanceCostPerM(),
 		},
 	}
-	if d.volume() == 0 {
+	if d.volume() == 0 && len(d.pairs) == 0 {
 		s.Settings.HorizonS = d.Options.Period
 	}
 	// A result holds every link at every report, so a large one reports less often.

@@ -39,7 +39,10 @@ type timedVolume struct {
 type pair struct {
 	PairKey
 	flow
+	listed bool // it stays even without trips
 }
+
+func (p pair) isVoid() bool { return p.volume == 0 && !p.listed }
 
 // add returns true if the volume joins one of the same departure times.
 func (f *flow) add(volume float64, departs Departs) (repeats bool) {
@@ -94,6 +97,15 @@ func (d *Draft) AddTrips(t Trips) (repeats bool) {
 	return d.placeTrips(t)
 }
 
+// AddEmptyPair keeps a pair without trips, whose demand is to be estimated.
+func (d *Draft) AddEmptyPair(t Trips) {
+	d.ledger.enter(0, t.Departs)
+	d.placeTrips(Trips{Origin: t.Origin, Destination: t.Destination, Class: t.Class, At: t.At})
+	if i, ok := d.pairIndex[PairKey{t.Origin, t.Destination, t.Class}]; ok {
+		d.pairs[i].listed = true
+	}
+}
+
 func (d *Draft) placeTrips(t Trips) (repeats bool) {
 	hasOrigin, hasDestination := len(d.Places[t.Origin].Nodes) > 0, len(d.Places[t.Destination].Nodes) > 0
 	switch {
@@ -108,7 +120,7 @@ func (d *Draft) placeTrips(t Trips) (repeats bool) {
 		if !ok {
 			i = len(d.pairs)
 			d.pairIndex[key] = i
-			d.pairs = append(d.pairs, pair{key, flow{at: t.At}})
+			d.pairs = append(d.pairs, pair{PairKey: key, flow: flow{at: t.At}})
 		}
 		return d.pairs[i].add(t.Volume, t.Departs)
 	}
@@ -167,6 +179,8 @@ func (d *Draft) settleDemand(network *pb.Network) error {
 		return err
 	case d.volume() > 0:
 		d.warnOfOverload(tripTime)
+	case len(d.pairs) > 0:
+		d.Note(Warning, "no_trips", "none of the %s pairs has trips: `linkwave estimate` fits them to counts", Figure(float64(len(d.pairs))))
 	case lost.File != "" && !d.ledger.partlyKnown:
 		return lost.Errorf("none of the trips can be made, from this row on: %s; --generate-pairs makes other demand", d.losses())
 	default:

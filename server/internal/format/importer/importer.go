@@ -9,6 +9,7 @@ import (
 	"github.com/linkwave/linkwave/server/internal/faults"
 	"github.com/linkwave/linkwave/server/internal/format/draft"
 	"github.com/linkwave/linkwave/server/internal/format/gmns"
+	"github.com/linkwave/linkwave/server/internal/format/sumo"
 	"github.com/linkwave/linkwave/server/internal/format/tntp"
 )
 
@@ -33,6 +34,10 @@ func read(d *draft.Draft) error {
 		return err
 	}
 	d.Focus(network, all)
+	if sumo.IsNetwork(network) {
+		d.Format = "SUMO"
+		return sumo.Read(d, network)
+	}
 	if network.IsTNTP() {
 		d.Format = "TNTP"
 		return tntp.Read(d, network)
@@ -47,6 +52,7 @@ func networks(folder draft.Folder) draft.Folder {
 		return f.IsTNTP() && f.HasWord("net", "network") && !f.HasWord("trips", "node", "nodes", "flow", "toll")
 	})
 	found = append(found, folder.Tables("link")...)
+	found = append(found, sumo.Networks(folder)...)
 	if len(found) == 0 {
 		return folder.Tables("edge")
 	}
@@ -65,7 +71,7 @@ func chooseNetwork(d *draft.Draft, found draft.Folder) (*draft.File, error) {
 		if f := draft.First(d.Folder.Filter(func(f *draft.File) bool { return f.Err != nil })); f != nil {
 			return nil, draft.Where{File: f.Name}.Errorf("%v; no other file holds a network", f.Err)
 		}
-		return nil, faults.One("files", "found no network: TNTP needs NAME_net.tntp and GMNS needs link.csv, or name one with --network-file; the files are %s",
+		return nil, faults.One("files", "found no network: TNTP needs NAME_net.tntp, GMNS link.csv and SUMO netconvert's net.xml, or name one with --network-file; the files are %s",
 			d.Folder.Names())
 	case 1:
 		return found[0], nil
