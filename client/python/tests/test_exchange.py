@@ -1,6 +1,10 @@
 import csv
+import gzip
+import shutil
+import subprocess
 
 import pytest
+from google.protobuf import json_format
 
 import linkwave
 from helpers import near_times, two_roads
@@ -47,6 +51,41 @@ def test_import(client, tmp_path):
     assert result.travel_times_s == pytest.approx(100)
     with pytest.warns(UserWarning, match="length"):
         client.import_folder(tmp_path, **{**options, "length_unit": "ft"})
+
+
+GMNS = {
+    "link.csv": "from_node_id,to_node_id,length_m,free_speed_mps\n1,2,2000,20\n",
+    "demand.csv.gz": "o_node_id,d_node_id,volume\n1,2,300\n",
+    "backup.zip": "no archive",
+    "notes.docx": "no input",
+    "link_performance.csv": "another program's results",
+    "~$link.csv": "a spreadsheet's lock",
+}
+SUMO = {
+    "town.net.xml.gz": """<net><edge id="main" from="a" to="b"><lane id="main_0" index="0" speed="20" length="2000"/>
+        </edge><junction id="a" x="0" y="0"/><junction id="b" x="2000" y="0"/></net>""",
+    "town.rou.xml": '<routes><flow id="f" begin="0" end="3600" number="300" from="main" to="main"/></routes>',
+    "tripinfo.xml": "results",
+}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("files", "archive"), [(GMNS, None), (SUMO, None), (SUMO, "zip")])
+def test_python_and_the_command_import_the_same_files(client, binary, tmp_path, files, archive):
+    source = tmp_path / "town"
+    source.mkdir()
+    for name, text in files.items():
+        (source / name).write_bytes(gzip.compress(text.encode()) if name.endswith(".gz") else text.encode())
+    if archive:
+        source = shutil.make_archive(source, archive, source)
+    scenario, account = client.import_folder(source)
+    printed = subprocess.check_output([binary, "import", source, "--json"])
+    wanted = json_format.Parse(printed, linkwave.v1.ImportAccount())
+    assert account.files == wanted.files
+    assert [(note.topic, note.count) for note in account.notes] == [(note.topic, note.count) for note in wanted.notes]
+    result = client.load(scenario)
+    assert result.summary.arrived_veh == pytest.approx(300)
+    assert result.travel_times_s == pytest.approx(100)
 
 
 def test_an_empty_folder_is_refused(client, tmp_path):

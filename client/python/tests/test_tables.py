@@ -19,7 +19,7 @@ A, B, C = 9_000_000_001, 9_000_000_002, 9_000_000_003  # as large as OpenStreetM
 
 def streets():
     """A two-way avenue from A to B, two one-way streets on to C, and a footway back."""
-    graph = nx.MultiDiGraph(crs="epsg:4326")
+    graph = nx.MultiDiGraph(crs="epsg:4326", simplified=True)
     for node, x in [(A, 8.50), (B, 8.51), (C, 8.52)]:
         graph.add_node(node, x=x, y=47.4, street_count=3)
     avenue = {"osmid": 1, "highway": "primary", "lanes": "4", "maxspeed": "54", "oneway": False, "length": 750.0}
@@ -69,7 +69,7 @@ def test_an_undirected_graph_without_demand_runs_both_ways_and_has_no_trips(clie
     nx.set_edge_attributes(graph, 400, "length_m")
     scenario, account = client.import_graph(graph)
     assert (len(scenario.links), account.demand_veh, scenario.rates_vps.size) == (14, 0, 0)
-    assert not [note for note in account.notes if "random" in note.text]
+    assert "random" not in f"{account}{scenario.message.notes}"
     assert scenario.links[(0, 1), (0, 0)].length_m == scenario.nodes[0, 1].position.y == 400
     result = client.load(scenario.with_matrix([[0, 10], [0, 0]], [(0, 0), (1, 2)]))
     assert_allclose(result.travel_times_s, 1200 / (50 / 3.6))
@@ -84,12 +84,27 @@ def corridor():
 
 def test_a_table_with_integer_ids_and_blanks(client):
     trips = pd.DataFrame({"origin": [1, 3], "destination": [3, 1], "trips": [90, 7]})
-    with pytest.warns(UserWarning, match="no route joins.*the trips from '3' to '1'"):
+    with pytest.warns(UserWarning, match="no route joins.*the trips from '3' to '1'|7 of the 97 trips \\(") as caught:
         scenario, account = client.import_tables(corridor(), demand=trips, period_s=900)
+    assert len(caught) == 2
     assert list(scenario.links) == ["0", "1"]
     assert (scenario.links[0].capacity_vps, scenario.links[1].capacity_vps) == pytest.approx((1, 0.5))
     assert account.demand_veh == pytest.approx(90)
     assert_allclose(client.load(scenario).travel_times_s, [[150]])
+
+
+def test_a_table_of_trips_keeps_its_times_or_says_that_it_does_not(client):
+    trips = pd.DataFrame({"trips": [60, 0, 120], "start_s": [0, 600, 1200], "end_s": [600, 1200, 1800]})
+    trips = trips.assign(origin=1, destination=3)
+    scenario, _ = client.import_tables(corridor(), demand=trips)
+    assert_allclose(scenario.resample(600).rates_vps[:, :3], [[0.1, 0, 0.2]])
+    with pytest.warns(UserWarning, match="columns not read: start_s, end_s"):
+        scenario.with_matrix(trips)
+
+
+def test_a_column_that_may_matter_is_not_passed_over_in_silence(client):
+    with pytest.warns(UserWarning, match="the links: columns that were not read.*peak_lanes"):
+        client.import_tables(corridor().assign(peak_lanes=3))
 
 
 def test_a_scenarios_own_table_comes_back_the_same(client):

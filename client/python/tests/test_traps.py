@@ -149,6 +149,7 @@ def test_flags_become_keywords_with_their_values():
     text = "set --period, or try --scale 0.5; --centroids open lets them; --use or --max-memory"
     wanted = 'set period_s=..., or try scale=0.5; centroids="open" lets them; uses=... or --max-memory'
     assert respell(text, v1.ImportOptions) == wanted
+    assert respell("`linkwave estimate` fits them") == "`client.estimate` fits them"
 
 
 def test_every_import_option_is_reached_from_its_flag(binary):

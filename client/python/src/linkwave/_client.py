@@ -163,10 +163,10 @@ class Client:
         return watch(self._connection, build(v1.WatchRunRequest, request, ""))
 
     def import_folder(self, folder: PathLike, **options: Any) -> tuple[Scenario, v1.ImportAccount]:
-        """Makes a scenario of a TNTP or GMNS folder, with the fields of `v1.ImportOptions` as keywords.
+        """Makes a scenario of a TNTP, GMNS or SUMO folder, or of one archive or workbook.
 
-        The account says what was assumed, repaired and left out. Notes that the
-        scenario may be wrong are also raised as warnings.
+        The keywords are the fields of `v1.ImportOptions`. The account says what was assumed,
+        repaired and left out. Notes that the scenario may be wrong are also raised as warnings.
         """
         return _import.import_folder(self._connection, Path(folder), options)
 
@@ -180,7 +180,7 @@ class Client:
                 ends are needed. The index gives the ids if no column does.
             nodes: A row for each node, with `x` and `y` or a geometry, and perhaps a `zone_id`.
             demand: Trips, as origins by destinations in a labelled DataFrame or an array, or as a
-                table with `origin`, `destination` and `trips`.
+                table with `origin`, `destination`, `trips` and perhaps `start_s` and `end_s`.
             zones: The zone or node of each row and column of an array, or a dict of each zone's nodes.
             options: The fields of `v1.ImportOptions`, such as `period_s`, `profile` and `speed_unit`.
         """

@@ -9,15 +9,13 @@ from typing import Any
 from linkwave import _tables, v1
 from linkwave._connection import Connection
 from linkwave._errors import cut_short
+from linkwave._folders import read_folder
 from linkwave._keywords import respell, rewording_errors
 from linkwave._messages import as_id, build
 from linkwave._scenario import Scenario
 
-_NETWORK_FILES = re.compile(r"[^.~].*\.(tntp|csv|tsv|txt|dat)|([^.~].*)?(node|coord).*\.geojson", re.IGNORECASE)
-# Other programs leave results in the same folder, often far larger than the network.
-_RESULT_FILES = re.compile(r"performance|trajector|accessibility|_flow\.tntp$", re.IGNORECASE)
 _TABLE_PLACE = re.compile(r"\b(link|node|demand)\.csv(?:(?::|,? line )([0-9]+))?")
-_FILE_FIELD = re.compile(r"\bfiles\[[0-9]+\]:? ?")
+_OF_FILES = re.compile(r"\bfiles\[[0-9]+\]:? ?|(?<=trips) in the files")
 _DEMAND_TOPICS = ("generated_demand", "demand_profile", "overload")
 
 
@@ -25,7 +23,7 @@ def import_folder(
     connection: Connection, folder: Path, keywords: Mapping[str, Any]
 ) -> tuple[Scenario, v1.ImportAccount]:
     options = build(v1.ImportOptions, keywords, "")
-    scenario, account = _import(connection, _read_files(folder, options), options, _as_keywords)
+    scenario, account = _import(connection, read_folder(folder, options), options, _as_keywords)
     _warn(account, lambda note: False)
     return scenario, account
 
@@ -89,7 +87,8 @@ def _warn(account: v1.ImportAccount, also: Callable[[v1.ImportNote], bool]) -> N
 def _drop_notes(scenario: Scenario, account: v1.ImportAccount, topics: tuple[str, ...]) -> None:
     for i, note in reversed(list(enumerate(account.notes))):
         if note.topic in topics:
-            scenario.message.notes[:] = [text for text in scenario.message.notes if note.text[1:] not in text]
+            gist = note.text[1:].partition(" (")[0]  # The scenario's copy has a capital, and names no row.
+            scenario.message.notes[:] = [text for text in scenario.message.notes if gist not in text]
             del account.notes[i]
 
 
@@ -109,14 +108,4 @@ def _name_rows(text: str, tables: _tables.Tables) -> str:
             return "the trips from {!r} to {!r}".format(*rows[row])
         return f"{kind} {as_id(rows[row].get(f'{kind}_id', ''))!r}"
 
-    return _TABLE_PLACE.sub(name, _FILE_FIELD.sub("", text))
-
-
-def _read_files(folder: Path, options: v1.ImportOptions) -> list[v1.ImportFile]:
-    named = {Path(name).name.lower() for name in (options.network_file, *options.demand_files)}
-    return [
-        v1.ImportFile(name=path.name.encode(errors="replace").decode(), data=path.read_bytes())
-        for path in sorted(folder.iterdir())
-        if path.name.lower() in named or (_NETWORK_FILES.fullmatch(path.name) and not _RESULT_FILES.search(path.name))
-        if path.is_file()
-    ]
+    return _TABLE_PLACE.sub(name, _OF_FILES.sub("", text))

@@ -9,11 +9,12 @@ from google.protobuf.message import Message
 from linkwave._errors import Fault, LinkwaveError
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: (\d+(?:\.\d+)?(?:e[-+]?\d+)?|[a-z]+)\b)?")
+_COMMAND = re.compile(r"`linkwave (assign|compare|estimate)`")
 _FIELD_ENDINGS = ("", "s", "_s", "_m", "_mps", "_vps", "_vpm", "_per_h", "_per_m")
 
 
 def respell(text: str, *options: type[Message]) -> str:
-    """Turns `--scale 0.5` into `scale=0.5`, for flags that are fields of these messages."""
+    """Turns commands into methods, and `--scale 0.5` into `scale=0.5` where these messages have the field."""
     fields = {field.name: field for message in options for field in message.DESCRIPTOR.fields}
 
     def keyword(flag: re.Match[str]) -> str:
@@ -29,7 +30,7 @@ def respell(text: str, *options: type[Message]) -> str:
             return f'{field.name}="{word}"'
         return f"{field.name}=... {word}"
 
-    return _FLAG.sub(keyword, text)
+    return _FLAG.sub(keyword, _COMMAND.sub(r"`client.\1`", text))
 
 
 @contextlib.contextmanager

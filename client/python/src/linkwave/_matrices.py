@@ -30,12 +30,15 @@ class Cells(NamedTuple):
     origins: list[str]
     destinations: list[str]
     trips: Floats  # a value for each cell, or a row of values by interval
+    others: dict[str, Any]  # a table's further columns, with a value for each cell
 
 
 def read_cells(matrix: Any, zones: Iterable[Hashable] | None, field: str) -> Cells:
     """Takes an array whose axes `zones` labels, a labelled DataFrame, or a table or Series of pairs."""
+    others = {}
     for *ends, trips in _PAIR_COLUMNS:
         if {*ends, trips} <= set(getattr(matrix, "columns", ())):
+            others = {str(name): matrix[name].tolist() for name in matrix.columns if name not in (*ends, trips)}
             matrix = matrix.set_index(ends)[trips]
     try:
         values = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, float)
@@ -49,7 +52,8 @@ def read_cells(matrix: Any, zones: Iterable[Hashable] | None, field: str) -> Cel
         origins, destinations = _axis_labels(matrix, values, zones, field)
         rows, columns = np.nonzero(values if values.ndim == 2 else values.any(axis=2))
         values = values[rows, columns]
-    cells = Cells([origins[i] for i in rows.tolist()], [destinations[i] for i in columns.tolist()], values)
+    others = {name: [column[i] for i in rows.tolist()] for name, column in others.items()}
+    cells = Cells([origins[i] for i in rows.tolist()], [destinations[i] for i in columns.tolist()], values, others)
     if len(wrong := np.argwhere(~np.isfinite(values) | (values < 0))):
         cell, value = wrong[0][0], values[tuple(wrong[0])]
         hint = "; fillna(0) makes blanks zero" if math.isnan(value) else ""
@@ -70,6 +74,8 @@ def set_trips(
     if vehicle_class and vehicle_class not in catalog.class_ids:
         raise invalid("vehicle_class", f"the network has no class {vehicle_class!r}")
     cells = read_cells(matrix, zones, "trips")
+    if cells.others:
+        warnings.warn(f"columns not read: {', '.join(cells.others)}; an import reads times and modes", stacklevel=3)
     places = find_places(catalog.network, [*cells.origins, *cells.destinations], "trips")
     rates, interval_s = _departure_rates(cells.trips, period_s, profile)
     if _clear_class(demand, catalog, catalog.pair("", "", vehicle_class)[2]) and demand.interval_s > 0:

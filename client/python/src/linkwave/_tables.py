@@ -96,14 +96,13 @@ def to_files(tables: Tables, demand: Any, zones: Zones | None) -> list[v1.Import
         if not len(cells.trips):
             raise invalid("demand", "the matrix holds no trips")
         kind, names = "zone" if any("zone_id" in row for row in tables.nodes) else "node", zone_ids or {}
-        files["demand.csv"] = [
-            {
-                f"o_{kind}_id": names.get(origin, origin),
-                f"d_{kind}_id": names.get(destination, destination),
-                "volume": trips,
-            }
-            for origin, destination, trips in zip(cells.origins, cells.destinations, cells.trips.tolist(), strict=True)
-        ]
+        columns = {
+            **cells.others,
+            f"o_{kind}_id": [names.get(origin, origin) for origin in cells.origins],
+            f"d_{kind}_id": [names.get(destination, destination) for destination in cells.destinations],
+            "volume": cells.trips.tolist(),
+        }
+        files["demand.csv"] = _as_rows(columns)
         tables.pairs = list(zip(cells.origins, cells.destinations, strict=True))
     return [v1.ImportFile(name=name, data=_csv(rows)) for name, rows in files.items()]
 
@@ -150,6 +149,10 @@ def _rows(table: Any, names: Mapping[str, tuple[str, ...]], what: str) -> list[R
     id_column = next(iter(names))
     if id_column not in columns:
         columns[id_column] = [edge_id(*key) if isinstance(key, tuple) else key for key in table.index]
+    return _as_rows(columns)
+
+
+def _as_rows(columns: Mapping[str, Iterable[Any]]) -> list[Row]:
     return [_filled(dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
 
 

@@ -1,0 +1,45 @@
+"""Which of a folder's files go to the importer. The command chooses the same ones."""
+
+import re
+from pathlib import Path
+
+from linkwave import v1
+
+# Other programs leave results and archives in the same folder, often far larger than the network.
+_TEXT = re.compile(r"\.(tntp|csv|tsv|txt|dat|ya?ml)$|(node|coord).*\.geojson$")
+_RESULT = re.compile(r"performance|trajector|accessibility|_flow\.tntp$|fcd|tripinfo|netstate|\.osm(\.xml)?(\.gz)?$")
+_PLAIN_NETWORK = re.compile(r"^([^.~].*_)?links?\.(csv|tsv|txt)$|^[^.~].*net.*\.tntp$")
+_SUMO = re.compile(r"\.(xml|sumocfg|fma|od|mtx)$")
+_PACKED = re.compile(r"\.(zip|gz|tgz|tar|xlsx|xlsm)$")
+_INPUT_WORD = re.compile(
+    r"link|node|zone|demand|trip|matrix|agent|vehicle|route|path|movement|signal|lane|geometry|config|settings|type"
+    r"|(^|[^a-z])(od|use)([^a-z]|$)"
+)
+_MOST_FILES = 1000
+
+
+def read_folder(folder: Path, options: v1.ImportOptions) -> list[v1.ImportFile]:
+    """Returns the files that may be input, and the bare names of the rest for the account. A file goes alone."""
+    if folder.is_file():
+        return [_file(folder, folder.read_bytes())]
+    named = {Path(name).name.lower() for name in (options.network_file, *options.demand_files)}
+    paths = [path for path in sorted(folder.iterdir()) if path.name.lower() in named or path.name[0] not in ".~"]
+    paths = [path for path in paths if path.is_file() or not path.exists()]  # A broken link to input is an error.
+    is_plain = not options.network_file and any(_PLAIN_NETWORK.search(path.name.lower()) for path in paths)
+    sent = [path for path in paths if path.name.lower() in named or _may_be_input(path.name.lower(), is_plain)]
+    sent_names = {path.name.lower() for path in sent}
+    others = list({path.name.lower(): path for path in paths if path.name.lower() not in sent_names}.values())
+    room = max(_MOST_FILES - len(sent), 0)
+    return [*(_file(path, path.read_bytes()) for path in sent), *(_file(path, b"") for path in others[:room])]
+
+
+def _may_be_input(name: str, beside_plain_network: bool) -> bool:
+    if _RESULT.search(name):
+        return False
+    if _PACKED.search(name):
+        return not beside_plain_network or bool(_INPUT_WORD.search(name))
+    return bool(_TEXT.search(name) or (_SUMO.search(name) and not beside_plain_network))
+
+
+def _file(path: Path, data: bytes) -> v1.ImportFile:
+    return v1.ImportFile(name=path.name.encode(errors="replace").decode(), data=data)
