@@ -210,6 +210,12 @@ func TestSUMOPairsWithoutTripsStayForEstimation(t *testing.T) {
 	got.checkNote(t, "unreachable_trips", ": 1")
 }
 
+func TestSUMOPersonsAreNotReplacedByRandomTrips(t *testing.T) {
+	got := read(t, cornerWith(t, `<person id="1" depart="0"><personTrip from="in" to="east" modes="car"/></person>`), nil)
+	got.checkTrips(t, map[string]float64{})
+	got.checkNote(t, "unread_data", "<person> (1)")
+}
+
 func configured(t testing.TB) files {
 	return sample(t, "corner").with(files{
 		"run.sumocfg": `<configuration><input><net-file value="corner.net.xml"/><route-files value="corner.rou.xml, more/late.rou.xml"/>
@@ -335,7 +341,9 @@ func TestSUMOFaultsNameTheirLines(t *testing.T) {
 		`begin must be a time in seconds or as HH:MM:SS`:          corner.edit(cornerRoutes, `"900" end`, `"15:00" end`),
 		"corner.rou.xml line 1: the XML is broken":                corner.with(files{cornerRoutes: `<routes><vType id="a"><trip`}),
 		"corner.rou.xml: the file holds no XML":                   corner.with(files{cornerRoutes: "from,to\nin,east\n"}),
-		"netconvert":                                              {"a.edg.xml": "<edges/>", "a.nod.xml": "<nodes/>"},
+		"late.rou.xml: the file holds no XML":                     corner.with(files{cornerRoutes: "", "late.rou.xml": "\n"}),
+		"demand.csv: a SUMO network takes its trips from XML":     corner.with(files{cornerRoutes: "", "demand.csv": "o,d,volume\nhome,work,5\n"}),
+		"netconvert": {"a.edg.xml": "<edges/>", "a.nod.xml": "<nodes/>"},
 	} {
 		checkRefused(t, folder, nil, want)
 	}

@@ -149,6 +149,7 @@ const (
 	alternatives // duarouter's second output
 	unreadable   // it may hold trips
 	emptyRelations
+	persons // who are not read, but are no reason to make trips up
 	definitions
 	foreign
 )
@@ -156,13 +157,13 @@ const (
 var inputRoots = setOf("routes additional additionals add tazs districts flows trips flowdefs tripdefs tlLogics vTypes data")
 
 func contentOf(f *draft.File) content {
-	root, isData := rootOf(f), f.Extension == ".xml" || f.IsTable() || f.Err != nil
+	root, isData := rootOf(f), (f.Extension == ".xml" || f.IsTable() || f.Err != nil) && !f.IsResult()
 	switch {
 	case f.Read:
 		return foreign
 	case isMatrix(f):
 		return relations
-	case root == "demand", root == "" && !f.IsEmpty() && isData && f.HasWord("rou", "routes", "trips", "flows", "od", "demand"):
+	case root == "demand", root == "" && isData && f.HasWord("rou", "routes", "trips", "flows", "od", "demand"):
 		return unreadable
 	case !inputRoots[root] && !rootless[root]:
 		return foreign
@@ -186,6 +187,8 @@ func contentOf(f *draft.File) content {
 			return relations
 		case name == "tazRelation":
 			found = emptyRelations
+		case name == "person", name == "personFlow":
+			found = persons
 		}
 	}
 	return found
