@@ -55,8 +55,8 @@ var (
 
 const mostImportFiles = 1000
 
-// ImportFolder is [Client.Import] for a folder on this machine, or for one archive or
-// workbook. It sends the files that may be input and any that options name. Of the rest
+// ImportFolder is [Client.Import] for a folder on this machine, or for one archive,
+// workbook, SUMO network or SUMO configuration. It sends the files that may be input and any that options name. Of the rest
 // it sends the names, for the account.
 func (c *Client) ImportFolder(ctx context.Context, folder string, options *linkwavev1.ImportOptions) (*linkwavev1.Scenario, *linkwavev1.ImportAccount, error) {
 	files, err := readFolder(folder, append([]string{options.GetNetworkFile()}, options.GetDemandFiles()...))
@@ -68,6 +68,9 @@ func (c *Client) ImportFolder(ctx context.Context, folder string, options *linkw
 
 func readFolder(folder string, named []string) ([]*linkwavev1.ImportFile, error) {
 	if info, err := os.Stat(folder); err == nil && info.Mode().IsRegular() {
+		if strings.EqualFold(filepath.Ext(folder), ".sumocfg") {
+			return readConfigured(folder, named)
+		}
 		file, err := readImportFile(folder)
 		return []*linkwavev1.ImportFile{file}, err
 	}

@@ -22,8 +22,8 @@ func importCommand() *cobra.Command {
 		Use:   "import FOLDER",
 		Short: "Turn a TNTP, GMNS or SUMO folder into a scenario",
 		Long: `Turn a TNTP, GMNS or SUMO folder into a scenario, and say what was assumed,
-repaired and left out. FOLDER may be an archive or a workbook. Without -o the
-scenario goes to standard output as JSON.
+repaired and left out. FOLDER may be an archive, a workbook, a .net.xml or a
+.sumocfg. Without -o the scenario goes to standard output as JSON.
 
 Units come from the flags, then the files, then the evidence of coordinates and
 plausible speeds. A folder without trips gets seeded random ones.`,
@@ -37,7 +37,7 @@ plausible speeds. A folder without trips gets seeded random ones.`,
 	asJSON := cmd.Flags().Bool("json", false, "print the account as JSON, in place of the scenario")
 	importing, settings, connection := addImportFlags(cmd), addSettingsFlags(cmd), addConnectionFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() && !unpack.Packed(args[0]) {
+		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() && !standsAlone(args[0]) {
 			return fmt.Errorf("%s is a file: give its folder, %s", args[0], filepath.Dir(args[0]))
 		}
 		if *output != "" {
@@ -66,6 +66,12 @@ plausible speeds. A folder without trips gets seeded random ones.`,
 		return err
 	}
 	return cmd
+}
+
+// standsAlone is true of a file that can be imported without its folder.
+func standsAlone(path string) bool {
+	name := strings.ToLower(path)
+	return unpack.Packed(path) || strings.HasSuffix(name, "net.xml") || strings.HasSuffix(name, ".sumocfg")
 }
 
 // importFlags are the options for a folder.

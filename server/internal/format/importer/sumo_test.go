@@ -240,7 +240,7 @@ func TestSUMOConfigurationChoosesFilesTimesAndScale(t *testing.T) {
 	// The first phase starts at 905 s, which is 5 s into this scenario.
 	late := read(t, configured(t), &pb.ImportOptions{StartTime: "00:15"})
 	late.checkGreens(t, map[string]string{"west": "70+5 0-20 50-70", "back": "70+5 20-50"})
-	checkRefused(t, configured(t).with(files{"late.rou.xml": ""}), nil, "lacks \" more/late.rou.xml")
+	checkRefused(t, configured(t).with(files{"late.rou.xml": ""}), nil, "lacks \"more/late.rou.xml")
 }
 
 func TestSUMOSignalsThatAreOffShiftedOrNeverGreen(t *testing.T) {

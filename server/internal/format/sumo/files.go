@@ -131,7 +131,7 @@ func (r *reader) listedFiles(e *element, attribute string, needed bool) (files d
 		case f != nil:
 			files = append(files, f)
 		case needed:
-			e.fail("the folder lacks %.100q: put it beside the network, or choose others with --demand-file", name)
+			e.fail("the folder lacks %.100q: import the .sumocfg itself, or choose others with --demand-file", strings.TrimSpace(name))
 		default:
 			r.Count(draft.Warning, "missing_files", "files that the configuration names and the folder lacks", e.at())
 		}
