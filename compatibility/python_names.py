@@ -24,14 +24,27 @@ def parameters(value: object) -> Parameters:
     ]
 
 
-def public_names() -> dict[str, Parameters]:
-    names: dict[str, Parameters] = {f"v1.{name}": [] for name in dir(linkwave.v1) if name[0].isupper()}
+def needs_private_types(value: object) -> bool:
+    """Tells a class that only the package can make, such as Session."""
+    if not inspect.isclass(value):
+        return False
+    known = vars(sys.modules[value.__module__])
+    annotations = getattr(value.__init__, "__annotations__", {}).values()
+    types = [known.get(a) if isinstance(a, str) else a for a in annotations]
+    return any(
+        inspect.isclass(t) and t.__module__.startswith("linkwave._") and t.__name__ not in linkwave.__all__
+        for t in types
+    )
+
+
+def public_names() -> dict[str, Parameters | None]:
+    names: dict[str, Parameters | None] = {f"v1.{name}": [] for name in dir(linkwave.v1) if name[0].isupper()}
     owned = {name: getattr(linkwave, name) for name in linkwave.__all__ if name != "v1"}
     for name, value in vars(linkwave.dask).items():
         if not name.startswith("_") and getattr(value, "__module__", "") == "linkwave.dask":
             owned[f"dask.{name}"] = value
     for name, value in owned.items():
-        names[name] = parameters(value)
+        names[name] = None if needs_private_types(value) else parameters(value)
         if inspect.isclass(value):
             for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())}:
                 if not member.startswith("_"):
@@ -60,7 +73,7 @@ def main() -> None:
     for name, old in json.load(sys.stdin).items():
         if name not in names:
             problems.append(f"{name} has gone")
-        elif broken := breaks(old, names[name]):
+        elif old is not None and (broken := breaks(old, names[name] or [])):
             problems.append(f"{name} has changed its parameters {', '.join(broken)}")
     sys.exit("\n".join(problems) or None)
 
