@@ -56,6 +56,7 @@ func (s *Server) Register(registrar grpc.ServiceRegistrar) {
 	registrar = s.gate.Guard(registrar)
 	pb.RegisterLoadingServiceServer(registrar, loadingService{Server: s})
 	pb.RegisterAssignmentServiceServer(registrar, assignmentService{Server: s})
+	pb.RegisterEstimationServiceServer(registrar, estimationService{Server: s})
 	pb.RegisterAnalysisServiceServer(registrar, analysisService{Server: s})
 	pb.RegisterExportServiceServer(registrar, exportService{Server: s})
 	pb.RegisterImportServiceServer(registrar, importService{Server: s})

@@ -18,6 +18,7 @@ import (
 type compareFlags struct {
 	baselinePath, countsPath string
 	countOptions             counts.Options
+	countOptionsUsed         bool
 
 	baseline *linkwavev1.Scenario
 	counts   counts.Links
@@ -43,7 +44,7 @@ func addCompareFlags(cmd *cobra.Command) *compareFlags {
 
 func (f *compareFlags) read(cmd *cobra.Command) error {
 	for _, name := range countFlags {
-		if f.countsPath == "" && cmd.Flags().Changed("counts-"+name) {
+		if f.countsPath == "" && !f.countOptionsUsed && cmd.Flags().Changed("counts-"+name) {
 			return fmt.Errorf("--counts-%s needs --report-counts", name)
 		}
 	}
@@ -69,20 +70,35 @@ func (f *compareFlags) readBaseline(cmd *cobra.Command) (err error) {
 }
 
 func (f *compareFlags) readCounts(cmd *cobra.Command) error {
-	if f.countsPath == "" {
-		return nil
-	}
-	data, err := os.ReadFile(f.countsPath)
-	if err != nil {
-		return err
-	}
+	return readObservations(cmd, f.countsPath, func(data []byte) (notes []string, err error) {
+		f.counts, err = counts.ReadLinks(f.countsPath, data, f.takeCountOptions(cmd))
+		return f.counts.Notes, err
+	})
+}
+
+// takeCountOptions returns the options of count files, which then count as used.
+func (f *compareFlags) takeCountOptions(cmd *cobra.Command) counts.Options {
 	if start := cmd.Flags().Lookup("start-time"); start != nil && f.countOptions.StartTime == "" {
 		f.countOptions.StartTime = start.Value.String() // The counts share an imported folder's clock.
 	}
-	if f.counts, err = counts.ReadLinks(f.countsPath, data, f.countOptions); err != nil {
+	f.countOptionsUsed = true
+	return f.countOptions
+}
+
+// readObservations parses the file at a path, if there is one, and prints the notes.
+func readObservations(cmd *cobra.Command, path string, parse func(data []byte) (notes []string, err error)) error {
+	if path == "" {
+		return nil
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	notes, err := parse(data)
+	if err != nil {
 		return errors.New(withCountPrefix(err.Error()))
 	}
-	for _, note := range f.counts.Notes {
+	for _, note := range notes {
 		printNotices(cmd, withCountPrefix(note))
 	}
 	return nil

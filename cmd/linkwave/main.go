@@ -20,6 +20,7 @@ func commands() []*cobra.Command {
 		runCommand(),
 		assignCommand(),
 		compareCommand(),
+		estimateCommand(),
 		importCommand(),
 		stationaryCommand(),
 		detectorsCommand(),

@@ -79,11 +79,18 @@ func printError(w io.Writer, err error) {
 	for _, fault := range faults {
 		fmt.Fprintln(w, " ", printable(strings.TrimPrefix(fault.GetField()+": "+fault.GetDescription(), ": ")))
 	}
-	// The details have room for only so many, but the message starts with the count.
-	var total int
-	if _, err := fmt.Sscanf(failure.GRPCStatus().Message(), "%d faults:", &total); err == nil && total > len(faults) {
-		fmt.Fprintf(w, "  and %d more\n", total-len(faults))
+	if more := countFaults(failure) - len(faults); more > 0 {
+		fmt.Fprintf(w, "  and %d more\n", more)
 	}
+}
+
+// countFaults reads the count with which a message of several faults starts. The
+// details have room for only so many.
+func countFaults(err error) (total int) {
+	if _, err := fmt.Sscanf(status.Convert(err).Message(), "%d faults:", &total); err != nil {
+		return 0
+	}
+	return total
 }
 
 func isCancellation(err error) bool {

@@ -11,7 +11,10 @@ from linkwave._analysis import TransformedScenario
 from linkwave._assign import Equilibrium, PlanComparison
 from linkwave._client import Client, connect, start
 from linkwave._comparison import Comparison
+from linkwave._derivatives import AssignmentMatrix, Gradient
+from linkwave._differentiable import DifferentiableLoading, Objective
 from linkwave._errors import Fault, InvalidInputError, LimitError, LinkwaveError, NotFoundError, UnavailableError
+from linkwave._estimate import Estimate
 from linkwave._export import Report
 from linkwave._omx import read_omx
 from linkwave._outputs import Outputs
@@ -27,15 +30,20 @@ from linkwave._steps import Step
 __version__ = "0.1.0"
 
 __all__ = [
+    "AssignmentMatrix",
     "Client",
     "Comparison",
+    "DifferentiableLoading",
     "Equilibrium",
+    "Estimate",
     "Fault",
+    "Gradient",
     "InvalidInputError",
     "LimitError",
     "LinkTimes",
     "LinkwaveError",
     "NotFoundError",
+    "Objective",
     "Outputs",
     "PlanComparison",
     "Profile",

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 from linkwave import _display, _frames, _plots, v1
 from linkwave._comparison import Comparison
-from linkwave._connection import Connection, Duplex
+from linkwave._connection import Connection
 from linkwave._errors import LinkwaveError, cut_short
 from linkwave._keywords import respell, rewording_errors
 from linkwave._messages import build, suggest
 from linkwave._outputs import Outputs
-from linkwave._progress import Progress
 from linkwave._result import Result
 from linkwave._scenario import Scenario
+from linkwave._search import SearchCall
 from linkwave._upload import Upload
-from linkwave._wire import nest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -146,51 +144,31 @@ def search(
     """Runs Assign. An error after the flows have come carries them as `best`."""
 
     def attempt(encoded: bytes) -> Found:
-        found, stream = Found(), Duplex(connection, "AssignmentService/Assign")
-        # Another thread waits on the stream, because a read that Ctrl-C has broken off cannot be taken up again.
-        with connection.progress("Assigning") as progress, ThreadPoolExecutor(1) as reader:
-            try:
-                stream.send(b"".join(nest(v1.AssignRequest.START_FIELD_NUMBER, [encoded])))
-                _follow(stream, reader, found, progress, on_iteration)
-                stream.finish()
-            except LinkwaveError as error:
-                if found.assignment is not None:
-                    error.best = found.scenario(upload.scenario())
-                raise
-            finally:
-                stream.cancel()
+        found, call = Found(), SearchCall(connection, "AssignmentService/Assign", "Assigning", _STOP)
+
+        def take(data: bytes) -> bool:
+            response = v1.AssignResponse.FromString(data)
+            found.flows.MergeFrom(response.flows)
+            if response.HasField("assignment"):
+                found.assignment = response.assignment
+            elif response.HasField("flows"):
+                call.ending = True
+            elif response.HasField("iteration") and not call.ending:
+                call.progress.detail = _describe(response.iteration)
+                if on_iteration:
+                    call.stream.send(_STOP if on_iteration(response.iteration) else _PROCEED)
+            return found.assignment is not None
+
+        try:
+            call.follow(encoded, take)
+        except LinkwaveError as error:
+            if found.assignment is not None:
+                error.best = found.scenario(upload.scenario())
+            raise
         return found
 
     with rewording_errors(_as_keywords):
         return connection.retry(lambda: upload.send(attempt, start.SerializeToString()))
-
-
-def _follow(
-    stream: Duplex,
-    reader: ThreadPoolExecutor,
-    found: Found,
-    progress: Progress,
-    on_iteration: Callable[[v1.Iteration], object] | None,
-) -> None:
-    """Reads up to the last message. The first Ctrl-C asks for the best flows, and the second gives up."""
-    interrupted, pending = False, reader.submit(stream.receive)
-    while True:
-        try:
-            response = v1.AssignResponse.FromString(pending.result())
-            if response.HasField("assignment"):
-                found.assignment = response.assignment
-                return
-            found.flows.MergeFrom(response.flows)
-            pending = reader.submit(stream.receive)
-            if response.HasField("iteration") and not interrupted:
-                progress.detail = _describe(response.iteration)
-                if on_iteration:
-                    stream.send(_STOP if on_iteration(response.iteration) else _PROCEED)
-        except KeyboardInterrupt:
-            if interrupted or found.flows.ByteSize():
-                raise
-            interrupted, progress.detail = True, "stopping with the best flows so far"
-            stream.send(_STOP)
 
 
 def compare(connection: Connection, baseline: Upload, rest: v1.CompareRequest) -> tuple[Found, Found, v1.Comparison]:

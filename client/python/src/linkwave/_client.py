@@ -9,12 +9,27 @@ from collections.abc import Callable, Generator, Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from linkwave import _analysis, _assign, _credentials, _export, _import, _measures, _skims, _tables, _upload, _wire, v1
+from linkwave import (
+    _analysis,
+    _assign,
+    _credentials,
+    _estimate,
+    _export,
+    _import,
+    _measures,
+    _skims,
+    _tables,
+    _upload,
+    _wire,
+    v1,
+)
 from linkwave._analysis import CountsLike, TransformedScenario
 from linkwave._assign import Equilibrium, PlanComparison, Search
 from linkwave._connection import DEFAULT_ATTEMPTS, Connection
 from linkwave._counts import LinkCounts, as_counts
+from linkwave._differentiable import DifferentiableLoading
 from linkwave._errors import LinkwaveError, invalid
+from linkwave._estimate import Estimate, EstimateOptions
 from linkwave._export import Report
 from linkwave._files import PathLike, replacing
 from linkwave._gather import Gathered, gather
@@ -94,6 +109,45 @@ class Client:
         *found, verdict = _assign.compare(self._connection, uploads[0], rest)
         before, after = map(self._load_found, uploads, found, selections)
         return PlanComparison(before, after, verdict)
+
+    def estimate(
+        self,
+        scenario: ScenarioLike,
+        counts: LinkCounts = (),
+        *,
+        route_times: Any = (),
+        held_out_counts: LinkCounts = (),
+        on_round: Callable[[v1.EstimateRound], object] | None = None,
+        **options: Unpack[EstimateOptions],
+    ) -> Estimate:
+        """Fits a scenario's demand to observations. Ctrl-C ends the search with the best demand so far.
+
+        Args:
+            scenario: Its demand is the prior, and its routes keep their shares unless `equilibria` is given.
+            counts: A table or dicts with `link`, `start_s`, `end_s` and `count_veh`.
+            route_times: A table or dicts with `route`, `start_s`, `end_s` and `travel_time_s`.
+            held_out_counts: Counts that only judge the result.
+            on_round: Called for the prior and after each round. If it returns true, the search ends soon after.
+            options: `count_error`, `hold_out`, `equilibria` and the other fields of `v1.EstimateOptions`.
+        """
+        observed = {"counts": as_counts(counts), "held_out_counts": as_counts(held_out_counts, "held_out_counts")}
+        start = _estimate.as_start(observed, route_times, options)
+        return _estimate.estimate(self._connection, Upload(self._connection, scenario), start, on_round)
+
+    def differentiable(
+        self, scenario: ScenarioLike, *, links: Iterable[str] | None = None, route_times: bool = False
+    ) -> DifferentiableLoading:
+        """Makes a scenario's loading a function with derivatives, for SciPy, JAX or PyTorch.
+
+        Its outputs are the total travel time and delay, with `links` (ids, or "all") their
+        cumulative counts, and with `route_times` every route's travel times.
+        """
+        session = self.iterate(scenario)
+        try:
+            return DifferentiableLoading(session, links, route_times)
+        except BaseException:
+            session.close()
+            raise
 
     def skim(
         self,

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-_EXTRAS = {"geopandas": "geo", "h5py": "omx", "matplotlib": "plot", "pandas": "pandas", "pyproj": "geo"}
+_EXTRAS = {"geopandas": "geo", "h5py": "omx", "matplotlib": "plot", "pyproj": "geo"}
 
 
 def need(module: str) -> Any:
@@ -12,4 +12,5 @@ def need(module: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         library = module.partition(".")[0]
-        raise ImportError(f"this needs {library}: pip install {library}, or the extra {_EXTRAS[library]!r}") from error
+        extra = _EXTRAS.get(library, library)
+        raise ImportError(f"this needs {library}: pip install {library}, or the extra {extra!r}") from error

@@ -24,6 +24,7 @@ class Gathered:
         self.summary: v1.Summary | None = None
         self.travel_times_s: _wire.Floats | None = None
         self.costs_s: _wire.Floats | None = None  # None where time is the only cost
+        self.marginal_costs_s: _wire.Floats | None = None
         self.estimated: NDArray[np.bool_] | None = None  # None while no time is an estimate
         self.parts: defaultdict[str, list[Any]] = defaultdict(list)  # other kinds, by their name in LoadResponse
         self.times_s = np.empty(0)
@@ -80,6 +81,10 @@ class Gathered:
             if self.costs_s is None:
                 self.costs_s = np.empty(self.travel_times_s.shape)
             self.costs_s.reshape(-1)[start : start + len(times)] = np.frombuffer(costs, _wire.DOUBLE)
+        if marginal := part.get(_Times.MARGINAL_COSTS_S_FIELD_NUMBER):
+            if self.marginal_costs_s is None:
+                self.marginal_costs_s = np.empty(self.travel_times_s.shape)
+            self.marginal_costs_s.reshape(-1)[start : start + len(times)] = np.frombuffer(marginal, _wire.DOUBLE)
         if flags := part.get(_Times.ESTIMATED_FIELD_NUMBER):
             if self.estimated is None:
                 self.estimated = np.zeros(self.travel_times_s.shape, bool)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypedDict
 
 from linkwave import v1
+from linkwave._derivatives import gradient_query
 from linkwave._errors import invalid
 from linkwave._messages import as_list, build, suggest
 
@@ -48,6 +49,12 @@ class Outputs(TypedDict, total=False):
     """Vehicle trajectories: queries with `route`, `departures_s` and `interval_s`."""
     regions: Iterable[v1.RegionQuery | Mapping[str, Any]]
     """Edie's measures: queries with `links`, `start_s`, `end_s` and `interval_s`."""
+    marginal_costs: bool
+    """What one more vehicle on each route in each interval adds to the total travel time."""
+    gradient: bool | v1.GradientQuery | Mapping[str, Any]
+    """Derivatives: True for the total travel time's, or a query whose weights may be matrices."""
+    assignment_matrix: bool | v1.AssignmentMatrixQuery | Mapping[str, Any]
+    """Which departures pass which links when: True, or a query with `links`, `period_edges_s` or `by_pair`."""
 
 
 def select(outputs: Outputs, *, route_times: bool, counts: bool) -> Selection:
@@ -58,15 +65,16 @@ def select(outputs: Outputs, *, route_times: bool, counts: bool) -> Selection:
     links, by_class = queries.pop("links", None), queries.pop("by_class", False)
     fields = queries.pop("fields", COUNTS if counts or by_class or links is not None else None)
     wants_times = queries.pop("route_times", route_times)
-    for name in ("shortest_routes", "link_times"):
+    for name in ("shortest_routes", "link_times", "assignment_matrix"):
         if isinstance(queries.get(name), bool):
             queries[name] = {} if queries[name] else None
+    queries["gradient"] = gradient_query(queries.get("gradient"))
     names = _ALL_FIELDS if isinstance(fields, str) and fields == "all" else ()
     if fields is not None:
         names = names or tuple(as_list(fields, "fields"))
         queries["steps"] = select_steps([DELAY if name in DELAY_FORMS else name for name in names], links, by_class)
     selection = build(v1.Outputs, queries, "")
-    if wants_times:
+    if wants_times or selection.marginal_costs:
         selection.route_times = v1.RouteTimesForm.ROUTE_TIMES_FORM_PACKED
     return Selection(selection, names)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linkwave import _display, _frames, _measures, _plots, _queries, v1
+from linkwave import _derivatives, _display, _frames, _measures, _plots, _queries, v1
 from linkwave._errors import invalid
 from linkwave._gather import Gathered
 from linkwave._lookup import LinkKey, Links
@@ -52,6 +52,26 @@ class Result:
     def costs_s(self) -> Floats:
         """`travel_times_s` plus tolls, distance, turn penalties and arriving early or late, in seconds."""
         return self.travel_times_s if self._gathered.costs_s is None else self._gathered.costs_s
+
+    @property
+    def marginal_costs_s(self) -> Floats:
+        """Routes by intervals: the derivative of the total travel time by the vehicles that leave in each."""
+        _require(self._asked.marginal_costs, "marginal_costs=True")
+        costs = self._gathered.marginal_costs_s
+        return np.empty(self.travel_times_s.shape) if costs is None else costs
+
+    @cached_property
+    def gradient(self) -> _derivatives.Gradient:
+        """The derivatives asked for."""
+        _require(self._asked.HasField("gradient"), "gradient=True")
+        return _derivatives.join_gradient(self._gathered.parts["gradient"], self._gathered.header)
+
+    @cached_property
+    def assignment_matrix(self) -> _derivatives.AssignmentMatrix:
+        """Which departures pass which links when."""
+        _require(self._asked.HasField("assignment_matrix"), "assignment_matrix=True")
+        links = list(self._asked.assignment_matrix.links or self._catalog.link_ids)
+        return _derivatives.join_matrix(self._gathered.parts["assignment_matrix"], links, self._gathered.header)
 
     @cached_property
     def estimated(self) -> NDArray[np.bool_]:
@@ -157,6 +177,8 @@ class Result:
         """Returns the travel times with a row for each route and demand interval."""
         index = {"route": self.routes.ids, "interval": range(self.travel_times_s.shape[1])}
         costs = {} if self._gathered.costs_s is None else {"cost_s": self.costs_s}
+        if self._asked.marginal_costs:
+            costs["marginal_cost_s"] = self.marginal_costs_s
         return _frames.long_table(index, {"travel_time_s": self.travel_times_s, "estimated": self.estimated, **costs})
 
     def totals_frame(self) -> pd.DataFrame:
