@@ -112,7 +112,8 @@ func (*EstimateRequest_Stop) isEstimateRequest_Command() {}
 type EstimateStart struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its demand is the prior. Each pair's departures in each interval are multiplied
-	// by a factor, so its routes keep their shares and a zero stays zero.
+	// by a factor, so its routes keep their shares and a zero stays zero. If all are
+	// zero, the prior is one rate for all pairs that gives the counts' total.
 	Scenario *Scenario `protobuf:"bytes,1,opt,name=scenario,proto3" json:"scenario,omitempty"`
 	// The counts to fit. Their periods may overlap.
 	Counts []*LinkCount `protobuf:"bytes,2,rep,name=counts,proto3" json:"counts,omitempty"`
@@ -308,7 +309,8 @@ type EstimateOptions struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The most rounds of each fit. A round moves the demand once. Default 30.
 	Rounds uint32 `protobuf:"varint,1,opt,name=rounds,proto3" json:"rounds,omitempty"`
-	// The relative error of a pair's departures in an interval. Default 0.3.
+	// The relative error of a pair's departures in an interval. Default 0.3, or 1
+	// for a scenario without departures.
 	PriorError float64 `protobuf:"fixed64,2,opt,name=prior_error,json=priorError,proto3" json:"prior_error,omitempty"`
 	// The relative error of a count of 100 vehicles. A count's error grows with its
 	// square root, so 0.1 suits random arrivals. Default 0.02.

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/equilibrium"
 	"github.com/linkwave/linkwave/server/internal/faults"
@@ -16,6 +18,7 @@ import (
 const (
 	defaultRounds         = 30
 	defaultPriorError     = 0.3
+	blankPriorError       = 1
 	defaultCountError     = 0.02
 	defaultRouteTimeError = 0.05
 	mostEquilibria        = 100
@@ -28,6 +31,7 @@ const (
 // A problem is a checked EstimateStart.
 type problem struct {
 	given      *scenario.Scenario
+	blank      bool // whether it has no departures
 	counts     []count
 	routeTimes []routeTime
 	notices    []string
@@ -76,8 +80,11 @@ func newProblem(c *scenario.Compiler, s *scenario.Scenario, start *pb.EstimateSt
 	case c.Err() != nil:
 	case fitted+len(p.routeTimes) == 0:
 		c.Faults.Add("counts", "there is no count or route time to fit")
-	case !slices.ContainsFunc(s.Demand().Rates, func(rate float64) bool { return rate > 0 }):
-		c.Faults.Add("scenario.demand", "has no departures, and the fit only multiplies those of a prior")
+	case s.Routes.Len()*s.Intervals() == 0:
+		c.Faults.Add("scenario.demand", "has no routes or no intervals, so there is nothing to fit; rates of zero will do")
+	}
+	if p.blank = floats.Sum(s.Demand().Rates) == 0; p.blank {
+		p.priorError = cmp.Or(options.GetPriorError(), blankPriorError)
 	}
 	return p
 }

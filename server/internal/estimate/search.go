@@ -57,6 +57,11 @@ func (s *search) run() error {
 		return err
 	}
 	s.prior, s.layout = newPrior(s.given, s.priorError), newLayout(s.counts)
+	if s.blank {
+		if err := s.seed(); err != nil {
+			return err
+		}
+	}
 	given := &base{s.given, equilibrium.Given(s.given), make([]float64, s.prior.cells()), s.prior.routesByPair(s.given.Routes)}
 	if s.equilibria > 0 {
 		return s.alternate(given)
