@@ -26,15 +26,16 @@ func (x *Demand) HoldsRoutes(f *draft.File) bool { return x.hasColumns(f, routeN
 func (x *Demand) Find() draft.Folder {
 	inputs := x.draft.Folder.Filter(func(f *draft.File) bool {
 		return !f.Read && (f.IsTable() || f.Err != nil) && !f.IsResult() &&
-			!f.HasWord("period", "periods", "list", "type", "types", "profile", "readme", "link", "links", "node", "nodes", "skim", "stop")
+			!f.HasWord("period", "periods", "list", "type", "types", "profile", "readme", "link", "links", "node", "nodes", "skim", "stop", "meta")
 	})
 	named := func(words ...string) draft.Folder {
 		return inputs.Filter(func(f *draft.File) bool { return f.HasWord(words...) })
 	}
 	exact := inputs.Filter(func(f *draft.File) bool { return f.Stem == "demand" || f.Stem == "demands" })
-	// GTFS also has a trips.txt.
+	// Distances and times come as matrices too, and GTFS has a trips.txt.
 	byName := named("demand", "demands", "od", "trips", "trip", "matrix", "odm", "odmatrix").Filter(func(f *draft.File) bool {
-		return !x.hasColumns(f, []string{"service_id"})
+		isSkim := f.HasWord("dist", "distance", "cost", "time", "times", "rate", "rates", "purpose", "shortest") && !f.HasWord("demand", "trips")
+		return !isSkim && !x.hasColumns(f, []string{"service_id"})
 	})
 	vehicles := named("agent", "agents", "vehicle", "vehicles").Filter(func(f *draft.File) bool {
 		return f.Err != nil || x.HoldsPairs(f) && (f.HasWord("input") || !x.HoldsRoutes(f))

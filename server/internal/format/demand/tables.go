@@ -20,8 +20,6 @@ var (
 	allOrigins       = slices.Concat(originZones, origins, originNodes)
 	allDestinations  = slices.Concat(destinationZones, destinations, destinationNodes)
 
-	volumeNames = strings.Fields("volume total demand trips flow path_volume path_flow ton value number_of_trips " +
-		"vol count vehicles veh num_trips n_trips trips_veh volume_veh od_volume od_flow number_of_agents number_of_vehicles")
 	modeNames = strings.Fields("mode mode_type agent_type vehicle_type vehicle_class veh_type user_class class demand_type travel_mode")
 	caseNames = strings.Fields("year scenario scenario_id scenario_index")
 
@@ -65,34 +63,6 @@ func (x *Demand) Read(source Source) error {
 	return nil
 }
 
-// A volumeColumn holds volumes. Its heading may name their mode or their time.
-type volumeColumn struct {
-	table.Column
-	mode, time string
-}
-
-// volumeColumns finds the column of volumes, or else those headed by a mode or a time.
-func (x *Demand) volumeColumns(t *table.Table) (columns []volumeColumn) {
-	if c := t.Column(volumeNames...); c != table.Absent {
-		return []volumeColumn{{Column: c}}
-	}
-	for i, heading := range t.Header {
-		words := slices.DeleteFunc(draft.Words(heading), func(word string) bool { return slices.Contains(volumeNames, word) })
-		name := strings.Join(words, "_")
-		_, isPeriod := x.Periods[table.Key(name)]
-		_, isUsual := usualPeriods[name]
-		switch {
-		case isPeriod || isUsual:
-			columns = append(columns, volumeColumn{Column: table.Column(i), time: name})
-		case draft.StartsWithDigit(heading) && (rangePattern.MatchString(heading) || strings.Contains(heading, ":")):
-			columns = append(columns, volumeColumn{Column: table.Column(i), time: heading})
-		case len(name) > 1 && len(words) == 1 && name != "vehicle" && (x.byName[name] != nil || (&Mode{Names: words}).Family() != Unknown):
-			columns = append(columns, volumeColumn{Column: table.Column(i), mode: name})
-		}
-	}
-	return columns
-}
-
 func (f *file) endColumns(t *table.Table) (origin, destination table.Column) {
 	for _, names := range []struct {
 		kind                  idKind
@@ -114,6 +84,9 @@ func (x *Demand) readList(f *file, t *table.Table) error {
 	links, nodes := t.Column(linkListNames...), t.Column(nodeListNames...)
 	routeID, share := t.Column("route_id", "path_id", "agent_id"), t.Column("prob", "share")
 	volumes, times := x.volumeColumns(t), findTimes(t, f.routes)
+	if volumes == nil && !f.routes && max(times.start, mode, variant) == table.Absent {
+		volumes = x.onlyOtherColumn(t, origin, destination)
+	}
 	if volumes == nil {
 		volumes = []volumeColumn{{Column: table.Absent}}
 		f.vehicles = times.isDeparture || vehicleID != table.Absent && (!f.routes || times.start != table.Absent)
@@ -167,5 +140,11 @@ func (x *Demand) readList(f *file, t *table.Table) error {
 	}
 	times.instants = f.vehicles || vehicleID != table.Absent && times.isDeparture
 	f.vehicles = f.vehicles || times.instants
-	return x.setDepartures(f, times, stamps)
+	if err := x.setDepartures(f, times, stamps); err != nil {
+		return err
+	}
+	if c := volumes[0]; c.Column != table.Absent {
+		x.applyRate(f, c, t.Header[c.Column])
+	}
+	return nil
 }

@@ -238,8 +238,8 @@ func First(d Folder) *File {
 }
 
 // Tables returns the tables with the first of the names that any has, in the singular
-// or plural. Failing that it allows a prefix, as in GMNS_link.csv, and then takes the
-// first sheet of a workbook of that name.
+// or plural. Failing that it allows a prefix, as in GMNS_link.csv, and then takes a sheet
+// of that name, or the first of a workbook of that name.
 func (d Folder) Tables(stems ...string) Folder {
 	singular := func(stem string) string { return strings.TrimSuffix(stem, "s") }
 	for _, matches := range []func(f *File, wanted string) bool{
@@ -248,7 +248,8 @@ func (d Folder) Tables(stems ...string) Folder {
 			return strings.HasSuffix(singular(f.Stem), "_"+wanted) && !f.HasWord("segment", "model", "internal", "output", "super")
 		},
 		func(f *File, wanted string) bool {
-			return f.dir == "" && f.member == 0 && singular(stemOf(f.holder)) == wanted
+			book := stemOf(f.holder)
+			return f.dir == "" && (singular(f.Stem) == book+"_"+wanted || f.member == 0 && singular(book) == wanted)
 		},
 	} {
 		for _, stem := range stems {

@@ -18,7 +18,8 @@ var (
 		`(^|_)cap($|_|acity|\d)|lanes|speed|length|dist($|_|ance)|jam|density|volume|demand|trips|(^|_)flow$|factor|scale|unit|zone|centroid|subarea|event|incident`)
 	// These describe a result, a static cost function, a label or a source.
 	idleName = regexp.MustCompile(`^(ref|obs|osm|q?vdf_(alpha|beta))|(^|_)(name|notes?|comments?|description|color|colour)$|from_biway|emission|` +
-		`(assignment|odme|demand)_mode$|output|^(lane|segment)_id$|^super_zone$|^(start|end)_ob_lane$|^ob_lane$|^signal_phase_mvmt_id$|_tod_id$`)
+		`(assignment|odme|demand)_mode$|output|^(lane|segment)_id$|^super_zone$|^(start|end)_ob_lane$|^ob_lane$|^signal_phase_mvmt_id$|_tod_id$|` +
+		`^total_(distance|travel|free)|_od_volume$|^distance_(mile|km)$|_sequence$`)
 
 	weightyFile = regexp.MustCompile(`toll|signal|timing|movement|turn|segment|(^|_)(tod|od|link|node|lane|zone|mode|use)s?(_|$)|demand|trip|matrix|agent|` +
 		`vehicle|route|path|settings|config|scenario|incident|work_?zone|closure|period|profile`)

@@ -163,6 +163,11 @@ func (g *reader) readValues(l *draft.Link, row table.Row, t *table.Table, c *lin
 	take(l, &r.stated, c.forward)
 	take(r.back, &r.backSI, c.backward)
 	hasBack := c.backward.exists() && (back.Capacity > 0 || back.Lanes > 0 || !draft.Known(back.Capacity) && !draft.Known(back.Lanes) && back.Speed > 0)
+	// A direction without values of its own has the other's.
+	if c.forward.exists() {
+		back.Speed, back.Time = draft.Or(back.Speed, l.Speed), draft.Or(back.Time, l.Time)
+		back.Capacity, back.Lanes = draft.Or(back.Capacity, l.Capacity), draft.Or(back.Lanes, l.Lanes)
+	}
 	r.way, r.backwards = c.direction.read(row, hasBack)
 	return r
 }

@@ -33,6 +33,8 @@ func (g *reader) applyTimes() error {
 	var windows []draft.Window
 	for _, row := range g.timedRows {
 		switch links, listed := g.byID[row.link]; {
+		case !listed && draft.Known(row.share):
+			g.Count(draft.Warning, "unknown_events", "events on a link that is not in the network, passed over", row.at)
 		case !listed:
 			return row.at.Errorf("link_id %.40q is not in %s", row.link, g.NetworkFile)
 		case !draft.Known(row.capacity) && !draft.Known(row.lanes) && !draft.Known(row.toll) && !draft.Known(row.share):

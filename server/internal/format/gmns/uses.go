@@ -111,7 +111,8 @@ func (u *uses) withGroups(names ...[]string) map[string]bool {
 // settleUses decides which words let each class pass, given all that the links say.
 // A class that no link names goes where cars go.
 func (g *reader) settleUses(cells map[string]bool) {
-	u, cars := g.uses, demand.Words[demand.Car]
+	// A letter means what the files define, or else what letters says.
+	u, cars := g.uses, slices.DeleteFunc(slices.Clone(demand.Words[demand.Car]), func(word string) bool { return len(word) == 1 })
 	for _, name := range g.demand.ModeNames() {
 		u.known[table.Key(name)] = true
 	}

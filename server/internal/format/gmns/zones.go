@@ -95,7 +95,7 @@ var (
 // readZoneTable places the zones that node.csv does not: at the nodes that zone.csv
 // lists, or for a zone with trips, by its outline or its centre.
 func (g *reader) readZoneTable(z *zoning, demanded map[string]bool) error {
-	f := draft.First(g.Folder.Tables("zone").Nearest())
+	f := draft.First(g.Folder.Tables("activity_location", "zone").Nearest())
 	if f == nil || f.IsEmpty() {
 		return nil
 	}

@@ -95,3 +95,47 @@ func TestLaneGroupsKeepTheirSourceAndTheirTurns(t *testing.T) {
 	got.checkNote(t, "movement_nodes", "movement.csv line 2")
 	near(t, "trips over a banned turn", got.note("unreachable_trips").GetVolumeVeh(), 12.5, 0)
 }
+
+// twoStreets is a crossing of a to b and c to d, with a right turn from a to d. Phases
+// are rows of id, number, min_green, max_green, extension, clearance, ring and barrier.
+func twoStreets(cycle, phases, served string) files {
+	return files{
+		"link.csv": "link_id,from_node_id,to_node_id,length_m,speed_kmh,capacity,lanes\n" +
+			"a,1,2,1000,50,1800,1\nb,2,3,1000,50,1800,2\nc,4,2,1000,50,1800,1\nd,2,5,1000,50,1800,2\n",
+		"demand.csv":             "o_node_id,d_node_id,volume\n1,3,600\n4,5,300\n",
+		"movement.csv":           "mvmt_id,ib_link_id,start_ib_lane,ob_link_id,type,capacity\nab,a,1,b,thru,\ncd,c,1,d,thru,\nad,a,1,d,right,\n",
+		"signal_timing_plan.csv": "timing_plan_id,controller_id,cycle_length\n1,1," + cycle + "\n",
+		"signal_timing_phase.csv": "timing_plan_id,timing_phase_id,signal_phase_num,min_green,max_green,extension,clearance,ring,barrier\n1," +
+			strings.ReplaceAll(phases, " ", "\n1,") + "\n",
+		"signal_phase_mvmt.csv": "timing_phase_id,mvmt_id,protection\np,ab,\nq,cd,\n" + strings.ReplaceAll(served, " ", "\n") + "\n",
+	}
+}
+
+func TestPlansFollowTheSpecification(t *testing.T) {
+	const fixed = "p,2,40,,,5,1,1 q,4,40,,,5,1,2"
+	for name, c := range map[string]struct {
+		files       files
+		want, topic string
+	}{
+		"greens grow to their most": {twoStreets("90", "p,2,10,50,3,5,1,1 q,4,6,30,3,5,1,2", "p,ad,"), "a 90+0 0-50, c 90+0 55-85", "actuated_greens"},
+		"greens grow half way":      {twoStreets("58", "p,2,10,50,3,5,1,1 q,4,6,30,3,5,1,2", "p,ad,"), "a 58+0 0-30, c 58+0 35-53", "actuated_greens"},
+		"rings end together":        {twoStreets("", "p,2,10,20,3,5,1,1 r,6,10,50,3,5,2,1 q,4,10,,5,5,1,2", "p,ad,"), "a 75+0 0-50, c 75+0 55-70", "actuated_plans"},
+		"a least green of 0":        {twoStreets("90", "p,2,80,80,,5,1,1 q,4,0,20,3,0,1,2", "p,ad,"), "a 90+0 0-80, c 90+0 85-90", "actuated_greens"},
+		"no green at all":           {twoStreets("90", "p,2,85,,,5,1,1 q,4,0,,,0,1,2", "p,ad,"), "a 90+0 0-85", "unserved_movements"},
+		"only a turn on red":        {twoStreets("90", fixed, "q,ad,rtor"), "a 90+0 0-40, c 90+0 45-85", "red_only_turns"},
+		"a shared lane":             {twoStreets("90", fixed, "p,ad, q,ad,"), "a 90+0 0-40, c 90+0 45-85", "shared_greens"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got := read(t, c.files, nil)
+			if got.signals() != c.want {
+				t.Errorf("got %s, want %s", got.signals(), c.want)
+			}
+			near(t, "the one lane's capacity", got.link(t, "a").GetCapacityVps(), 0.5, 1e-12)
+			got.checkNote(t, c.topic, "")
+		})
+	}
+	plain := twoStreets("90", fixed, "p,ad,")
+	near(t, "a movement's capacity", read(t, plain.edit("movement.csv", "d,thru,", "d,thru,900"), nil).link(t, "c").GetCapacityVps(), 0.25, 1e-12)
+	pocket := plain.edit("link.csv", "a,1,2,1000,50,1800,1", "a,1,2,1000,50,1800,").with(files{"lane.csv": "link_id,lane_num\na,-1\na,1\n"})
+	near(t, "a lane and a pocket", read(t, pocket, nil).link(t, "a").GetCapacityVps(), 0.5, 1e-12)
+}

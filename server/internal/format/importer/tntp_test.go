@@ -116,7 +116,10 @@ func TestTNTPUnits(t *testing.T) {
 			nil, "km:evidence min:file", 1000, 90, "length_unit", "given as ft"},
 		"times that are none": {corridor(plain, func(i int) string { return fmt.Sprintf("1800 0.5 %d 0.15 4 100", i*i*i) }),
 			nil, "km:assumed km/h:evidence", 500, 18, "time_column", "--time-unit"},
-		"other column order": {corridor("from\tto\tlength (km)\tfftt (min)\tcapacity", func(int) string { return "3 2 1800" }), nil, "km:file min:file", 3000, 120, "", ""},
+		"one time for every length": {corridor(plain, func(i int) string { return fmt.Sprintf("1800 %g 0.75 0.15 4 100", float64(i)/2) }),
+			nil, "km:assumed km/h:evidence", 500, 18, "time_column", "--time-unit"},
+		"city blocks at 108 km/h": {every("1800 120 4"), nil, "m:assumed 2s:assumed", 120, 8, "time_unit", "--time-unit"},
+		"other column order":      {corridor("from\tto\tlength (km)\tfftt (min)\tcapacity", func(int) string { return "3 2 1800" }), nil, "km:file min:file", 3000, 120, "", ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := read(t, c.files, c.options)
@@ -172,12 +175,12 @@ func TestTNTPFaultsNameFileAndLine(t *testing.T) {
 		"village_trips.tntp line 6: a destination lacks its volume":     clean.edit(villageTrips, "300.5", ""),
 		"village_trips.tntp line 6: trips must follow":                  clean.edit(villageTrips, "Origin 1", ""),
 		"village_trips.tntp line 2: none of the trips can be made":      clean.with(files{villageTrips: "Origin 8\n9 : 5;"}),
-		`village_node.tntp line 3: x "east"`:                            clean.edit(villageNodes, "4000", "east"),
-		"found no network":                                              clean.with(files{villageNet: ""}),
-		"choose one with --network-file":                                clean.with(files{"town_net.tntp": clean[villageNet]}),
+		"found no network":               clean.with(files{villageNet: ""}),
+		"choose one with --network-file": clean.with(files{"town_net.tntp": clean[villageNet]}),
 	} {
 		checkRefused(t, f, nil, want)
 	}
+	read(t, clean.edit(villageNodes, "4000", "east"), nil).checkNote(t, "broken_files", `village_node.tntp line 3: x "east"`)
 	read(t, clean.edit(villageNet, "LINKS> 6", "LINKS> 7"), nil).checkNote(t, "link_count", "declares 7 links but holds 6")
 	read(t, clean.edit(villageTrips, "1200.0", "120.0"), nil).checkNote(t, "trip_total", "is it whole?")
 }

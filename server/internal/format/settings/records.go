@@ -69,7 +69,9 @@ func (r *record) find(names ...string) *field {
 	for _, name := range names {
 		key := table.Key(name)
 		if i := slices.IndexFunc(r.fields, func(f *field) bool { return f.key == key }); i >= 0 {
-			r.fields[i].read = true
+			for _, f := range r.fields[i:] { // a merged mapping may repeat it
+				f.read = f.read || f.key == key
+			}
 			return r.fields[i]
 		}
 	}

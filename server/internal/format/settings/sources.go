@@ -40,6 +40,7 @@ func (s *Settings) readFileList() {
 			scenario = cmp.Or(scenario, scenarios[0])
 			if !slices.Contains(scenarios, scenario) {
 				s.doc.Count(draft.LeftOut, "other_scenarios", "demand files listed for another scenario than the first", r.at)
+				r.fields = nil
 				continue
 			}
 		}

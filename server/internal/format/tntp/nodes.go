@@ -13,16 +13,26 @@ import (
 	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
+// readTNTPNodes passes over a broken file, as a loading needs no coordinates.
 func (r *reader) readTNTPNodes(prefix string) error {
-	plain := draft.First(r.companions(prefix, func(f *draft.File) bool {
+	read, f := r.readNodeList, draft.First(r.companions(prefix, func(f *draft.File) bool {
 		return (f.IsTNTP() || f.IsTable()) && f.HasWord("node", "nodes")
 	}))
-	if plain != nil {
-		return r.readNodeList(plain)
+	if f == nil {
+		read, f = r.readNodeFeatures, draft.First(r.companions(prefix, func(f *draft.File) bool {
+			return f.Extension == ".geojson" && (strings.Contains(f.Stem, "node") || strings.Contains(f.Stem, "coord"))
+		}))
 	}
-	return r.readNodeFeatures(draft.First(r.companions(prefix, func(f *draft.File) bool {
-		return f.Extension == ".geojson" && (strings.Contains(f.Stem, "node") || strings.Contains(f.Stem, "coord"))
-	})))
+	if f == nil {
+		return nil
+	}
+	err := read(f)
+	if err != nil {
+		for i := range r.Nodes {
+			r.Nodes[i].Position = nil
+		}
+	}
+	return r.Dispense(f, err)
 }
 
 func (r *reader) readNodeList(f *draft.File) error {
@@ -65,9 +75,6 @@ func (r *reader) locate(id string, p draft.Point) {
 
 // readNodeFeatures reads GeoJSON points.
 func (r *reader) readNodeFeatures(f *draft.File) error {
-	if f == nil {
-		return nil
-	}
 	if err := r.Budget.Reserve(64 * int64(len(f.Data))); err != nil {
 		return err
 	}
