@@ -26,6 +26,8 @@ assert today.relative_gap <= 1e-3 and round(today.summary.arrived_veh) == trips.
 assert wider.travel_time.significant and wider.travel_time.change_veh_s < 0
 change = wider.link_measures_frame()["change_volume_veh"]
 assert change["32-42"] > 100 and abs(change["32-42"] + change["36-46"]) < 1  # All cross the river once.
+assert fit.after.counts.rmse_veh < fit.before.counts.rmse_veh
+assert fit.after.held_out_counts.rmse_veh < fit.before.held_out_counts.rmse_veh
 """
     notebook.cells.append(nbformat.v4.new_code_cell(findings))
     nbclient.execute(notebook, cwd=tmp_path, timeout=300)

@@ -20,7 +20,7 @@ def card(title: str, rows: Iterable[Sequence[str]], notes: Sequence[str] = (), h
 
 def inline_page(page: str) -> str:
     """Shows a whole page, whose scripts cannot reach the notebook."""
-    style = "width:100%;height:800px;border:0"
+    style = "width:100%;height:900px;border:0"
     return (
         f'<div><iframe title="Report" sandbox="allow-scripts" style="{style}" srcdoc="{escape(page)}"></iframe></div>'
     )
