@@ -27,6 +27,9 @@ func TestAVersion1CheckpointOpens(t *testing.T) {
 	if run.GetTimeS() != 110 || run.GetState() != pb.RunState_RUN_STATE_PAUSED || run.GetName() != "Bottleneck" {
 		t.Errorf("resumed as %v", run)
 	}
+	if share := run.GetSettings().MinorTurnShare; share == nil || *share != 0 {
+		t.Errorf("it was saved under the strict junction model, and resumes with %v", run.GetSettings())
+	}
 	wantClosedAndDiverted(t, r.advance(t, run.GetId(), 0).summary())
 }
 

@@ -82,6 +82,15 @@ func eachNumber(message proto.Message, visit func(path protopath.Path, number fl
 	}, nil)
 }
 
+func wantFinite(t testing.TB, message proto.Message) {
+	eachNumber(message, func(path protopath.Path, number float64) float64 {
+		if math.IsNaN(number) || math.IsInf(number, 0) {
+			t.Fatalf("%v is %v", path, number)
+		}
+		return number
+	})
+}
+
 // wantSound accepts a clear refusal, or finite numbers that conserve vehicles.
 func wantSound(t *testing.T, output parts, err error) {
 	switch status.Code(err) {
@@ -92,12 +101,7 @@ func wantSound(t *testing.T, output parts, err error) {
 		t.Fatal(err)
 	}
 	for _, part := range output {
-		eachNumber(part, func(path protopath.Path, number float64) float64 {
-			if math.IsNaN(number) || math.IsInf(number, 0) {
-				t.Fatalf("%v is %v", path, number)
-			}
-			return number
-		})
+		wantFinite(t, part)
 	}
 	s := output.summary()
 	came, are := s.GetInitialVeh()+s.GetDepartedVeh(), s.GetWaitingVeh()+s.GetEnRouteVeh()+s.GetArrivedVeh()
@@ -142,7 +146,7 @@ func FuzzLoadNumbers(f *testing.F) {
 	})
 }
 
-func withNumbers(request *pb.LoadRequest, numbers map[int]float64) *pb.LoadRequest {
+func withNumbers[M proto.Message](request M, numbers map[int]float64) M {
 	position := -1
 	eachNumber(request, func(_ protopath.Path, number float64) float64 {
 		position++

@@ -41,6 +41,21 @@ func TestStoredSamplesStillOpen(t *testing.T) {
 	}
 }
 
+// These have the fields that came with prices and derivatives. Never write them again.
+func TestPricedSamplesStillOpen(t *testing.T) {
+	s, result := read(t, "testdata/priced.binpb", &linkwavev1.Scenario{}), read(t, "testdata/priced-result.binpb", &linkwavev1.Result{})
+	if !proto.Equal(s, read(t, "testdata/priced.json", &linkwavev1.Scenario{})) ||
+		!proto.Equal(result, read(t, "testdata/priced-result.json", &linkwavev1.Result{})) {
+		t.Error("the binary samples no longer say what those in JSON say")
+	}
+	if s.GetControls().GetTolls()[0].GetAmount() != 0.1 || s.GetSettings().GetMinorTurnShare() != 0.2 {
+		t.Errorf("priced.binpb holds %v", s)
+	}
+	if route := result.GetRoutes()[0]; len(route.GetCostsS()) != 3 || len(route.GetMarginalCostsS()) != 3 {
+		t.Errorf("priced-result.binpb holds %v", route)
+	}
+}
+
 func awkwardScenario() *linkwavev1.Scenario {
 	scenario := fixture.Bottleneck()
 	scenario.Name = "Größe \"<\\>\"\n\x00 道"
