@@ -68,8 +68,8 @@ type Solution struct {
 	// Scenario has those flows as explicit routes and demand, and gives the same gap
 	// when loaded. It shares its other parts with the scenario given.
 	Scenario *linkwavev1.Scenario
-	// ExternalCosts are the tolls that go with a system optimum.
-	ExternalCosts []*linkwavev1.Toll
+	// ExternalCosts holds the tolls that go with a system optimum, or is nil.
+	ExternalCosts *linkwavev1.Controls
 }
 
 type assignStream = grpc.BidiStreamingClient[linkwavev1.AssignRequest, linkwavev1.AssignResponse]

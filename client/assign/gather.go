@@ -44,5 +44,9 @@ func (g *gatherer) add(part *linkwavev1.AssignedFlows) {
 }
 
 func (g *gatherer) solution(assignment *linkwavev1.Assignment) *Solution {
-	return &Solution{Assignment: assignment, Scenario: g.scenario, ExternalCosts: g.tolls}
+	solution := &Solution{Assignment: assignment, Scenario: g.scenario}
+	if assignment.GetObjective() == linkwavev1.Objective_OBJECTIVE_SYSTEM {
+		solution.ExternalCosts = &linkwavev1.Controls{Tolls: g.tolls}
+	}
+	return solution
 }

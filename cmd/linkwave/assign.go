@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
@@ -102,7 +101,7 @@ func (f *assignFlags) storeTolls(solution *assign.Solution) error {
 	}
 	tolled := proto.CloneOf(solution.Scenario)
 	tolled.Controls = cmp.Or(tolled.Controls, &linkwavev1.Controls{})
-	tolled.Controls.Tolls = slices.Clone(solution.ExternalCosts)
+	tolled.Controls.Tolls = solution.ExternalCosts.GetTolls()
 	return storeFlows(f.tolls, tolled)
 }
 

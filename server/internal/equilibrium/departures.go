@@ -2,67 +2,81 @@ package equilibrium
 
 import "math"
 
-// A market is a pair that chooses when to leave, during a sweep. Its travellers cannot
-// be levelled one interval at a time, so the sweep offers them a cost: each option
-// gets the flow at which it costs that much. Between sweeps the offer is moved until
-// the flows add up to the pair's trips.
+// A market is a pair that chooses when to leave, during a contest. Its travellers cannot
+// be levelled one interval at a time, so a sweep offers them the mean of what they pay:
+// each option gets the flow at which it costs that much. Then all are scaled to add up
+// to the pair's trips.
 type market struct {
-	offer  float64
-	wanted float64 // the sum of rates
+	wanted float64 // the sum of its rates; 0 for a pair that is no market
 	rate   float64 // a typical one, for the damping
-
-	placed, give float64 // in this sweep: the sum of rates, and its slope by the offer
-	gain, missed float64 // of the offer's steps, and the last shortfall
+	offer  float64
+	least  float64 // of its costs
+	placed float64 // the sum of the rates being normalised
 }
 
-// openMarkets offers each such pair the mean of what it pays.
-func (s *sweep) openMarkets() {
-	s.markets = map[int32]*market{}
-	for c := range s.choices {
-		if s.pairs[c.pair].schedule == nil {
+func (c *contest) market(p int32) *market {
+	if c.markets == nil || c.markets[p].wanted == 0 {
+		return nil
+	}
+	return &c.markets[p]
+}
+
+func (c *contest) openMarkets() {
+	c.markets = make([]market, len(c.pairs))
+	for ch := range c.choices {
+		if c.pairs[ch.pair].schedule == nil {
 			continue
 		}
-		m := &market{wanted: c.demand, gain: 1}
-		for _, cell := range c.cells {
-			if rate := s.rates[cell]; rate > 0 {
-				m.offer, m.rate = m.offer+rate*s.costs[cell]/c.demand, m.rate+rate*rate/c.demand
+		m := &c.markets[ch.pair]
+		m.wanted = ch.demand
+		for _, cell := range ch.cells {
+			if share := c.rates[cell] / ch.demand; share > 0 {
+				m.offer, m.rate = m.offer+share*c.costs[cell], m.rate+share*c.rates[cell]
 			}
 		}
-		s.markets[c.pair] = m
 	}
 }
 
-// meetOffer sets each of a group's options to the flow at which it costs the offer.
-func (s *sweep) meetOffer(st *stage, g *group, m *market) {
-	schedule := s.pairs[g.pair].schedule
-	for k := g.first; k < g.end; k++ {
-		o := &st.options[k]
-		delay, arrival, damping := s.delay(st.visits[o.first:o.end]), float64(o.arrival), s.damping/m.rate
-		cost := s.costs[o.cell] + delay + schedule.Cost(arrival+delay) - schedule.Cost(arrival) + damping*(s.rates[o.cell]-o.loaded)
-		slope := o.stiffness*max(1+schedule.Cost(arrival+delay+1)-schedule.Cost(arrival+delay), 1) + damping
-		if rate := max((m.offer-cost)/slope, -s.rates[o.cell]); rate != 0 {
-			s.shift(st, g, o, rate)
+// eachMarketOption visits the options of the markets, with their places among all options.
+func (c *contest) eachMarketOption(visit func(m *market, o *option, index int)) {
+	first := 0
+	for i := 0; c.markets != nil && i < len(c.stages); i++ {
+		st := &c.stages[i]
+		for _, g := range st.groups {
+			for k, m := g.first, c.market(g.pair); m != nil && k < g.end; k++ {
+				visit(m, &st.options[k], first+int(k))
+			}
 		}
-		if s.rates[o.cell] > 0 {
-			m.placed, m.give = m.placed+s.rates[o.cell], m.give+1/slope
-		}
+		first += len(st.options)
 	}
 }
 
-var (
-	gainUp   = knob("GAINUP", 1.3)
-	gainDown = knob("GAINDOWN", 0.5)
-)
-
-// adjust moves the offer after a sweep, in longer steps while it errs the same way.
-func (m *market) adjust() {
-	missed := m.wanted - m.placed
-	if missed*m.missed > 0 {
-		m.gain = min(m.gain*gainUp, 1e3)
-	} else {
-		m.gain = max(m.gain*gainDown, 0.5)
+// priceMarkets sets the offers, and returns what the markets' travellers could gain.
+func (c *contest) priceMarkets() (unsolved float64) {
+	for p := range c.markets {
+		c.markets[p].offer, c.markets[p].least = 0, math.Inf(1)
 	}
-	most := 0.1*math.Abs(m.offer) + 1
-	m.offer += min(max(m.gain*missed/max(m.give, 1e-300), -most), most)
-	m.placed, m.give, m.missed = 0, 0, missed
+	c.eachMarketOption(func(m *market, o *option, index int) {
+		m.offer, m.least = m.offer+o.cost*c.current[index]/m.wanted, min(m.least, o.cost)
+	})
+	for _, m := range c.markets {
+		if m.wanted > 0 {
+			unsolved += m.wanted * (m.offer - m.least)
+		}
+	}
+	return unsolved
+}
+
+// clearMarkets scales the rates that were placed to those that are wanted.
+func (c *contest) clearMarkets(rates []float64) {
+	c.eachMarketOption(func(m *market, _ *option, index int) {
+		if m.placed > 0 {
+			rates[index] = m.wanted * (rates[index] / m.placed)
+		} else {
+			rates[index] = c.current[index]
+		}
+	})
+	for p := range c.markets {
+		c.markets[p].placed = 0
+	}
 }

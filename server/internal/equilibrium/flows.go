@@ -20,6 +20,7 @@ type flows struct {
 	routes    []route
 	rates     []float64 // by route, vehicles a second
 	costs     []float64 // by route, in the last loading; +Inf where not yet known
+	marginals []float64 // like costs, for the system optimum; it lacks the newest routes
 	demand    []float64 // by pair, vehicles a second
 }
 
@@ -86,6 +87,12 @@ func (f *flows) cell(row int32, interval int) int { return int(row)*f.intervals 
 func (f *flows) path(r route) scenario.Path {
 	return scenario.Path{Pair: f.pairs[r.pair].Pair, Links: r.links}
 }
+
+// Len, Links, Class and Rates make the flows a forecast.Routes.
+func (f *flows) Len() int                  { return len(f.routes) }
+func (f *flows) Links(route int) []int32   { return f.routes[route].links }
+func (f *flows) Class(route int) int       { return int(f.pairs[f.routes[route].pair].Class) }
+func (f *flows) Rates(route int) []float64 { return f.row(f.rates, int32(route)) }
 
 // add appends a route without departures or costs.
 func (f *flows) add(r route) int32 {
@@ -181,10 +188,12 @@ func sum(values []float64) (total float64) {
 }
 
 // cheapest returns the first of the cells with the least cost.
-func (f *flows) cheapest(cells []int) int {
+func (f *flows) cheapest(cells []int) int { return f.cheapestBy(f.costs, cells) }
+
+func (f *flows) cheapestBy(costs []float64, cells []int) int {
 	best := cells[0]
 	for _, cell := range cells[1:] {
-		if f.costs[cell] < f.costs[best] {
+		if costs[cell] < costs[best] {
 			best = cell
 		}
 	}
@@ -220,23 +229,14 @@ func (f *flows) tidy() {
 	}
 }
 
-// scale multiplies all departures.
-func (f *flows) scale(factor float64) {
-	for _, matrix := range [][]float64{f.rates, f.demand} {
-		for i := range matrix {
-			matrix[i] *= factor
-		}
-	}
-}
-
-// excess returns the relative gap among the known routes.
-func (f *flows) excess() float64 {
+// excess returns the relative gap among the known routes, in some costs.
+func (f *flows) excess(costs []float64) float64 {
 	var excess, total float64
 	for c := range f.choices {
-		least := f.costs[f.cheapest(c.cells)]
+		least := costs[f.cheapestBy(costs, c.cells)]
 		for _, cell := range c.cells {
 			if rate := f.rates[cell]; rate > 0 {
-				excess += rate * (f.costs[cell] - least)
+				excess += rate * (costs[cell] - least)
 			}
 		}
 		total += c.demand * math.Abs(least)
@@ -263,7 +263,7 @@ func (f *flows) bytes() float64 {
 	for _, r := range f.routes {
 		links += len(r.links)
 	}
-	return float64(8*(cap(f.rates)+cap(f.costs)+len(f.demand)) + 48*cap(f.routes) + 4*links + 100*len(f.pairs))
+	return float64(8*(cap(f.rates)+cap(f.costs)+cap(f.marginals)+len(f.demand)) + 48*cap(f.routes) + 4*links + 100*len(f.pairs))
 }
 
 // A snapshot is the routes that had flow at some time, and their rates.

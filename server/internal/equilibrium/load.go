@@ -7,6 +7,7 @@ import (
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
+	"github.com/linkwave/linkwave/server/internal/forecast"
 	"github.com/linkwave/linkwave/server/internal/inputs"
 	"github.com/linkwave/linkwave/server/internal/loading"
 	"github.com/linkwave/linkwave/server/internal/routing"
@@ -32,7 +33,7 @@ type loaded struct {
 	run         *loading.Loading
 	engineTimes *ltm.Times
 	summary     *pb.Summary
-	outflows    *outflows // nil unless they were asked for
+	observation *forecast.Observation // nil unless it was asked for
 }
 
 // whole reports whether the loading neither locked nor was given up.
@@ -120,9 +121,9 @@ func (d *loader) play(s *scenario.Scenario, settings scenario.Settings, observe 
 	}
 	l := &loaded{run: run}
 	if observe {
-		l.outflows = newOutflows(s, settings)
-		run.ReportSteps = l.outflows.steps
-		if err := d.job.Reserve("the links' outflows", l.outflows.bytes()); err != nil {
+		l.observation = forecast.NewObservation(s, settings)
+		run.ReportSteps = l.observation.Steps
+		if err := d.job.Reserve("the links' counts", l.observation.Bytes()); err != nil {
 			return nil, err
 		}
 	}
@@ -131,7 +132,7 @@ func (d *loader) play(s *scenario.Scenario, settings scenario.Settings, observe 
 	}
 	err = run.Advance(d.job, loading.ToTheEnd, func(_ *loading.Loading, report bool) error {
 		if report && observe {
-			l.outflows.read(run.Engine)
+			l.observation.Read(run.Engine)
 		}
 		return d.ctx.Err()
 	})

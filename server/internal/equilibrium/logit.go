@@ -19,49 +19,52 @@ func logitShares(costs []float64, scale float64) {
 	}
 }
 
+// misplaced returns the flow that would have to move for some rates to have the logit
+// shares of their costs. It overwrites the costs.
+func misplaced(costs, rates []float64, demand, scale float64) (flow float64) {
+	logitShares(costs, scale)
+	for k, share := range costs {
+		if share >= trace || rates[k] > 0 {
+			flow += math.Abs(share*demand-rates[k]) / 2
+		}
+	}
+	return flow
+}
+
 // logitGap is the part of all departures that would have to choose otherwise.
 func (f *flows) logitGap(scale float64) float64 {
-	var misplaced, total float64
-	var shares []float64
+	var wrong, total float64
+	var costs, rates []float64
 	for c := range f.choices {
-		shares = shares[:0]
+		costs, rates = costs[:0], rates[:0]
 		for _, cell := range c.cells {
-			shares = append(shares, f.costs[cell])
+			costs, rates = append(costs, f.costs[cell]), append(rates, f.rates[cell])
 		}
-		logitShares(shares, scale)
-		for i, cell := range c.cells {
-			if shares[i] >= trace || f.rates[cell] > 0 {
-				misplaced += math.Abs(shares[i]*c.demand-f.rates[cell]) / 2
-			}
-		}
-		total += c.demand
+		wrong, total = wrong+misplaced(costs, rates, c.demand, scale), total+c.demand
 	}
 	if total == 0 {
 		return 0
 	}
-	return misplaced / total
+	return wrong / total
 }
 
-// spread moves a group toward its logit shares, as far as the queues let them stand.
-func (s *sweep) spread(st *stage, g *group, shares []float64) []float64 {
-	options := st.options[g.first:g.end]
-	shares = shares[:0]
-	for _, o := range options {
-		shares = append(shares, s.costs[o.cell]+s.delay(st.visits[o.first:o.end]))
+// spread writes rates that go toward the bids' logit shares, as far as the queues let them.
+func spread(rates []float64, bids []bid, demand, scale float64) {
+	for k, b := range bids {
+		rates[k] = b.cost
 	}
-	logitShares(shares, s.logitScale)
+	logitShares(rates, scale)
 	// Along the move, the entropy of the shares pulls and the queues push back.
 	var pull, push float64
-	for k, o := range options {
-		if rate, wanted := s.rates[o.cell], shares[k]*g.demand; wanted != rate {
-			square := (wanted - rate) * (wanted - rate)
-			pull, push = pull+2*s.logitScale*square/(wanted+rate), push+o.stiffness*square
+	for k, b := range bids {
+		rates[k] *= demand
+		if change := rates[k] - b.rate; change != 0 {
+			pull, push = pull+2*scale*change*change/(rates[k]+b.rate), push+b.slope*change*change
 		}
 	}
-	for k := 0; pull > 0 && k < len(options); k++ {
-		s.shift(st, g, &options[k], pull/(pull+push)*(shares[k]*g.demand-s.rates[options[k].cell]))
+	for k := 0; pull > 0 && k < len(bids); k++ {
+		rates[k] = bids[k].rate + pull/(pull+push)*(rates[k]-bids[k].rate)
 	}
-	return shares
 }
 
 // sensibleScales bounds what a route of the first choice set may cost beyond the

@@ -3,59 +3,73 @@ package equilibrium
 import (
 	"fmt"
 	"math"
+
+	"github.com/linkwave/linkwave/server/internal/admission"
+	"github.com/linkwave/linkwave/server/internal/forecast"
 )
 
-// newton is the state of the default method.
+// newton is the default method. After each loading it solves the route choice on a
+// forecast, with a damping that keeps the flows where the forecast holds.
 type newton struct {
-	damping float64
+	// wariness sets the damping, and grows when a step has widened the gap.
+	wariness float64
+	last     float64 // the gap before the last step; 0 before the first
 }
 
 var (
-	inner      = int(knob("INNER", 4))
-	sweeps     = int(knob("SWEEPS", 3))
-	dampGain   = knob("DAMP", 1)
-	dampPower  = knob("DAMPPOW", 0.5)
-	relaxation = knob("RELAX", 1)
-	pace = knob("PACE", 0.3)
+	firstWariness               = knob("DAMP", 1)
+	leastWariness, mostWariness = knob("DAMPMIN", 0.05), knob("DAMPMAX", 30)
+	warier, bolder              = knob("UP", 1.5), knob("DOWN", 0.75)
+	reach                       = knob("REACH", 10) // an option within this many gaps of the cheapest may get flow
+	mostSweeps, enough          = int(knob("SWEEPS", 24)), knob("ENOUGH", 0.2)
 )
 
-func (n *newton) improve(s *search, l *loaded, gap float64) (*loaded, error) {
-	f := s.flows
-	scale := 0.0
-	if s.Options.logit() {
-		scale = s.Options.logitScale
-	} else {
+func newNewton() *newton { return &newton{wariness: firstWariness} }
+
+// move takes one step from a loading with some gap, and loads the result.
+func (n *newton) move(s *search, l *loaded, gap float64) (*loaded, error) {
+	switch {
+	case n.last == 0:
+	case gap > n.last:
+		n.wariness = min(n.wariness*warier, mostWariness)
+	default:
+		n.wariness = max(n.wariness*bolder, leastWariness)
+	}
+	n.last = gap
+	if err := n.solve(s, l, gap); err != nil {
+		return nil, err
+	}
+	s.flows.tidy()
+	if !s.Options.logit() {
 		s.retire(gap)
 	}
-	for range inner {
-		w, err := newSweep(s.ctx, f, l, gap, scale, s.threads)
-		if err != nil {
-			return nil, err
-		}
-		w.damping = dampGain * l.Sampling.Interval * math.Pow(gap, dampPower)
-		w.pace = pace
-		if err := w.run(s.ctx, sweeps); err != nil {
-			return nil, err
-		}
-		opts, visits := 0, 0
-		for _, st := range w.stages {
-			opts, visits = opts+len(st.options), visits+len(st.visits)
-			for _, o := range st.options {
-				f.rates[o.cell] = o.loaded + relaxation*(f.rates[o.cell]-o.loaded)
-			}
-		}
-		f.tidy()
-		if l, err = s.load(f, true); err != nil {
-			return nil, err
-		}
-		if scale == 0 {
-			gap = max(f.excess(), gap/3)
-		}
-		if debug {
-			fmt.Printf("    known gap %.2e damping %.2g queues %d options %d visits %d\n", f.excess(), w.damping, len(w.current), opts, visits)
-		}
+	return s.load(s.flows, true)
+}
+
+func (n *newton) solve(s *search, l *loaded, gap float64) error {
+	defer s.job.Scope()()
+	reserve := func(bytes float64) error {
+		// Each sweep takes about a nanosecond for each byte.
+		return s.job.Charge("forecasting the queues", admission.Cost{Bytes: bytes, Work: bytes * float64(leastSweeps)})
 	}
-	return l, nil
+	model, err := forecast.New(l.observation, l.Scenario, s.flows, l.run.Settings, reserve)
+	if err != nil {
+		return err
+	}
+	l.observation = nil
+	// Moving all of an interval's flow onto a bottleneck delays those behind by about an interval.
+	c := &contest{flows: s.flows, model: model, threads: s.threads, damping: n.wariness * l.Sampling.Interval * math.Sqrt(min(max(gap, 1e-12), 1))}
+	if s.Options.logit() {
+		c.logitScale = s.Options.logitScale
+	}
+	if err := c.enter(s.ctx, min(reach*gap, 0.5), reserve); err != nil {
+		return err
+	}
+	left, err := c.solve(s.ctx, enough, mostSweeps)
+	if debug {
+		fmt.Printf("    known %.1e damping %.2g options %d sweeps %d left %.2f\n", 0.0, c.damping, len(c.current), c.sweeps, left)
+	}
+	return err
 }
 
 // retire drops the routes that have had no flow and no prospect of any for a while,

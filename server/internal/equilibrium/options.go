@@ -45,8 +45,8 @@ func NewOptions(c *scenario.Compiler, path string, source *pb.AssignOptions) Opt
 	if _, known := pb.AssignMethod_name[int32(o.method)]; !known {
 		it.Fault("method", "unknown value %d", o.method)
 	}
-	if o.system() {
-		it.Fault("objective", "the system optimum needs derivatives, which this build lacks")
+	if o.system() && o.method != pb.AssignMethod_ASSIGN_METHOD_NEWTON {
+		it.Fault("method", "must be left out for the system optimum, which has its own")
 	}
 	it.NotNegative("gap", o.gap)
 	if it.NotNegative("logit_scale_s", o.logitScale) && o.logitScale < 1e-9 {

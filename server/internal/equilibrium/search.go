@@ -42,7 +42,9 @@ type search struct {
 	started time.Time
 	record  *pb.Assignment
 	notices []string
-	newton  newton
+	newton  *newton
+	descent *descent // nil until the search for the system optimum has left the equilibrium
+	raises  int      // attempts to raise the demand in stages
 
 	best     snapshot
 	bestRank rank
@@ -70,7 +72,7 @@ func (r rank) above(other rank) bool {
 // Solve searches at a job's expense. If it fails after the first iteration, it returns
 // the best flows so far with the error.
 func Solve(j *admission.Job, p Problem) (*Solution, error) {
-	s := &search{Problem: p, started: time.Now(), record: &pb.Assignment{Objective: p.Options.objective}}
+	s := &search{Problem: p, started: time.Now(), newton: newNewton(), record: &pb.Assignment{Objective: p.Options.objective}}
 	if err := s.begin(j); err != nil {
 		return nil, j.Explain(err)
 	}
@@ -111,7 +113,12 @@ func (s *search) measure(l *loaded, number int) (gap float64, more bool, err err
 		Number: uint32(number), RouteCount: uint32(len(s.flows.routes)), Loadings: uint32(s.loadings),
 		TotalTravelTimeVehS: l.summary.GetTotalTravelTimeVehS(), Gridlocked: l.summary.GetGridlocked(),
 	}
-	if it.RelativeGap, err = s.addRoutes(l); err != nil {
+	saving := 0.0
+	if last := len(s.record.GetIterations()) - 1; last >= 0 && !s.Options.msa() && !s.Options.logit() {
+		// A route that saves much less than the gap is not worth its upkeep yet.
+		saving = minSaving * min(s.record.GetIterations()[last].GetRelativeGap(), 0.03)
+	}
+	if it.RelativeGap, err = s.addRoutes(l, saving); err != nil {
 		return 0, false, err
 	}
 	gap = it.GetRelativeGap()
@@ -119,25 +126,29 @@ func (s *search) measure(l *loaded, number int) (gap float64, more bool, err err
 		gap = s.flows.logitGap(s.Options.logitScale)
 		it.LogitGap = new(gap)
 	}
-	now := rank{l.whole(), l.unfinished(), gap}
+	now, settled := rank{l.whole(), l.unfinished(), gap}, true
+	if s.Options.system() {
+		now.score, settled = it.GetTotalTravelTimeVehS(), s.descent != nil
+	}
+	if s.descent != nil {
+		gap = s.descent.gap
+		it.MarginalGap = new(gap)
+	}
 	if number == 1 || now.above(s.bestRank) {
 		s.flows.snapshot(&s.best)
 		s.bestRank, s.record.BestIteration, s.record.RelativeGap, s.record.Summary = now, uint32(number), it.GetRelativeGap(), l.summary
 	}
 	it.ElapsedS = time.Since(s.started).Seconds()
 	s.record.Iterations = append(s.record.Iterations, it)
-	reached := s.Options.gap > 0 && gap <= s.Options.gap && !it.GetGridlocked() && now.whole == s.bestRank.whole
+	reached := s.Options.gap > 0 && settled && (gap <= s.Options.gap || s.descent.spent()) && !it.GetGridlocked() && now.whole == s.bestRank.whole
 	more = !reached && number < s.Options.iterations
 	return gap, more, s.Report(it, more)
 }
 
-// addRoutes adds the shortest routes of a loading to the flows, and returns its gap.
-func (s *search) addRoutes(l *loaded) (float64, error) {
-	q := routing.Query{Gap: true, Routes: true, Pairs: s.flows.names(), OnlyNew: true}
-	if last := len(s.record.GetIterations()) - 1; last >= 0 && !s.Options.msa() && !s.Options.logit() {
-		// A route that saves much less than the gap is not worth its upkeep yet.
-		q.MinSaving = minSaving * min(s.record.GetIterations()[last].GetRelativeGap(), 0.03)
-	}
+// addRoutes adds the shortest routes of a loading that save more than a fraction of
+// their cost to the flows, and returns its gap.
+func (s *search) addRoutes(l *loaded, saving float64) (float64, error) {
+	q := routing.Query{Gap: true, Routes: true, Pairs: s.flows.names(), OnlyNew: true, MinSaving: saving}
 	found, err := s.search(l.Loading, q)
 	if err != nil {
 		return 0, err
@@ -150,12 +161,28 @@ var minSaving = knob("SAVING", 0.3)
 
 // improve moves flow after an iteration, and returns the loading that ends the next.
 func (s *search) improve(l *loaded, number int, gap float64) (*loaded, error) {
-	if s.Options.msa() {
-		s.flows.average(1 / float64(number+1))
-		s.flows.tidy()
-		return s.load(s.flows, false)
+	locked := l.summary.GetGridlocked()
+	if s.Options.system() && s.descent == nil && (gap < nearEquilibrium && !locked || number > min(s.Options.iterations/4, 10)) {
+		if err := s.beginDescent(); err != nil {
+			return nil, err
+		}
 	}
-	return s.newton.improve(s, l, gap)
+	switch {
+	case s.descent != nil:
+		return s.descent.improve(s, l)
+	case s.Options.msa():
+	case !locked:
+		return s.newton.move(s, l, gap)
+	case s.bestRank.whole:
+		s.newton.wariness = min(2*s.newton.wariness, mostWariness)
+		return s.retreat()
+	case number > s.raises*s.raises*10 && s.raises < mostRaises:
+		s.raises++
+		return s.raiseDemand(s.raises)
+	}
+	s.flows.average(1 / float64(number+1))
+	s.flows.tidy()
+	return s.load(s.flows, !s.Options.msa())
 }
 
 func (s *search) notice(format string, args ...any) {

@@ -31,6 +31,9 @@ type Solution struct {
 // finish loads exactly the flows that are returned, and reports that loading.
 func (s *search) finish(failure error) (*Solution, error) {
 	solution := s.solution()
+	if s.descent != nil {
+		solution.tolls = s.descent.tolls(s)
+	}
 	s.flows, s.compiled, s.best = nil, nil, snapshot{}
 	var verdict, defaults []string
 	if failure == nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
+	"github.com/linkwave/linkwave/server/internal/forecast"
 	"github.com/linkwave/linkwave/server/internal/inputs"
 	"github.com/linkwave/linkwave/server/internal/routing"
 	"github.com/linkwave/linkwave/server/internal/scenario"
@@ -126,7 +127,7 @@ func (s *search) adoptShares(earlier *scenario.Scenario) {
 			clear(weights)
 		}
 		for i := range weights {
-			weights[i] += integral(earlier.Rates(r), earlier.Interval(), float64(i)*f.source.Interval(), float64(i+1)*f.source.Interval())
+			weights[i] += forecast.Integral(earlier.Rates(r), earlier.Interval(), float64(i)*f.source.Interval(), float64(i+1)*f.source.Interval())
 		}
 	}
 	for c := range f.choices {

@@ -199,3 +199,24 @@ func departureTimes(s ltm.Sampling) []float64 {
 	}
 	return departures
 }
+
+// TimeAnd returns costs of time and of some seconds for entering a link: by class and
+// link, nil or one for each of equal periods. A search takes no account of what coming
+// later would save, so its routes are cheap but need not be the cheapest.
+func TimeAnd(seconds [][][]float64, period float64) *Costs {
+	c := &Costs{classes: make([]charges, len(seconds))}
+	for class, links := range seconds {
+		c.classes[class].timed = make([]*steps, len(links))
+		for link, values := range links {
+			if values == nil {
+				continue
+			}
+			s := &steps{}
+			for i, value := range append(slices.Clip(values), 0) {
+				s.times, s.values = append(s.times, float64(i)*period), append(s.values, max(value, 0))
+			}
+			c.classes[class].timed[link] = s
+		}
+	}
+	return c
+}
