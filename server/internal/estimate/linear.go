@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/matrix"
 )
 
@@ -52,10 +51,12 @@ type linearModel struct {
 	vehicles []float64 // by cell: the trial's departures
 	cells    []float64 // scratch
 	rows     []float64 // scratch
+	bytes    float64   // reserved for it
 }
 
 // linearise leaves the model's memory reserved.
 func (s *search) linearise(t *trial) (*linearModel, error) {
+	held := s.job.Held()
 	const vectors = 8 // of unknowns, in a solve and a step
 	if err := s.job.Reserve("the linear model of the counts", 8*float64(vectors*s.prior.unknowns+2*s.prior.cells()+4*len(s.counts))); err != nil {
 		return nil, err
@@ -66,7 +67,7 @@ func (s *search) linearise(t *trial) (*linearModel, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &linearModel{s, built, make([]float64, built.Columns()), make([]float64, built.Columns()), make([]float64, built.Rows)}
+	m := &linearModel{s, built, make([]float64, built.Columns()), make([]float64, built.Columns()), make([]float64, built.Rows), float64(s.job.Held() - held)}
 	for pair, routes := range t.base.routes {
 		for _, route := range routes {
 			floats.AddScaled(m.vehicles[pair*loaded.Intervals():][:loaded.Intervals()], loaded.Interval(), loaded.Rates(int(route)))
@@ -96,37 +97,3 @@ func (m *linearModel) addTransposed(dst, y []float64) {
 	m.prior.addSlopes(dst, m.cells)
 }
 
-// slopes returns half the objective's gradient as the model has it, without route times.
-func (m *linearModel) slopes(t *trial) []float64 {
-	slopes, misfits := slices.Clone(t.unknowns), make([]float64, len(m.counts))
-	for i := range misfits {
-		misfits[i] = m.countMisfit(t, i)
-	}
-	m.addTransposed(slopes, misfits)
-	return slopes
-}
-
-// solve returns x with (M'M + 1 + damping) x = b, by conjugate gradients. Ending
-// early leaves out the directions that the counts say least about.
-func (m *linearModel) solve(b []float64, damping float64) ([]float64, error) {
-	mostIterations, tolerance := int(knob("CG", 100)), knob("TOL", 1e-4)
-	x, rest, direction := make([]float64, len(b)), slices.Clone(b), slices.Clone(b)
-	image, misfits := make([]float64, len(b)), make([]float64, len(m.counts))
-	work := float64(3*m.matrix.Entries() + 30*len(m.cells) + 20*len(misfits) + m.layout.added)
-	size := floats.Dot(rest, rest)
-	enough := tolerance * tolerance * size
-	for i := 0; i < mostIterations && size > enough; i++ {
-		if err := m.job.Charge("fitting the demand", admission.Cost{Work: work}); err != nil {
-			return nil, err
-		}
-		floats.ScaleTo(image, 1+damping, direction)
-		m.mulTo(misfits, direction)
-		m.addTransposed(image, misfits)
-		length, last := size/floats.Dot(direction, image), size
-		floats.AddScaled(x, length, direction)
-		floats.AddScaled(rest, -length, image)
-		size = floats.Dot(rest, rest)
-		floats.AddScaledTo(direction, rest, size/last, direction)
-	}
-	return x, nil
-}

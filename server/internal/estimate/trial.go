@@ -48,6 +48,7 @@ type trial struct {
 	summary    *pb.Summary
 	counts     []float64 // modelled, like problem.counts
 	routeTimes []float64 // modelled, like problem.routeTimes
+	misfits    []float64 // in standard deviations: of the counts, then of the route times
 	objective  float64
 	bytes      float64 // reserved for it
 }
@@ -72,13 +73,14 @@ func (s *search) try(b *base, unknowns []float64) (_ *trial, err error) {
 	if err := s.readRouteTimes(t); err != nil {
 		return nil, err
 	}
-	t.summary, t.bytes, t.objective = t.loading.Summary(), float64(s.job.Held()-held), floats.Dot(unknowns, unknowns)
-	for i := range s.counts {
-		t.objective += math.Pow(s.countMisfit(t, i), 2)
+	for i, c := range s.counts {
+		t.misfits = append(t.misfits, (t.counts[i]-c.GetCountVeh())*c.weight)
 	}
-	for i := range s.routeTimes {
-		t.objective += math.Pow(s.routeTimeMisfit(t, i), 2)
+	for i, observed := range s.routeTimes {
+		t.misfits = append(t.misfits, (t.routeTimes[i]/observed.value-1)/s.routeTimeError)
 	}
+	t.summary, t.bytes = t.loading.Summary(), float64(s.job.Held()-held)
+	t.objective = floats.Dot(unknowns, unknowns) + floats.Dot(t.misfits, t.misfits)
 	return t, nil
 }
 
@@ -91,16 +93,6 @@ func (s *search) logFactors(unknowns []float64) []float64 {
 	values := make([]float64, s.prior.cells())
 	s.prior.logFactorsTo(values, unknowns)
 	return values
-}
-
-// countMisfit is in standard deviations, and 0 for a count that is held out.
-func (s *search) countMisfit(t *trial, i int) float64 {
-	return (t.counts[i] - s.counts[i].GetCountVeh()) * s.counts[i].weight
-}
-
-// routeTimeMisfit is in standard deviations.
-func (s *search) routeTimeMisfit(t *trial, i int) float64 {
-	return (t.routeTimes[i]/s.routeTimes[i].value - 1) / s.routeTimeError
 }
 
 // appendWeights appends the cumulative counts whose weighted sum is a count times a weight.
@@ -162,4 +154,9 @@ func (s *search) readRouteTimes(t *trial) error {
 		}
 	}
 	return nil
+}
+
+// queues reports whether the trial's loading has more than a rounding error of delay.
+func (t *trial) queues() bool {
+	return t.summary.GetTotalDelayVehS() > 1e-9*t.summary.GetTotalTravelTimeVehS()
 }
