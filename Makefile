@@ -46,7 +46,7 @@ cases: build workloads
 	../shared/workloads/make $(WORKLOADS) minor-turns
 	$(CHECK) $(WORKLOADS) ./linkwave run {} --json
 
-compatibility: build .tools/release/$(RELEASE) $(TOOLS)/apidiff $(VENV)/.installed
+compatibility: build .tools/release/$(RELEASE) $(TOOLS)/apidiff $(TOOLS)/buf $(VENV)/.installed
 	PATH="$(VENV)/bin:$$PATH" go test -count 1 -tags compatibility ./compatibility
 
 has-history:
@@ -83,7 +83,7 @@ FUZZ_TIME ?= 5m
 fuzz:
 	@set -e; for package in $$(grep -rl --include='*_test.go' --exclude-dir=.tools --exclude-dir=.venv '^func Fuzz' . | xargs -n1 dirname | sort -u); do \
 		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
-			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) $$package; \
+			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 2s $$package; \
 		done; \
 	done
 

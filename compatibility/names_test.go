@@ -23,6 +23,14 @@ func TestExportedGoNamesStay(t *testing.T) {
 	}
 }
 
+// The image in the release's own tree, which no renewal of today's can change.
+func TestRPCsAndFieldsStay(t *testing.T) {
+	t.Parallel()
+	compare := exec.Command("buf", "breaking", "--against", filepath.Join(releaseFolder, "proto/released.binpb"))
+	compare.Dir = ".."
+	output(t, compare)
+}
+
 var (
 	commandLine = regexp.MustCompile(`(?m)^  ([a-z-]+) `)
 	flagLine    = regexp.MustCompile(`(?m)^  (?:(-\w), |    )(--[\w-]+)`)

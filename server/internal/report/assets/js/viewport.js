@@ -20,10 +20,10 @@ class Viewport {
   screenX = (x) => (x - this.x) * this.scale + this.width / 2;
   screenY = (y) => (y - this.y) * this.scale + this.height / 2;
 
-  // The scale at which a box fits between the map's controls.
+  // The scale at which a box fits clear of the map's legends.
   #scaleFor({ left, top, right, bottom }) {
     const across = Math.max(this.width - 80, 1) / Math.max(right - left, 1);
-    return Math.min(across, Math.max(this.height - 140, 1) / Math.max(bottom - top, 1));
+    return Math.min(across, Math.max(this.height - 120, 1) / Math.max(bottom - top, 1));
   }
 
   fit() {
