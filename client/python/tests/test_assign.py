@@ -105,6 +105,14 @@ def test_logit_shares_without_queues(client):
     assert equilibrium.scenario.rates_vps[row_of(equilibrium, "bypass"), 0] == pytest.approx(0.1 / (1 + np.e), rel=1e-4)
 
 
+def test_the_system_optimum_queues_only_at_the_end(client):
+    optimum = client.assign(bridge_or_bypass(), objective="system")
+    # x more over the bridge in the last interval save 180 x and queue for 150 x + x^2, which is best at 15.
+    assert optimum.summary.total_travel_time_veh_s == pytest.approx(900 * 150 + 540 * 330 - 15**2, rel=1e-3)
+    assert repr(optimum).startswith("<System optimum")
+    assert optimum.external_costs
+
+
 def test_a_toll_sorts_classes_by_their_value_of_time(client):
     scenario = bridge_or_bypass(demand={"interval_s": 300}).with_toll("bridge", 1.5)
     for name, value_per_h in (("hurried", 60), ("thrifty", 10)):
