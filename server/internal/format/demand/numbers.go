@@ -11,9 +11,14 @@ import (
 	"github.com/linkwave/linkwave/server/internal/format/draft"
 )
 
+var days = draft.Hours.Times(24)
+
 func isHHMM(value float64) bool {
 	return value == math.Floor(value) && value >= 0 && value < 4800 && math.Mod(value, 100) < 60
 }
+
+// isSliceLength is true of a unit such as 15min, which numbers slices.
+func isSliceLength(u draft.Unit) bool { return u.SI > 60 && u != draft.Hours && u != days }
 
 func fromHHMM(value float64) float64 {
 	return math.Floor(value/100)*draft.Hour + math.Mod(value, 100)*60
@@ -41,7 +46,7 @@ func (t *timetable) seconds(texts []string, from []stamp, hasEnds bool) (seconds
 	isWhole := !slices.ContainsFunc(values, func(v float64) bool { return v != math.Floor(v) })
 	d, option := t.draft, t.draft.Options.Departure
 	switch {
-	case t.isSlice && !hasEnds && isWhole && !padded && t.unit.SI == 0 && values[0] <= 1 && (option.SI == 0 || option.SI > 60 && option != draft.Hours) &&
+	case t.isSlice && !hasEnds && isWhole && !padded && t.unit.SI == 0 && values[0] <= 1 && (option.SI == 0 || isSliceLength(option)) &&
 		(len(values) == 1 || step(values) == 1 || values[len(values)-1] <= 24):
 		return t.numberedSlices(seconds, values, from)
 	case option.SI == 0 && table.Key(t.name) == "time" && !isWhole && !t.repeatsPairs():
@@ -55,15 +60,19 @@ func (t *timetable) seconds(texts []string, from []stamp, hasEnds bool) (seconds
 		Option: option, File: draft.Stated(t.unit, "the name "+t.name), Evidence: t.guessUnit(values, padded),
 	})
 	for i, value := range seconds {
-		if unit != draft.HHMM {
-			seconds[i] = math.Round(value*unit.SI*1e3) / 1e3
-		} else if isHHMM(value) {
+		switch exact := value * unit.SI; {
+		// A spreadsheet shows days with five decimals or so, which is to the second.
+		case unit == days && math.Abs(math.Remainder(exact, 60)) < 1:
+			seconds[i] = 60 * math.Round(exact/60)
+		case unit != draft.HHMM:
+			seconds[i] = math.Round(exact*1e3) / 1e3
+		case isHHMM(value):
 			seconds[i] = fromHHMM(value)
-		} else {
+		default:
 			return nil, 0, t.at[from[i]].Errorf("%.40q is not a time such as 0730; --departure-unit names another unit", texts[i])
 		}
 	}
-	if option.SI > 60 && option != draft.Hours && !hasEnds {
+	if isSliceLength(option) && !hasEnds {
 		length = option.SI
 	}
 	t.anchor(seconds, unit)
@@ -131,10 +140,10 @@ func (t *timetable) guessUnit(values []float64, padded bool) draft.Claim {
 		return draft.Shown(draft.HHMM, "the times of %s have four digits", name)
 	case t.unit.SI > 0:
 		return draft.Guessed(t.unit, "the column's name says so")
+	case !multiples(1) && (first > 30000 && last < 80000 && last-first <= 7 || first >= 0.125 && last < 1):
+		return draft.Guessed(days, "the times of %s look like a spreadsheet's days", name)
 	case last > 2880 && last <= 2*draft.Day:
 		return draft.Shown(draft.Seconds, "the times of %s reach %g, more than two days have minutes", name, last)
-	case first > 30000 && last < 80000 && !multiples(1) && last-first <= 7:
-		return draft.Guessed(draft.Hours.Times(24), "the times of %s look like a spreadsheet's days", name)
 	case last > 2880, first == 0 && last > 0 && multiples(300):
 		return draft.Guessed(draft.Seconds, "the times of %s reach %g", name, last)
 	case last <= 24 && (first >= 3 || !t.instants && !multiples(5)):

@@ -99,6 +99,10 @@ func (x *Demand) readList(f *file, t *table.Table) error {
 	var firstCase string
 	for cells := range t.Rows() {
 		r := row{line: cells.Line}
+		if isTotal(cells.Text(origin)) && cells.Text(destination) == "" {
+			x.draft.Count(draft.LeftOut, "total_rows", "rows of totals", f.at(&r))
+			continue
+		}
 		if f.routes {
 			r.origin, r.destination = draft.Clip(cells.OptionalID(origin)), draft.Clip(cells.OptionalID(destination))
 			r.route = &routeCells{draft.Clip(cells.OptionalID(routeID)), cells.Text(links), cells.Text(nodes), draft.Amount(cells, t, share)}

@@ -8,8 +8,8 @@ import (
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-// A survey is what the coordinates show.
-type survey struct {
+// A Survey is what the coordinates show.
+type Survey struct {
 	Length  Claim   // the unit of the length column
 	links   int     // how many bear it out
 	Planar  float64 // planar coordinate units in one unit of length; 0 if they vary
@@ -23,7 +23,7 @@ const (
 )
 
 // Survey decides whether the coordinates are degrees, and compares them with lengths.
-func (d *Draft) Survey(crsInMetres bool) survey {
+func (d *Draft) Survey(crsInMetres bool) Survey {
 	ratios := func(degrees bool) Sample {
 		// Rounded coordinates say little about short links.
 		short := d.Sample(func(l *Link) float64 { return d.Extent(l, degrees) }).At(0.25)
@@ -35,7 +35,7 @@ func (d *Draft) Survey(crsInMetres bool) survey {
 		})
 	}
 	plane := ratios(false)
-	s := survey{links: len(plane), InMetre: crsInMetres}
+	s := Survey{links: len(plane), InMetre: crsInMetres}
 	if plane.Within(1.35) {
 		s.Planar = plane.Median()
 	}
@@ -61,7 +61,7 @@ func (d *Draft) Survey(crsInMetres bool) survey {
 
 // fromPlanarRatio recognises lengths and coordinates in two different units, such
 // as miles and feet, by the factor between them.
-func (d *Draft) fromPlanarRatio(s survey) Claim {
+func (d *Draft) fromPlanarRatio(s Survey) Claim {
 	if s.links < ManyLinks {
 		return Claim{}
 	}
@@ -153,7 +153,7 @@ func LengthBySize(median float64, imperial bool) Claim {
 
 // SettleLength weighs the file's unit against the coordinates, with the guess as
 // the last resort, and then learns the unit of planar coordinates.
-func (d *Draft) SettleLength(file Claim, s survey, guess Claim) Unit {
+func (d *Draft) SettleLength(file Claim, s Survey, guess Claim) Unit {
 	raw := d.Sample(func(l *Link) float64 { return l.Length })
 	c := Dispute{Option: d.Options.Length, File: file, Evidence: cmp.Or(s.Length, guess)}
 	if claimed := cmp.Or(c.Option, file.Unit); claimed.SI > 0 && len(raw) > 0 {

@@ -3,10 +3,13 @@ package draft
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/linkwave/linkwave/internal/files/table"
 	"github.com/linkwave/linkwave/internal/files/textfile"
+	"github.com/linkwave/linkwave/server/internal/faults"
 )
 
 // Begin reserves the memory for reading a file, and counts it as read.
@@ -122,3 +125,27 @@ func Or(value, fallback float64) float64 {
 
 // StartsWithDigit is false for empty text.
 func StartsWithDigit(line string) bool { return line != "" && line[0] >= '0' && line[0] <= '9' }
+
+// DemandFiles returns the files that the options name, or nil.
+func (d *Draft) DemandFiles() (Folder, error) {
+	var chosen Folder
+	for i, name := range d.Options.DemandFiles {
+		found, field := d.Folder.Called(name), fmt.Sprintf("options.demand_files[%d]", i)
+		if found == nil {
+			return nil, faults.One(field, "no file is named %s; the files are %s", faults.Quote(name), d.Folder.Names())
+		}
+		if slices.Contains(chosen, found[0]) {
+			return nil, faults.One(field, "%s is named twice", faults.Quote(name))
+		}
+		chosen = append(chosen, found...)
+	}
+	return chosen, nil
+}
+
+// OneOf picks among files of demand that may be alternatives, such as AM and PM.
+func (d *Draft) OneOf(candidates Folder) Folder {
+	if len(candidates) > 1 {
+		d.Note(Warning, "demand_files", "of %s, only the first was read: choose one or add up several with --demand-file", candidates.Names())
+	}
+	return candidates[:min(1, len(candidates))]
+}

@@ -35,6 +35,7 @@ var roadTypes = []*RoadType{
 	Footpath,
 }
 
+// The road types that readers tell apart.
 var (
 	Connector = &RoadType{"connector", "connector connectors centroid", 40, 2, 1800, 150}
 	Footpath  = &RoadType{"path", "footway footpath sidewalk crosswalk pedestrian steps walk path " +
@@ -42,6 +43,7 @@ var (
 	OtherRoad = &RoadType{"other", "", 50, 1, 1800, 150}
 )
 
+// TypeOf returns the type that a label such as "Major arterial" names, or OtherRoad.
 func TypeOf(label string) *RoadType {
 	own := Words(label)
 	for _, t := range roadTypes {
@@ -139,6 +141,7 @@ func (d *Draft) complete(l *Link, perLane bool) error {
 
 func (l *Link) isPoint() bool { return l.Length/l.Speed < ltm.PointTime }
 
+// SetJamDensity derives a link's storage from its lanes, capacity and speed.
 func (d *Draft) SetJamDensity(l *Link) {
 	laneJam := cmp.Or(d.Options.LaneJamDensityVpm, l.Kind.jam/1000)
 	l.JamDensity = laneJam * l.Lanes
@@ -156,6 +159,7 @@ func (d *Draft) SetJamDensity(l *Link) {
 	}
 }
 
+// CompleteAll fills in what the links lack, makes their capacities SI, and checks them.
 func (d *Draft) CompleteAll(perLane bool) error {
 	if len(d.Links) == 0 {
 		return Where{File: d.NetworkFile}.Errorf("the file has no link that traffic can use")

@@ -78,7 +78,8 @@ func (d *Draft) dropUnreachable(r *router) (tripTime float64, err error) {
 		}
 	}
 	for i := range d.pairs {
-		if p := &d.pairs[i]; unreachable[i] {
+		p := &d.pairs[i]
+		if unreachable[i] {
 			d.dropTrips("unreachable_trips", "pairs that no route joins", p.at, p.volume)
 			p.volume, p.listed = 0, false
 		}

@@ -5,11 +5,13 @@ import (
 	"slices"
 )
 
+// The names of columns of coordinates.
 var (
 	XNames = []string{"x_coord", "x", "lon", "long", "lng", "longitude"}
 	YNames = []string{"y_coord", "y", "lat", "latitude"}
 )
 
+// Valid is false for NaN, and for coordinates too large to compute with.
 func (p Point) Valid() bool { return math.Abs(p.X) <= Largest && math.Abs(p.Y) <= Largest }
 
 // RunsBackwards says whether a link's shape starts at its exit. Where the nodes'
@@ -23,6 +25,7 @@ func (d *Draft) RunsBackwards(l *Link, fallback bool) bool {
 	return start.distance(*to)+end.distance(*from) < start.distance(*from)+end.distance(*to)
 }
 
+// Reversed returns a copy.
 func Reversed(line []Point) []Point {
 	line = slices.Clone(line)
 	slices.Reverse(line)

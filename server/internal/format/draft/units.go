@@ -16,6 +16,7 @@ type Unit struct {
 	SI   float64
 }
 
+// The units that files use.
 var (
 	Metre     = Unit{"m", 1}
 	Kilometre = Unit{"km", 1000}
@@ -34,6 +35,7 @@ var (
 	HHMM = Unit{"hhmm", 1}
 )
 
+// Imperial is true of feet, miles and their speeds.
 func (u Unit) Imperial() bool { return u == Foot || u == Mile || u == MPH || u == feetAMinute }
 
 // A Quantity lists its units and their spellings, as table.Key leaves them.
@@ -43,6 +45,7 @@ type Quantity struct {
 	spellings []string // by unit
 }
 
+// The quantities whose units an import settles.
 var (
 	Lengths = &Quantity{"length", []Unit{Metre, Kilometre, Foot, Mile}, []string{
 		"m meter meters metre metres",
@@ -83,6 +86,7 @@ func (q *Quantity) Parse(text string) (Unit, bool) {
 	return q.Units[i].Times(factor), true
 }
 
+// Times returns a multiple, such as 3s.
 func (u Unit) Times(factor float64) Unit {
 	if factor == 1 {
 		return u
@@ -115,8 +119,10 @@ type Claim struct {
 	reason string
 }
 
+// Made is false for the zero claim.
 func (c Claim) Made() bool { return c.SI > 0 }
 
+// Stated is the claim of a file, or none for the zero unit.
 func Stated(u Unit, by string) Claim {
 	if u.SI == 0 {
 		return Claim{}
@@ -133,10 +139,12 @@ func (d *Draft) StatedUnit(q *Quantity, name, file string) Claim {
 	return Stated(u, file)
 }
 
+// Shown is a claim that evidence bears out.
 func Shown(u Unit, format string, args ...any) Claim {
 	return Claim{u, pb.UnitSource_UNIT_SOURCE_EVIDENCE, fmt.Sprintf(format, args...)}
 }
 
+// Guessed is a claim that earns a warning if it is taken.
 func Guessed(u Unit, format string, args ...any) Claim {
 	return Claim{u, pb.UnitSource_UNIT_SOURCE_ASSUMED, fmt.Sprintf(format, args...)}
 }
@@ -209,6 +217,7 @@ func (s Sample) At(share float64) float64 {
 	return s[int(share*float64(len(s)-1)+0.5)]
 }
 
+// Median is 0 for an empty sample.
 func (s Sample) Median() float64 { return s.At(0.5) }
 
 // Within reports whether the quartiles differ by less than a factor.

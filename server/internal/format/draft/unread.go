@@ -12,7 +12,7 @@ import (
 // Words in the name of a column or setting that may change the result.
 var (
 	weightyName = regexp.MustCompile(`toll|cost|fare|price|penalty|signal|ctrl|control|cycle|green|offset|` +
-		`(^|_)dir($|_|ect)|one_?way|two_?way|bidir|revers|(^|_)(ab|ba)(_|$)|` +
+		`(^|_)dir($|_)|direct|one_?way|two_?way|bidir|revers|(^|_)(ab|ba)(_|$)|` +
 		`(^|_)modes?(_|$)|allow|(^|_)uses?(_|$)|access$|restrict|prohib|(^|_)ban|closed|(^|_)(active|status)|vehicle|agent_type|class|pce|truck|hov|` +
 		`time|period|depart|hour|(^|_)(tod|day|date|year|start|end|begin|peak)(_|$)|interval|slice|scenario|fftt|` +
 		`(^|_)cap($|_|acity|\d)|lanes|speed|length|dist($|_|ance)|jam|density|volume|demand|trips|(^|_)flow$|factor|scale|unit|zone|centroid|subarea|event|incident`)

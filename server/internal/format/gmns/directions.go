@@ -30,7 +30,8 @@ var namedWays = map[string]way{
 
 // wayOf reads a cell of a column in which yes, true and 1 mean one way or both ways.
 func wayOf(cell string, yes way) way {
-	switch cell = strings.ToLower(cell); cell {
+	cell = strings.ReplaceAll(strings.ToLower(cell), "\u2212", "-")
+	switch cell {
 	case "1", "true", "t", "yes", "y":
 		return yes
 	case "0", "false", "f", "no", "n":
@@ -113,7 +114,7 @@ func (g *reader) orient(c directionColumns) {
 		switch {
 		case r.way == backward:
 			r.back.ID, r.back.Shape = l.ID, l.Shape
-			*l, r.stated = *r.back, r.backSI
+			*l, r.stated = *r.back, r.statedBack
 			l.From, l.To, r.backwards = l.To, l.From, true
 			g.Count(draft.Assumed, "backward_links", "links that run from their to-node to their from-node, as their direction says", g.At(l))
 		case r.backwards && c.directed == table.Absent && votesForTravel > 0:
@@ -149,7 +150,7 @@ func (g *reader) addReverses() {
 		default:
 			back, row := r.back, *r
 			back.ID, back.From, back.To, back.Shape = l.ID, l.To, l.From, draft.Reversed(l.Shape)
-			row.stated, g.rows[back] = r.backSI, &row
+			row.stated, g.rows[back] = r.statedBack, &row
 			all = append(all, back)
 			g.Count(draft.Assumed, "two_way", "undirected links made into two, each with the lanes and capacity given", g.At(l))
 		}
@@ -166,5 +167,6 @@ func (g *reader) sameRoad(a, b *draft.Link) bool {
 	}
 	renamed := a.Name != "" && b.Name != "" && !strings.EqualFold(a.Name, b.Name)
 	changed := differ(a.Speed, b.Speed) || differ(a.Capacity, b.Capacity)
-	return a.ID == b.ID || !differ(length(a), length(b)) && !(changed && (renamed || a.Kind != b.Kind))
+	distinct := differ(length(a), length(b)) || changed && (renamed || a.Kind != b.Kind)
+	return a.ID == b.ID || !distinct
 }

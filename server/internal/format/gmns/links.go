@@ -2,8 +2,6 @@ package gmns
 
 import (
 	"cmp"
-	"math"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -13,13 +11,13 @@ import (
 
 // A linkRow is what link.csv says of a link besides what the link holds.
 type linkRow struct {
-	way            way
-	backwards      bool                            // dir_flag is -1
-	back           *draft.Link                     // the values of the other direction
-	twin           struct{ length, speed float64 } // SI, from columns whose names hold a unit
-	linkCapacity   float64                         // for all lanes together
-	closed         bool                            // but for the times that link_tod.csv opens it
-	stated, backSI statedValues
+	way                way
+	backwards          bool                            // dir_flag is -1
+	back               *draft.Link                     // the values of the other direction
+	twin               struct{ length, speed float64 } // SI, from columns whose names hold a unit
+	linkCapacity       float64                         // for all lanes together
+	closed             bool                            // but for the times that link_tod.csv opens it
+	stated, statedBack statedValues
 }
 
 // statedValues are SI, from cells that name their unit. Others are NaN.
@@ -108,9 +106,9 @@ func (g *reader) readLinkRows(t *table.Table, c *linkColumns) {
 		if listed > 0 && max(l.From, l.To) >= listed {
 			g.Count(draft.Warning, "unlisted_nodes", "links to a node that the table of nodes lacks", at)
 		}
-		l.Shape = g.shape(row.Text(c.geometry), at)
-		if shape := g.shapes[row.OptionalID(c.geometryID)]; l.Shape == nil {
-			l.Shape = shape
+		l.Shape = g.shapes[row.OptionalID(c.geometryID)]
+		if own := g.shape(row.Text(c.geometry), at); own != nil {
+			l.Shape = own
 		}
 		g.rows[l] = g.readValues(l, row, t, c)
 		g.Links = append(g.Links, l)
@@ -138,69 +136,6 @@ func (g *reader) admit(l *draft.Link, allowed, blocked string, at draft.Where) b
 	return true
 }
 
-// readValues reads a row's numbers, for the link and for its other direction.
-func (g *reader) readValues(l *draft.Link, row table.Row, t *table.Table, c *linkColumns) *linkRow {
-	r := &linkRow{linkCapacity: draft.Amount(row, t, c.linkCapacity), stated: statedValues{math.NaN(), math.NaN(), math.NaN()}}
-	r.twin.length, r.twin.speed = draft.Amount(row, t, c.length.twin)*c.length.twinUnit.SI, draft.Amount(row, t, c.speed.twin)*c.speed.twinUnit.SI
-	l.Length, r.stated.length = c.length.read(row, t, c.length.column)
-	l.Speed, l.Time, l.Capacity, l.Lanes = math.NaN(), math.NaN(), math.NaN(), cmp.Or(g.laneCount[l.ID], math.NaN())
-	take := func(l *draft.Link, stated *statedValues, s side) {
-		if bare, si := c.speed.read(row, t, s.speed); bare > 0 || si > 0 {
-			l.Speed, stated.speed = bare, si
-		}
-		if bare, si := c.time.read(row, t, s.time); bare > 0 || si > 0 {
-			l.Time, stated.time = bare, si
-		}
-		l.Capacity, l.Lanes = draft.Or(capacityIn(row, t, s.capacity), l.Capacity), draft.Or(draft.Amount(row, t, s.lanes), l.Lanes)
-		if toll := draft.Amount(row, t, s.toll); draft.Known(toll) {
-			l.Tolls = g.tollsOf(toll, row, t, c)
-		}
-	}
-	l.Tolls = g.tollsOf(0, row, t, c)
-	take(l, &r.stated, c.both)
-	back := *l
-	r.back, r.backSI = &back, r.stated
-	take(l, &r.stated, c.forward)
-	take(r.back, &r.backSI, c.backward)
-	hasBack := c.backward.exists() && (back.Capacity > 0 || back.Lanes > 0 || !draft.Known(back.Capacity) && !draft.Known(back.Lanes) && back.Speed > 0)
-	// A direction without values of its own has the other's.
-	if c.forward.exists() {
-		back.Speed, back.Time = draft.Or(back.Speed, l.Speed), draft.Or(back.Time, l.Time)
-		back.Capacity, back.Lanes = draft.Or(back.Capacity, l.Capacity), draft.Or(back.Lanes, l.Lanes)
-	}
-	r.way, r.backwards = c.direction.read(row, hasBack)
-	return r
-}
-
-var flowUnit = regexp.MustCompile(`^((v|veh|vehicles|pcu|pc)(p|per)?(h|hr|hour))$`)
-
-// capacityIn reads a capacity, which may end in a unit for vehicles an hour.
-func capacityIn(row table.Row, t *table.Table, c table.Column) float64 {
-	if value, unit, _ := row.Measure(c); flowUnit.MatchString(table.Key(unit)) && value >= 0 && value <= draft.Largest {
-		return value
-	}
-	return draft.Amount(row, t, c)
-}
-
-// tollsOf returns a toll for all, or one for each class where some have their own.
-func (g *reader) tollsOf(common float64, row table.Row, t *table.Table, c *linkColumns) (tolls []draft.Toll) {
-	differ := false
-	for class, column := range c.classTolls {
-		toll := draft.Or(draft.Amount(row, t, column), common)
-		differ = differ || toll != common
-		if toll > 0 {
-			tolls = append(tolls, draft.Toll{Amount: toll, Class: class})
-		}
-	}
-	switch {
-	case differ:
-		return tolls
-	case common > 0:
-		return []draft.Toll{{Amount: common, Class: draft.AllClasses}}
-	}
-	return nil
-}
-
 // markConnectors marks the links at centroids, whose values are often placeholders.
 // Those at the nodes of zones may be such too.
 func (g *reader) markConnectors() {
@@ -215,67 +150,6 @@ func (g *reader) markConnectors() {
 	if len(g.Links)-len(atZones) >= fewestOthers {
 		for _, l := range atZones {
 			l.Doubtful = true
-		}
-	}
-}
-
-// dropClosed leaves out the links of 0 lanes or no capacity, unless they open at some
-// time of day. A column that is nearly all zeros is a blank one.
-func (g *reader) dropClosed() {
-	opened := map[string]timedRow{}
-	for _, r := range g.timedRows {
-		if most := opened[r.link]; r.lanes > 0 || r.capacity > 0 && r.lanes != 0 {
-			opened[r.link] = timedRow{lanes: max(most.lanes, draft.Or(r.lanes, 0)), capacity: max(most.capacity, draft.Or(r.capacity, 0))}
-		}
-	}
-	var with, without int
-	hasCapacities := false
-	for _, l := range g.Links {
-		hasCapacities = hasCapacities || l.Capacity > 0
-		if l.Lanes > 0 {
-			with++
-		} else if l.Lanes == 0 {
-			without++
-		}
-	}
-	lanesBlank := with == 0 || without > with && without >= draft.ManyLinks
-	g.Links = slices.DeleteFunc(g.Links, func(l *draft.Link) bool {
-		noLanes, noCapacity := l.Lanes == 0 && !lanesBlank, l.Capacity == 0 && hasCapacities
-		switch open, opens := opened[l.ID]; {
-		case l.Lanes == 0 && lanesBlank:
-			g.Count(draft.Warning, "blank_lanes", "links of 0 lanes kept open, as so many have 0 that it stands for a blank", g.At(l))
-		case opens && (noLanes || noCapacity):
-			g.rows[l].closed = true
-			l.Lanes, l.Capacity = cmp.Or(l.Lanes, open.lanes), cmp.Or(l.Capacity, open.capacity, math.NaN())
-		case noLanes && !(l.Capacity > 0):
-			g.Count(draft.LeftOut, "no_lanes", "links of 0 lanes", g.At(l))
-			return true
-		case noLanes && (l.IsConnector() || g.Nodes[l.From].Centroid || g.Nodes[l.To].Centroid):
-			g.Count(draft.Assumed, "laneless_connectors", "connectors of 0 lanes, kept open as they have a capacity", g.At(l))
-		case noLanes:
-			g.Count(draft.Warning, "zero_lanes", "links left out for their 0 lanes, although they have a capacity", g.At(l))
-			return true
-		}
-		return false
-	})
-	g.DropClosedLinks()
-}
-
-// takeLinkCapacities fills in blank capacities from a column for all lanes together,
-// and compares the others with it.
-func (g *reader) takeLinkCapacities() {
-	for _, l := range g.Links {
-		whole, lanes := g.rows[l].linkCapacity, 1.0
-		if g.perLane {
-			lanes = cmp.Or(draft.Or(l.Lanes, 0), l.Kind.Lanes)
-		}
-		switch {
-		case !(whole > 0):
-		case !draft.Known(l.Capacity):
-			l.Capacity = whole / lanes
-			g.Count(draft.Assumed, "link_capacity", "links whose capacity is that of VDF_cap1 or the like, taken as for all lanes and an hour", g.At(l))
-		case math.Abs(l.Capacity*lanes-whole) > 0.05*whole && !l.IsConnector():
-			g.Count(draft.Warning, "capacity_conflict", "links whose capacity and lanes disagree with VDF_cap1 or the like, which was passed over", g.At(l))
 		}
 	}
 }

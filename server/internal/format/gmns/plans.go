@@ -81,7 +81,8 @@ func (g *reader) readPhases(plans map[string]*plan) (map[string]*phase, error) {
 				ring:      value("ring"), barrier: value("barrier"), position: value("position"),
 			}
 			// A phase for pedestrians alone lasts as long as they need.
-			if walk := value("walk_time") + draft.Or(value("ped_clearance"), 0); !draft.Known(ph.minGreen) && !draft.Known(ph.maxGreen) {
+			walk := value("walk_time") + draft.Or(value("ped_clearance"), 0)
+			if !draft.Known(ph.minGreen) && !draft.Known(ph.maxGreen) {
 				ph.minGreen = walk
 			}
 			switch p := plans[row.ID(planID)]; {
@@ -204,7 +205,8 @@ func (g *reader) separate(p *plan) []*plan {
 	if !elsewhere || len(restNodes) == 0 && other < 0 {
 		return []*plan{p} // one junction serves a phase twice
 	}
-	if rest.coordination = nil; other >= 0 {
+	rest.coordination = nil
+	if other >= 0 {
 		rest.controller, rest.coordination = p.coordination[other].controller, p.coordination[other:]
 	}
 	// The other controller's movements may point at this one's phase of the same number.

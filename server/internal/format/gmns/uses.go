@@ -85,6 +85,9 @@ func (u *uses) wordsOf(cell string) (words []string) {
 	}
 	for _, word := range splitUses(cell) {
 		key := table.Key(word)
+		if key == "" {
+			continue
+		}
 		words = append(words, key)
 		if u.known[key] && len(key) > 1 || strings.ContainsFunc(word, func(r rune) bool { return u.letters[r] == "" }) {
 			continue

@@ -36,18 +36,20 @@ func withDemand(text string) files {
 }
 
 func TestDepartureTimes(t *testing.T) {
-	const ends, slices = "o_zone_id,d_zone_id,", "1>3 0:100 90:900"
+	const ends, sliced = "o_zone_id,d_zone_id,", "1>3 0:100 90:900"
 	const hours = "1>3 0:25 15:25 30:25 45:25 60:225 75:225 90:225 105:225"
 	for _, c := range []struct{ columns, first, second, want, clock string }{
-		{"start_time,end_time", "07:00,07:15", "08:30,08:45", slices, "07:00"},
-		{"begin,end", "25200,26100", "30600,31500", slices, "07:00"},
-		{"start_t,end_t", "0,900", "5400,6300", slices, "00:00"},
-		{"start_min,end_min", "420,435", "510,525", slices, "07:00"},
-		{"Start Time,End Time", "4:00 PM,4:15 PM", "5:30 PM,5:45 PM", slices, "16:00"},
-		{"start,end", "0700,0715", "0830,0845", slices, "07:00"},
-		{"start,end", "2024-03-15 23:00,2024-03-15 23:15", "2024-03-16 00:30,2024-03-16 00:45", slices, "23:00"},
-		{"time_period", "0700_0715", "0830_0845", slices, "07:00"},
-		{"interval", "7:00-7:15", "8:30-8:45", slices, "07:00"},
+		{"start_time,end_time", "07:00,07:15", "08:30,08:45", sliced, "07:00"},
+		{"begin,end", "25200,26100", "30600,31500", sliced, "07:00"},
+		{"start_t,end_t", "0,900", "5400,6300", sliced, "00:00"},
+		{"start_min,end_min", "420,435", "510,525", sliced, "07:00"},
+		{"Start Time,End Time", "4:00 PM,4:15 PM", "5:30 PM,5:45 PM", sliced, "16:00"},
+		{"start,end", "0700,0715", "0830,0845", sliced, "07:00"},
+		{"start,end", "2024-03-15 23:00,2024-03-15 23:15", "2024-03-16 00:30,2024-03-16 00:45", sliced, "23:00"},
+		{"start,end", "45366.29167,45366.30208", "45366.35417,45366.36458", sliced, "07:00"},
+		{"start,end", "0.29167,0.30208", "0.35417,0.36458", sliced, "07:00"},
+		{"time_period", "0700_0715", "0830_0845", sliced, "07:00"},
+		{"interval", "7:00-7:15", "8:30-8:45", sliced, "07:00"},
 		{"hour", "7", "8", hours, "07:00"},
 		{"tod", "07:00", "08:00", hours, "07:00"},
 		{"period", "1", "2", hours, "07:00"},
@@ -74,6 +76,7 @@ func TestFormsOfDemand(t *testing.T) {
 		"columns by time":    {"origin,destination,07:00,07:30 / 1,3,20,60", "1>3 0:10 15:10 30:30 45:30", ""},
 		"columns by mode":    {"origin,destination,car,truck,walk / 1,3,100,100,7", "1>3/car" + even + ", 1>3/truck" + even, "other_modes"},
 		"rows by mode":       {"origin,destination,mode,volume / 1,3,car,100 / 1,3,walk,900", "1>3" + even, "other_modes"},
+		"a row of totals":    {"origin,destination,volume / 1,3,100 / Total,,100", "1>3" + even, "total_rows"},
 		"rows by year":       {"origin,destination,year,volume / 1,3,2025,100 / 1,3,2040,900", "1>3" + even, "other_cases"},
 		"rows by purpose":    {"origin,destination,purpose,volume / 1,3,work,60 / 1,3,shop,40", "1>3" + even, "differing_rows"},
 		"rates":              {"origin,destination,start_s,end_s,flow_vph / 1,3,0,900,400", "1>3 0:100", "demand_rates"},

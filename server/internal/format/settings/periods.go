@@ -23,7 +23,7 @@ type period struct {
 }
 
 func (s *Settings) readPeriods(trips *demand.Demand) {
-	for _, r := range s.doc.in("demand_period") {
+	for _, r := range s.doc.in(periodSections...) {
 		span, ok := r.timePeriod()
 		if !ok {
 			continue

@@ -42,6 +42,11 @@ type Event struct {
 	At    draft.Where
 }
 
+var (
+	periodSections = []string{"demand_period"}
+	fileSections   = []string{"demand_file", "demand_file_list", "demand"}
+)
+
 // ownTables are the sections that may be files, each with the columns that mark its header.
 var ownTables = [][]string{
 	{"mode_type", "mode_type", "name"}, {"agent_type", "agent_type"}, {"link_type", "link_type"},
@@ -54,6 +59,9 @@ func Read(d *draft.Draft, trips *demand.Demand) (*Settings, error) {
 	s := &Settings{doc: &document{Draft: d}, LinkTypes: map[string]LinkType{}, profiles: map[string]*profile{}}
 	if err := s.doc.readFiles(); err != nil {
 		return nil, err
+	}
+	if len(s.doc.in(slices.Concat(periodSections, fileSections)...)) > draft.MostFiles {
+		return nil, s.doc.records[0].at.Errorf("the settings may have %d periods and demand files", draft.MostFiles)
 	}
 	s.Length, s.Speed = s.unit(draft.Lengths), s.unit(draft.Speeds)
 	s.readModes(trips)
@@ -137,7 +145,8 @@ func (s *Settings) readModes(trips *demand.Demand) {
 			PCE:   draft.Or(r.amount("pce"), 0), ValueOfTime: draft.Or(r.amount("vot"), 0),
 			SpeedFactor: min(draft.Or(r.amount("desired_speed_ratio"), 0), 1),
 		}
-		if speed := r.amount("free_speed"); r.isFalse("use_link_ffs") {
+		speed := r.amount("free_speed")
+		if r.isFalse("use_link_ffs") {
 			m.MaxSpeed = draft.Or(speed, 0)
 		}
 		const least = 0.01

@@ -27,7 +27,7 @@ func (s *Settings) readFileList() {
 		scenario = cmp.Or(scenario, r.text("scenario_index"))
 	}
 	var listed []listedFile
-	for _, r := range s.doc.in("demand_file", "demand_file_list", "demand") {
+	for _, r := range s.doc.in(fileSections...) {
 		l := listedFile{
 			name: r.text("file_name"), mode: r.text("mode_type", "agent_type"), factor: draft.Or(r.amount("scale_factor"), 1),
 			period: s.periodAround(r), isRoutes: strings.EqualFold(r.text("format_type"), "path"), at: r.at,
@@ -135,7 +135,8 @@ func (s *Settings) firstPeriod() *period {
 
 // statePeriod makes a period the default of --start-time and --period.
 func (s *Settings) statePeriod(p *period) {
-	if d := s.doc.Draft; p != nil {
+	if p != nil {
+		d := s.doc.Draft
 		d.StatedStart, d.Options.Period = p.Start, cmp.Or(d.Options.PeriodS, p.End-p.Start)
 	}
 }

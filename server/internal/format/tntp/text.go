@@ -140,7 +140,8 @@ func (t *tntpText) decimalMark() byte {
 			commas = commas || strings.Count(field, ",") == 1
 		}
 	}
-	if t.decimal = seen.Decimal(); !commas {
+	t.decimal = seen.Decimal()
+	if !commas {
 		t.decimal = '.'
 	}
 	return t.decimal
