@@ -3,126 +3,96 @@ package ltm
 import (
 	"math"
 	"slices"
+
+	"github.com/linkwave/linkwave/ltm/internal/demand"
 )
 
 // Clone returns a run that goes on independently, with the same bits.
 func (r *Run) Clone() *Run {
-	c := *r
-	c.crew, c.tape = newCrew(&c), nil
-	c.nodes, c.inlets, c.outlets = slices.Clone(r.nodes), slices.Clone(r.inlets), slices.Clone(r.outlets)
-	c.arcs, c.turns, c.history = slices.Clone(r.arcs), slices.Clone(r.turns), slices.Clone(r.history)
-	for i := range c.outlets {
-		out := &c.outlets[i]
-		out.byClass = slices.Clone(out.byClass)
-		if out.rules != nil {
-			out.rules = new(*out.rules)
-			out.rules.curve, out.rules.byClass = slices.Clone(out.rules.curve), cloneCurves(out.rules.byClass)
-		}
+	c := &Run{
+		fixed: r.fixed, steps: r.steps, demand: r.demand.Clone(), book: r.book.Clone(), drops: r.drops,
+		appointments: slices.Clone(r.appointments), bounds: r.bounds.clone(), chosen: slices.Clone(r.chosen),
+		junctions: make([]*steppedJunction, len(r.junctions)), queues: make([]*queue, len(r.queues)),
+		newestLeg: slices.Clone(r.newestLeg), turnIndex: slices.Clone(r.turnIndex), outletIndex: slices.Clone(r.outletIndex),
+		interiors: map[int32]*interior{}, curves: map[int32]*curves{}, gridlock: r.gridlock, overlaps: slices.Clone(r.overlaps),
 	}
-	for i := range c.inlets {
-		c.detach(&c.inlets[i])
+	c.hireWorkers()
+	for link, inside := range r.interiors {
+		twin := *inside
+		twin.road, c.interiors[link] = inside.road.Clone(), &twin
 	}
-	return &c
+	for link, curves := range r.curves {
+		c.curves[link] = curves.clone()
+	}
+	for _, j := range r.stepped {
+		c.junctions[j.index] = c.cloneJunction(*j)
+		c.stepped = append(c.stepped, c.junctions[j.index])
+	}
+	for _, q := range r.sources {
+		c.sources = append(c.sources, c.queues[q.id])
+	}
+	return c
 }
 
-// detach gives a copied inlet, and its link's entry, their own memory.
-func (r *Run) detach(in *inlet) {
-	var out *outlet
-	if in.origin != nil {
-		in.origin = new(*in.origin)
-	} else {
-		out = &r.outlets[r.outletOf[in.carrier]]
-	}
-	in.log.points = slices.Clone(in.log.points)
-	if in.lanes != nil {
-		in.lanes = new(*in.lanes)
-		in.lanes.byClass = slices.Clone(in.lanes.byClass)
-		for i := range in.lanes.byClass {
-			log := &in.lanes.byClass[i].log
-			log.points = slices.Clone(log.points)
-		}
-	}
-	if in.rules != nil {
-		in.rules = new(*in.rules)
-		in.rules.curve, in.rules.queues = slices.Clone(in.rules.curve), slices.Clone(in.rules.queues)
-	}
-	if inside := in.inside(); inside != nil && inside.solved {
-		inside = new(*inside)
-		inside.road = inside.road.Clone()
-		in.rules.inside, out.rules.inside = inside, inside
-	}
-	r.detachCohorts(in, out)
+func (b bounds) clone() bounds {
+	b.peaks, b.credits, b.rises = slices.Clone(b.peaks), slices.Clone(b.credits), nil
+	b.loads, b.lastTurns, b.checked = slices.Clone(b.loads), slices.Clone(b.lastTurns), slices.Clone(b.checked)
+	return b
 }
 
-func (r *Run) detachCohorts(in *inlet, out *outlet) {
-	w := &r.crew.workers[0]
-	var previous *cohort
-	for old := r.oldestCohort(in); old != nil; old = old.next {
-		c := w.newCohort()
-		if previous != nil {
-			previous.next = c
+func (r *Run) cloneJunction(j steppedJunction) *steppedJunction {
+	j.approaches, j.outlets, j.rows = slices.Clone(j.approaches), slices.Clone(j.outlets), j.rows.Clone()
+	for i := range j.outlets {
+		o := &j.outlets[i]
+		o.inside, o.curves, o.stops = r.interiors[o.link], r.curves[o.link], slices.Clone(o.stops)
+	}
+	for i := range j.approaches {
+		a := &j.approaches[i]
+		if a.queues, a.movements = slices.Clone(a.queues), slices.Clone(a.movements); !a.origin {
+			a.inside, a.curves = r.interiors[a.link], r.curves[a.link]
 		}
-		if out != nil && old == out.open {
-			out.last, out.open = previous, c
-			if out.partial != nil {
-				out.partial = append(w.newMix(len(out.partial))[:0], out.partial...)
-			}
-			return
+		for k := range a.movements {
+			m := &a.movements[k]
+			m.outlets, m.log = slices.Clone(m.outlets), slices.Clone(m.log)
 		}
-		// An origin's mixes never change, so clones share them.
-		c.end, c.total, c.readers, c.pooled, c.mix = old.end, old.total, old.readers, old.pooled, old.mix
-		if old.pooled {
-			c.mix = w.newMix(len(old.mix))
-			copy(c.mix, old.mix)
-		}
-		c.size(len(old.shares), r.classLanes)
-		copy(c.shares, old.shares)
-		copy(c.classes, old.classes)
-		r.repoint(in, old, c)
-		previous = c
+	}
+	for q := range j.allQueues {
+		q.rows, r.queues[q.id] = j.rows, q
+		q.detach()
+	}
+	return &j
+}
+
+// detach gives a copy of a queue its own of all that changes.
+func (q *queue) detach() {
+	q.turns, q.log, q.history, q.knots = slices.Clone(q.turns), slices.Clone(q.log), slices.Clone(q.history), slices.Clone(q.knots)
+	q.feeds, q.direct, q.rates, q.flowing = slices.Clone(q.feeds), slices.Clone(q.direct), slices.Clone(q.rates), slices.Clone(q.flowing)
+	q.cuts, q.finals, q.peaks, q.values, q.spare = slices.Clone(q.cuts), slices.Clone(q.finals), slices.Clone(q.peaks), nil, nil
+	q.departures = convert(q.departures, func(d departures) departures {
+		return departures{demand.Timetable.Clone(d.Timetable), d.firstSlot, d.slots}
+	})
+	q.cohorts = q.cohorts.Clone()
+	cohorts := q.cohorts.View()
+	for k := cohorts.First; k < cohorts.End; k++ {
+		c := cohorts.At(k, 0)
+		c.turns, c.counts, c.sums = slices.Clone(c.turns), slices.Clone(c.counts), nil
 	}
 }
 
-func (r *Run) repoint(in *inlet, old, c *cohort) {
-	if in.head == old {
-		in.head = c
-	}
-	for at := in.turns.from; at < in.turns.to; at++ {
-		if r.turns[at].from == old {
-			r.turns[at].from = c
-		}
-	}
-	if in.lanes == nil {
-		return
-	}
-	for i := range in.lanes.byClass {
-		l := &in.lanes.byClass[i]
-		if l.head == old {
-			l.head = c
-		}
-		if l.front == old {
-			l.front = c
-		}
-	}
-}
-
-// Hash returns a fingerprint of the counts and delays at every link end.
+// Hash returns a fingerprint of the departures so far, and of the counts and delays of all queues.
 func (r *Run) Hash() uint64 {
 	hash := uint64(r.steps)
 	mix := func(value float64) {
 		hash = (hash ^ math.Float64bits(value)) * 0x9e3779b97f4a7c15
 		hash ^= hash >> 32
 	}
-	// In the order of links, which does not depend on the plan.
-	for _, at := range r.inletOf {
-		if at != none {
-			mix(r.inlets[at].passed)
-			mix(r.inlets[at].logOf(0).delay)
-		}
+	for class := range r.initial {
+		mix(r.demand.Departed(class, r.Time()))
 	}
-	for _, at := range r.outletOf {
-		if at != none {
-			mix(r.outlets[at].entered)
+	for _, q := range r.sources {
+		mix(q.delay)
+		for i := range q.turns {
+			mix(q.turns[i].before + q.turns[i].left)
 		}
 	}
 	return hash

@@ -1,17 +1,20 @@
 package ltm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/linkwave/linkwave/ltm/internal/gates"
 )
 
 func (c *Controls) check(n *Network, faults *faultList) {
-	for kind, limits := range [places][]Limit{atEntry: c.Entries, atExit: c.Exits, atDestination: c.Destinations} {
+	for kind, limits := range c.limits() {
 		for i, limit := range limits {
-			report := faults.about([places]string{"entry capacity", "exit capacity", "destination capacity"}[kind], i)
-			if place(kind) != atDestination {
+			report := faults.about([gates.Kinds]string{"entry capacity", "exit capacity", "destination capacity"}[kind], i)
+			if gates.Kind(kind) != gates.Destination {
 				n.checkLink(limit.At, report)
 			} else if limit.At < 0 || limit.At >= n.nodes {
 				report("node", fmt.Sprintf("there is no node %d", limit.At))
@@ -79,71 +82,152 @@ func (r *Run) SetControls(c Controls) error {
 	if len(c.Bottlenecks) > 0 && !slices.EqualFunc(c.Bottlenecks, r.bottlenecks, same) {
 		return errors.New("ltm: bottlenecks inside links cannot change once a run has started")
 	}
-	next := newEra(r.Time(), &c)
-	seen := map[int32]bool{}
-	for i := range r.outlets {
-		if out := &r.outlets[i]; out.link == none && next.gates[atDestination][int(out.node)] != nil {
-			if seen[out.node] {
-				return fmt.Errorf("ltm: trips reach node %d over point links from several junctions, "+
-					"so it needs a destination capacity from the start of the run to have one later", out.node)
-			}
-			seen[out.node] = true
-		}
+	if err := r.checkDestinations(c.Destinations); err != nil {
+		return err
 	}
-	kept := len(r.eras)
-	if kept > 0 && r.eras[kept-1].start == next.start {
-		kept--
+	placed := c.gates()
+	if r.tape != nil {
+		r.tape.separateSwitches(placed)
 	}
-	r.eras = append(r.eras[:kept:kept], next)
-	r.applyControls(&next, c.Drops)
+	r.book.Replace(r.Time(), placed)
+	r.drops = make(map[int32]*CapacityDrop, len(c.Drops))
+	r.appointments = r.appointments[:0]
+	for _, drop := range c.Drops {
+		r.drops[int32(drop.Link)] = &drop
+		r.appoint(r.Time(), gates.Place{Kind: gates.Exit, At: int32(drop.Link)})
+	}
+	for place, gate := range placed {
+		r.appoint(gate.FirstLimit(r.Time()), place)
+	}
+	slices.SortFunc(r.appointments, func(a, b appointment) int { return cmp.Compare(b.time, a.time) })
+	for _, j := range r.stepped {
+		r.placeGates(j)
+	}
+	r.schedule.stale = true
 	return nil
 }
 
-// applyControls hands gates and drops to the link ends that they govern.
-func (r *Run) applyControls(e *era, drops []CapacityDrop) {
-	dropOf := make(map[int]*CapacityDrop, len(drops))
-	for _, drop := range drops {
-		dropOf[drop.Link] = &drop
-	}
-	for i := range r.nodes {
-		j := &r.nodes[i]
-		j.regulated, j.sleepless, j.nextSwitch = r.routes.network.mixed, r.routes.network.mixed, math.Inf(-1)
-		for at := j.inlets.from; at < j.firstOrigin; at++ {
-			in := &r.inlets[at]
-			g, drop := e.gates[atExit][int(in.carrier)], dropOf[int(in.carrier)]
-			if in.rules == nil && (g != nil || drop != nil) {
-				in.rules = &exitRules{}
-			}
-			if rules := in.rules; rules != nil {
-				rules.gate, rules.drop, rules.broken = g, drop, rules.broken && drop != nil
-				j.regulate(rules.inside != nil || rules.curve != nil)
-			}
-		}
-		for at := j.outlets.from; at < j.outlets.to; at++ {
-			out := &r.outlets[at]
-			gates := e.gatesOf(out)
-			if out.rules == nil && gates != [2]*gate{} {
-				out.rules = &entryRules{}
-			}
-			if rules := out.rules; rules != nil {
-				rules.gates = gates
-				j.regulate(rules.inside != nil || rules.curve != nil)
-			}
-		}
-	}
+func (c *Controls) limits() [gates.Kinds][]Limit {
+	return [...][]Limit{gates.Entry: c.Entries, gates.Exit: c.Exits, gates.Destination: c.Destinations}
 }
 
-func (j *node) regulate(everyStep bool) {
-	j.regulated, j.sleepless = true, j.sleepless || everyStep
+func (c *Controls) gates() map[gates.Place]*gates.Gate {
+	grouped, placed := map[gates.Place][]gates.Limit{}, map[gates.Place]*gates.Gate{}
+	for kind, limits := range c.limits() {
+		for i, l := range limits {
+			place := gates.Place{Kind: gates.Kind(kind), At: int32(l.At)}
+			grouped[place] = append(grouped[place], gates.Limit{Start: l.Start, End: l.End, Capacity: l.Capacity, Number: i})
+		}
+	}
+	for place, limits := range grouped {
+		placed[place] = &gates.Gate{}
+		placed[place].SetLimits(limits)
+	}
+	for i, signal := range c.Signals {
+		place, greens := gates.Place{Kind: gates.Exit, At: int32(signal.Link)}, make([][2]gates.Edge, len(signal.Greens))
+		for k, green := range signal.Greens {
+			greens[k] = [2]gates.Edge{{Time: green.Start, Number: k}, {Time: green.End, Number: k}}
+		}
+		placed[place] = cmp.Or(placed[place], &gates.Gate{})
+		placed[place].SetSignal(i, signal.Cycle, signal.Offset, greens)
+	}
+	return placed
 }
 
-func (e *era) gatesOf(out *outlet) [2]*gate {
-	switch link := int(out.link); {
-	case link == none:
-		return [2]*gate{e.gates[atDestination][int(out.node)]}
-	case out.open == nil:
-		return [2]*gate{e.gates[atEntry][link], e.gates[atExit][link]}
+// checkDestinations refuses a limit that several junctions would have to share.
+func (r *Run) checkDestinations(limits []Limit) error {
+	for _, limit := range limits {
+		if r.arrivalJunctions()[int32(limit.At)] == several {
+			return fmt.Errorf("ltm: trips reach node %d over point links from several junctions, "+
+				"so it needs a destination capacity from the start of the run to have one later", limit.At)
+		}
+	}
+	return nil
+}
+
+const several = -2
+
+// arrivalJunctions returns the junction in which trips end at each node, or several.
+func (r *Run) arrivalJunctions() map[int32]int32 {
+	if r.arrivals == nil {
+		r.arrivals = map[int32]int32{}
+		for _, t := range r.set.Endings {
+			turn := &r.set.Turns[t]
+			node, at := turn.Destination(r.set.Roads.Links), r.layout.Exit[turn.Approach]
+			if other, known := r.arrivals[node]; known && other != at {
+				at = several
+			}
+			r.arrivals[node] = at
+		}
+	}
+	return r.arrivals
+}
+
+// An appointment is when a control first limits a junction, which is stepped from then on.
+type appointment struct {
+	time     float64
+	junction int32
+}
+
+func (r *Run) appoint(time float64, place gates.Place) {
+	at := int32(none)
+	switch {
+	case place.Kind == gates.Destination:
+		if junction, reached := r.arrivalJunctions()[place.At]; reached {
+			at = junction
+		}
+	case place.Kind == gates.Entry || r.network.roads[place.At].point:
+		at = r.layout.Entry[place.At]
 	default:
-		return [2]*gate{e.gates[atEntry][link]}
+		at = r.layout.Exit[place.At]
+	}
+	if at != none && r.junctions[at] == nil {
+		r.appointments = append(r.appointments, appointment{time, at})
+	}
+}
+
+// placeGates hands the controls in force to the link ends of a junction.
+func (r *Run) placeGates(j *steppedJunction) {
+	latest := func(kind gates.Kind, at int32) *gates.Gate {
+		return r.book.Places[gates.Place{Kind: kind, At: at}].Latest()
+	}
+	j.nextSwitch, j.shortestCycle = math.Inf(-1), math.Inf(1)
+	for i := range j.approaches {
+		if a := &j.approaches[i]; !a.origin {
+			a.gate, a.drop = latest(gates.Exit, a.link), r.drops[a.link]
+			a.broken = a.broken && a.drop != nil
+			j.shortestCycle = min(j.shortestCycle, a.gate.Cycle())
+		}
+	}
+	for i := range j.outlets {
+		switch o := &j.outlets[i]; {
+		case o.link != none && r.network.roads[o.link].point:
+			o.gates = [2]*gates.Gate{latest(gates.Entry, o.link), latest(gates.Exit, o.link)}
+			j.shortestCycle = min(j.shortestCycle, o.gates[1].Cycle())
+		case o.link != none:
+			o.gates[0] = latest(gates.Entry, o.link)
+		case o.node != none:
+			o.gates[0] = latest(gates.Destination, o.node)
+		}
+	}
+}
+
+// readGates finds what the controls allow from now on, and when that next changes.
+func (j *steppedJunction) readGates(now float64) {
+	j.nextSwitch = math.Inf(1)
+	read := func(g *gates.Gate) float64 {
+		capacity, until := g.At(now)
+		j.nextSwitch = min(j.nextSwitch, until)
+		return capacity
+	}
+	for i := range j.approaches {
+		a := &j.approaches[i]
+		a.allowed = min(a.capacity, read(a.gate))
+		j.nextSwitch = min(j.nextSwitch, a.inside.nextTouch(gates.Exit, now))
+	}
+	for i := range j.outlets {
+		o := &j.outlets[i]
+		o.allowed = min(o.capacity, read(o.gates[0]), read(o.gates[1]))
+		j.nextSwitch = min(j.nextSwitch, o.inside.nextTouch(gates.Entry, now))
 	}
 }

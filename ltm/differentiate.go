@@ -48,7 +48,7 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 
 // GradientBytes forecasts the memory that Differentiate takes up to a horizon.
 func GradientBytes(routes *Routes, in Input, horizon float64) float64 {
-	return Estimate(routes, in, horizon).Bytes + 2*floatBytes*float64(routes.Len()*in.Demand.Intervals)
+	return Estimate(routes, in, horizon).Bytes + 2*8*float64(routes.Len()*in.Demand.Intervals)
 }
 
 func uncovered(n *Network, in *Input) error {

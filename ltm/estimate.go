@@ -3,6 +3,8 @@ package ltm
 import (
 	"math"
 	"unsafe"
+
+	"github.com/linkwave/linkwave/ltm/internal/times"
 )
 
 // A Cost is a forecast of what a run takes.
@@ -12,62 +14,51 @@ type Cost struct {
 }
 
 const (
-	floatBytes  = 8
-	cohortBytes = int(unsafe.Sizeof(cohort{}))
-	endBytes    = float64(max(unsafe.Sizeof(inlet{}), unsafe.Sizeof(outlet{})))
-	// assumedQueued is the part of all steps of all links that has a queue.
-	assumedQueued = 0.1
-	endWork       = 10 // for one step of one link end
+	pointBytes = int64(unsafe.Sizeof(times.Point{}))
+	// assumedStepped is the part of a network whose junctions are taken to be stepped, and
+	// assumedQueued the part of their steps that has a queue.
+	assumedStepped = 0.1
+	assumedQueued  = 0.3
+	turnWork       = 100 // for one step of one turn
 )
 
-// Estimate forecasts a run up to a horizon, with memory in proportion to the
-// network alone. It does not read the demand's rates. Memory depends on how long
-// queues stand, so the forecast is no bound: Run.Bytes gives the actual use. Input
-// that Start would refuse costs nothing.
+// Estimate forecasts a run up to a horizon. It does not read the demand's rates. Memory
+// and work depend on where queues stand and for how long, so the forecast is no bound:
+// Run.Bytes gives the actual use. Input that Start would refuse costs nothing.
 func Estimate(routes *Routes, in Input, horizon float64) Cost {
 	if in.check(routes) != nil {
 		return Cost{}
 	}
-	p, n := newPlan(routes, &in), routes.network
-	steps, classes := horizon/p.step, float64(n.Classes())
-	cost := Cost{Bytes: 100 * classes * float64(n.Len()), Work: 100 * steps}
-	for i := range p.sites {
-		s := &p.sites[i]
-		ownSteps := math.Ldexp(steps, s.level)
-		cost.Bytes += endBytes * classes * float64(len(s.inlets)+len(s.outlets))
-		cost.Work += endWork * classes * classes * steps * s.weight()
-		for _, carrier := range s.inlets {
-			shape := &routes.layout.carriers[carrier]
-			cost.Bytes += assumedQueued * ownSteps * classes * float64(unsafe.Sizeof(queuePoint{}))
-			cost.Work += ownSteps * float64(shape.turns.len())
-			if int(carrier) >= n.Len() {
-				cost.Bytes += float64(in.Demand.Intervals) * (floatBytes*float64(shape.width) + float64(cohortBytes))
-			}
-		}
-		for _, link := range s.outlets {
-			p.addLinkCost(&cost, link, ownSteps, &in)
-		}
+	n, set, steps := routes.network, routes.set, horizon/in.Options.Step
+	commodities, turns, legs := float64(len(set.Commodities)), float64(len(set.Turns)), float64(len(set.Legs))
+	cells := float64(len(set.Rows)) * float64(in.Demand.Intervals+1)
+	cost := Cost{
+		Bytes: 8*cells + 24*commodities + 8*legs + 200*turns + 16*float64(n.Len()),
+		Work:  100*steps + 10*cells + 5*legs*float64(in.Demand.Intervals),
 	}
-	p.addControlCost(&cost, &in, horizon)
+	const cohortsKept, stepsInCohort = 30, 6
+	cost.Bytes += assumedStepped * (commodities*(8*cohortsKept+200) + turns*(1000+assumedQueued*steps*float64(pointBytes)))
+	cost.Work += assumedStepped * steps * (turns*turnWork + 3*commodities/stepsInCohort)
+	// The steps of the junctions at a link's ends, which are sure to be stepped if it has rules.
+	stepsAt := func(link int) float64 {
+		if routes.layout.Entry[link] == none {
+			return 0
+		}
+		if road := &n.roads[link]; !road.point {
+			return max(steps, 2*horizon/min(road.forward, road.backward))
+		}
+		return steps
+	}
+	for _, link := range n.curved {
+		window := min(stepsAt(int(link)), n.links[link].slowestCrossing()/in.Options.Step) + float64(len(n.links[link].Diagram))
+		cost.Work += stepsAt(int(link)) * (5*window + 200)
+	}
+	addControlCost(&cost, &in, horizon, stepsAt)
+	for _, link := range in.Options.Record {
+		cost.Bytes += float64(3+n.Classes()) * stepsAt(link) * float64(unsafe.Sizeof(Count{}))
+		cost.Work += stepsAt(link) * turnWork
+	}
 	return cost
-}
-
-func (p *plan) addLinkCost(cost *Cost, link int32, entrySteps float64, in *Input) {
-	entry, exit := p.ringSizes(link)
-	cost.Bytes += floatBytes * (entry + exit)
-	if p.exitAt[link] == none || entry > longestRing {
-		return
-	}
-	period, width := float64(p.cohortPeriod(link, in.Options.CohortSpan)), float64(p.routes.layout.carriers[link].width)
-	cost.Bytes += (min(entry, entrySteps)/period + 3) * (floatBytes*width + float64(cohortBytes))
-	cost.Work += entrySteps / period * (2*width + 50)
-	if p.solved[link] {
-		window := min(entrySteps, entry+exit)
-		if corners := len(p.routes.network.links[link].Diagram); corners > 3 {
-			window = min(entrySteps, math.Ldexp(p.inSteps(p.routes.network.links[link].slowestCrossing()), p.sites[p.entryAt[link]].level)) + float64(corners)
-		}
-		cost.Work += entrySteps * (5*window + 200)
-	}
 }
 
 // slowestCrossing returns the time that the slowest moving wave takes over the link.
@@ -80,17 +71,13 @@ func (l Link) slowestCrossing() (time float64) {
 	return time
 }
 
-func (p *plan) addControlCost(cost *Cost, in *Input, horizon float64) {
-	stepsAt := func(link int) float64 {
-		if p.entryAt[link] == none {
-			return 0
-		}
-		return math.Ldexp(horizon/p.step, max(p.sites[p.entryAt[link]].level, p.sites[max(p.exitAt[link], 0)].level))
-	}
+func addControlCost(cost *Cost, in *Input, horizon float64, stepsAt func(link int) float64) {
 	for _, signal := range in.Controls.Signals {
-		switches := 2 * float64(len(signal.Greens)) * horizon / signal.Cycle
-		cost.Bytes += switches * float64(unsafe.Sizeof(queuePoint{}))
-		cost.Work += switches * (20*endWork + float64(len(signal.Greens)))
+		if stepsAt(signal.Link) > 0 {
+			periods := 2*float64(len(signal.Greens))*horizon/signal.Cycle + horizon/min(in.Options.Step, signalStep(signal.Cycle))
+			cost.Bytes += assumedQueued * periods * float64(pointBytes)
+			cost.Work += 3 * periods * turnWork
+		}
 	}
 	perLink := map[int]float64{}
 	for _, b := range in.Controls.Bottlenecks {
@@ -100,28 +87,45 @@ func (p *plan) addControlCost(cost *Cost, in *Input, horizon float64) {
 		active := min(stepsAt(b.Link), (b.Path[len(b.Path)-1].Time-b.Path[0].Time)/horizon*stepsAt(b.Link)) + float64(len(b.Path))
 		cost.Work += stepsAt(b.Link) + active*(500+5*perLink[b.Link])
 	}
-	for _, link := range in.Options.Record {
-		cost.Bytes += float64(3+p.routes.network.Classes()) * stepsAt(link) * float64(unsafe.Sizeof(Count{}))
-	}
 }
 
 // Bytes returns about how much memory the run holds, without its routes.
 func (r *Run) Bytes() int64 {
-	total := r.crew.pool.bytes + bytesOf(r.nodes) + bytesOf(r.inlets) + bytesOf(r.outlets) + bytesOf(r.arcs) + bytesOf(r.turns) + bytesOf(r.history)
-	for i := range r.inlets {
-		in := &r.inlets[i]
-		if in.origin != nil {
-			total += int64(r.intervals * (cohortBytes + floatBytes*int(r.routes.layout.carriers[in.carrier].width)))
-		}
-		if inside := in.inside(); inside != nil {
-			total += inside.road.Bytes()
-		}
-		for class := range r.routes.network.classes {
-			total += bytesOf(in.logOf(class).points)
-		}
-		if in.rules != nil {
-			total += int64(2+r.classLanes)*bytesOf(in.rules.curve) + bytesOf(in.rules.queues)
+	b := &r.bounds
+	total := r.demand.Bytes() + r.book.Bytes + int64(8*(len(b.peaks)+len(b.credits)+len(b.rises))+24*len(r.set.Turns)+16*r.network.Len())
+	for i := range r.gauges {
+		total += int64(len(r.gauges[i].tallies)) * (int64(unsafe.Sizeof(r.gauges[i].tallies[0])) + 44)
+	}
+	for _, j := range r.stepped {
+		total += j.rows.Bytes() + int64(len(j.outlets))*int64(unsafe.Sizeof(outlet{})) + int64(j.turnCount)*int64(unsafe.Sizeof(turn{})+unsafe.Sizeof(movement{}))
+		for i := range j.approaches {
+			for k := range j.approaches[i].movements {
+				total += pointBytes * int64(cap(j.approaches[i].movements[k].log))
+			}
 		}
 	}
+	for _, q := range r.sources {
+		total += q.bytes + q.cohorts.Bytes() + pointBytes*int64(cap(q.log)) + int64(unsafe.Sizeof(*q)+unsafe.Sizeof(approach{})) + 16*int64(cap(q.history))
+	}
+	for _, inside := range r.interiors {
+		total += inside.road.Bytes()
+	}
+	for _, c := range r.curves {
+		total += 16 * int64((1+len(c.byClass))*cap(c.in)+cap(c.out)+cap(c.queue))
+	}
 	return total
+}
+
+func (r *Run) loggedPoints() (points int64) {
+	for _, j := range r.stepped {
+		for i := range j.approaches {
+			for k := range j.approaches[i].movements {
+				points += int64(len(j.approaches[i].movements[k].log))
+			}
+		}
+	}
+	for _, q := range r.sources {
+		points += int64(len(q.log))
+	}
+	return points
 }

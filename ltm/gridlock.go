@@ -1,10 +1,9 @@
 package ltm
 
 import (
-	"math"
 	"slices"
 
-	"github.com/linkwave/linkwave/ltm/internal/kernel"
+	"github.com/linkwave/linkwave/junction"
 )
 
 // Gridlock is a cycle of full links whose first vehicles each wait for the next.
@@ -19,11 +18,6 @@ type Gridlock struct {
 // only ever approaches a standstill, as its last gaps go round and shrink.
 const nearlyFull = 0.999
 
-// gridlockPeriod returns the steps between checks: whole blocks, about 30 s.
-func (r *Run) gridlockPeriod() int {
-	return r.plan.block * int(min(max(1, math.Round(30/(float64(r.plan.block)*r.options.Step))), 1<<30))
-}
-
 // Gridlock returns the gridlock that stood at the last check, or nil. The check
 // runs about every 30 s.
 func (r *Run) Gridlock() *Gridlock {
@@ -36,27 +30,48 @@ func (r *Run) Gridlock() *Gridlock {
 	return &g
 }
 
-func (r *Run) vehiclesOn(links []int) float64 {
-	vehicles := make([]float64, len(links))
-	r.Read(vehicles, OnLink, links)
-	return kernel.Sum(vehicles)
+func (r *Run) vehiclesOn(links []int) (vehicles float64) {
+	for _, link := range links {
+		vehicles += r.onLink(int32(link), measure{allClasses, true})
+	}
+	return vehicles
 }
 
-func (r *Run) isFull(link int32) bool {
-	in := &r.inlets[r.inletOf[link]]
-	if in.queue <= noise {
+func (r *Run) isFull(o *outlet) bool {
+	if o.exitColumn == 0 {
 		return false
 	}
-	out := &r.outlets[r.outletOf[link]]
-	return out.entered-in.passed >= nearlyFull*out.storage
+	a := r.approachOf(o.link)
+	return a.waiting > noise && o.entered-a.left >= nearlyFull*o.storage
 }
 
-// waitsFor yields the full links that the first vehicles of a link want.
+// blockers yields the full links that an approach's first vehicles want, and for which they
+// find no room aside.
+func (r *Run) blockers(j *steppedJunction, a *approach, yield func(int32) bool) bool {
+	if a.waiting <= noise {
+		return true
+	}
+	for k := range a.movements {
+		m := &a.movements[k]
+		if m.share == 0 || a.roomAside(m, r.options.MinorTurnShare)-m.aside > (1-nearlyFull)*asideTime*a.capacity {
+			continue
+		}
+		for _, at := range m.outlets[:len(m.outlets)-1] {
+			if o := &j.outlets[at]; r.isFull(o) && !yield(o.link) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// waitsFor yields the full links that hold up a link. Under the critical-level model,
+// what holds up one approach of a junction holds up all.
 func (r *Run) waitsFor(link int32) func(yield func(int32) bool) {
 	return func(yield func(int32) bool) {
-		in, j := &r.inlets[r.inletOf[link]], &r.nodes[r.plan.exitAt[link]]
-		for _, a := range within(r.arcs, in.arcs) {
-			if out := &r.outlets[j.outlets.from+a.Outlet]; a.Share > noise && out.open != nil && r.isFull(out.link) && !yield(out.link) {
+		j, own := r.junctions[r.layout.Exit[link]], r.approachOf(link)
+		for i := range j.approaches {
+			if a := &j.approaches[i]; (a == own || r.options.Junction == junction.CriticalLevel) && !r.blockers(j, a, yield) {
 				return
 			}
 		}
@@ -67,11 +82,10 @@ func (r *Run) waitsFor(link int32) func(yield func(int32) bool) {
 // cycle. It peels off those that wait for nobody until no more can go.
 func (r *Run) trappedLinks() []int {
 	var full, free []int32
-	for i := range r.nodes {
-		j := &r.nodes[i]
-		for at := j.inlets.from; j.hindered && at < j.firstOrigin; at++ {
-			if in := &r.inlets[at]; in.queue > noise && r.isFull(in.carrier) {
-				full = append(full, in.carrier)
+	for _, j := range r.stepped {
+		for i := range j.approaches {
+			if a := &j.approaches[i]; a.waiting > noise && !a.origin && r.outletOf(a.link) != nil && r.isFull(r.outletOf(a.link)) {
+				full = append(full, a.link)
 			}
 		}
 	}

@@ -111,15 +111,24 @@ type Share struct {
 	Share float64
 }
 
+// A TurnCapacity caps the flow from one link into the next.
+type TurnCapacity struct {
+	From, To int
+	Capacity float64
+}
+
 // Options set a run's resolution and models.
 type Options struct {
 	Step float64
-	// CohortSpan is the longest time over which vehicles entering a link share
+	// CohortSpan is the longest time over which vehicles that reach a junction share
 	// one mix of routes. A step or less gives the textbook model.
 	CohortSpan float64
 	Junction   junction.Model
-	Threads    int   // 0 means one for each CPU; results do not depend on it
-	Record     []int // links whose whole curves are kept, for Run.Curves
+	// MinorTurnShare is the share of its approach below which a turn has room aside.
+	// From 0, which is strictly first in, first out, to 1. Scenarios default to 0.1.
+	MinorTurnShare float64
+	Threads        int   // 0 means one for each CPU; results do not depend on it
+	Record         []int // links whose whole curves are kept, for Run.Curves
 }
 
 // Input is all that a run needs besides its routes.
@@ -128,4 +137,6 @@ type Input struct {
 	Controls Controls
 	Initial  []InitialLink
 	Options  Options
+
+	TurnCapacities []TurnCapacity
 }

@@ -1,14 +1,17 @@
 package ltm
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"sort"
 
 	"github.com/linkwave/linkwave/internal/wave"
+	"github.com/linkwave/linkwave/ltm/internal/gates"
 )
 
-// An interior is the wave solution of a link that two delays do not describe.
+// An interior is the wave solution of a link that two delays do not describe. Both its
+// junctions are stepped from time 0. A nil interior bounds nothing.
 type interior struct {
 	road    *wave.Road
 	length  float64
@@ -16,53 +19,81 @@ type interior struct {
 	initial float64   // passenger cars at time 0
 	byClass []float64 // their split
 	start   []Segment
-	touches map[place][]float64 // rising times of the waypoints at each end
+	touches map[gates.Kind][]float64 // rising times of the waypoints at each end
+	reach   float64                  // from the entry to the nearest bottleneck
+	lag     float64                  // that slow classes add from there to the exit
 }
 
-// addInteriors gives a wave solution to the links that need one.
+// addInteriors gives a wave solution to the links that need one, and steps their junctions.
 func (r *Run) addInteriors(in *Input) {
-	states, bottlenecks := map[int]*InitialLink{}, map[int][]Bottleneck{}
+	states, bottlenecks := map[int32]*InitialLink{}, map[int32][]Bottleneck{}
 	for i := range in.Initial {
-		states[in.Initial[i].Link] = &in.Initial[i]
+		states[int32(in.Initial[i].Link)] = &in.Initial[i]
 	}
 	for _, b := range r.bottlenecks {
-		bottlenecks[b.Link] = append(bottlenecks[b.Link], b)
+		bottlenecks[int32(b.Link)] = append(bottlenecks[int32(b.Link)], b)
 	}
-	for link := range r.plan.usedLinks {
-		state := states[int(link)]
-		if state == nil && !r.plan.solved[link] {
+	r.interiors = map[int32]*interior{}
+	for _, link := range slices.Concat(r.network.curved, slices.Collect(maps.Keys(states)), slices.Collect(maps.Keys(bottlenecks))) {
+		if r.layout.Exit[link] == none || r.interiors[link] != nil {
 			continue
 		}
-		spec := r.routes.network.links[link]
-		inside := &interior{length: spec.Length, solved: r.plan.solved[link], byClass: make([]float64, r.routes.network.Classes())}
-		if state != nil {
+		spec := r.network.links[link]
+		inside := &interior{length: spec.Length, solved: spec.isCurved() || bottlenecks[link] != nil, byClass: make([]float64, r.network.Classes())}
+		if state := states[link]; state != nil {
 			inside.start = slices.Clone(state.Segments)
 		}
-		inside.road = newRoad(spec, inside.start, bottlenecks[int(link)])
-		inside.touches = touches(bottlenecks[int(link)], spec.Length)
+		inside.road = newRoad(spec, inside.start, bottlenecks[link])
+		inside.touches = touches(bottlenecks[link], spec.Length)
 		inside.initial = inside.road.Initial(0)
-		r.initial[link] = inside.initial
-		r.inlets[r.inletOf[link]].rules = &exitRules{inside: inside}
-		r.outlets[r.outletOf[link]].rules = &entryRules{inside: inside}
-		if inside.initial > 0 {
-			r.placeVehicles(link, inside, state.Shares)
+		for i, b := range bottlenecks[link] {
+			if i == 0 || b.Path[0].Position < inside.reach {
+				inside.reach = min(b.Path[0].Position, spec.Length)
+			}
+		}
+		r.interiors[link] = inside
+		r.choose(r.layout.Entry[link])
+		r.choose(r.layout.Exit[link])
+	}
+}
+
+// placeVehicles divides the initial vehicles among the commodities of their links.
+func (r *Run) placeVehicles(states []InitialLink) {
+	for _, state := range states {
+		inside, total := r.interiors[int32(state.Link)], 0.0
+		if inside.vehicles() == 0 {
+			continue
+		}
+		for _, share := range state.Shares {
+			total += share.Share
+		}
+		for _, share := range state.Shares {
+			commodity := r.set.Commodities[r.set.OnLink(share.Route, state.Link, share.Pass)]
+			turn := &r.set.Turns[commodity.Turn]
+			q := r.queues[turn.Queue]
+			if q.initial == nil {
+				q.initial = make([]float64, len(q.commodities))
+			}
+			q.initial[q.slotOf[commodity.Rank]] += share.Share / total
+			inside.byClass[turn.Class] += inside.initial * share.Share / total
+			r.initial[turn.Class] += inside.initial * share.Share / total
 		}
 	}
 }
 
-func touches(bottlenecks []Bottleneck, length float64) map[place][]float64 {
-	times := map[place][]float64{}
+func touches(bottlenecks []Bottleneck, length float64) map[gates.Kind][]float64 {
+	times := map[gates.Kind][]float64{}
 	for _, b := range bottlenecks {
 		for _, p := range b.Path {
 			if p.Position*slack >= length {
-				times[atExit] = append(times[atExit], p.Time)
+				times[gates.Exit] = append(times[gates.Exit], p.Time)
 			} else if p.Position <= length*(slack-1) {
-				times[atEntry] = append(times[atEntry], p.Time)
+				times[gates.Entry] = append(times[gates.Entry], p.Time)
 			}
 		}
 	}
-	slices.Sort(times[atExit])
-	slices.Sort(times[atEntry])
+	slices.Sort(times[gates.Exit])
+	slices.Sort(times[gates.Entry])
 	return times
 }
 
@@ -83,28 +114,40 @@ func convert[From, To any](values []From, to func(From) To) []To {
 	return converted
 }
 
-// placeVehicles makes a link's initial vehicles its first cohort.
-func (r *Run) placeVehicles(link int32, inside *interior, shares []Share) {
-	out, in, tree := &r.outlets[r.outletOf[link]], &r.inlets[r.inletOf[link]], &r.routes.suffixes
-	w := &r.crew.workers[0]
-	mix := w.newMix(int(out.width))
-	for _, share := range shares {
-		mix[r.routes.layout.slots[tree.onLink(share.Route, int(link), share.Pass)]] += share.Share
+func (i *interior) vehicles() float64 {
+	if i == nil {
+		return 0
 	}
-	out.entered = inside.initial
-	r.hold(out.history, out.entered, 0, int(out.history.mask)+1)
-	r.sealOpen(w, out, mix)
-	if inside.byClass[0] = inside.initial; in.lanes != nil {
-		copy(inside.byClass, out.last.classes)
+	return i.initial
+}
+
+// arrivals returns the initial vehicles that some speed would have brought to the exit by a
+// time (eq. 23a).
+func (i *interior) arrivals(t, freeTime float64) float64 {
+	if t >= freeTime {
+		return i.initial
 	}
+	return min(i.road.Initial(i.length*(1-t/freeTime)), i.initial)
+}
+
+// driven returns the time that the initial vehicles would have spent on the link by t, at some speed.
+func (i *interior) driven(t, freeTime float64) (time float64) {
+	// A vehicle at a distance y from the exit adds min(y, reach), at so many seconds a metre.
+	reach := i.length * t / freeTime
+	for _, s := range i.start {
+		near, far := max(0, i.length-s.To), i.length-s.From
+		bend := min(max(reach, near), far)
+		time += s.Density * ((bend*bend-near*near)/2 + reach*(far-bend))
+	}
+	return time * freeTime / i.length
 }
 
 // nextTouch returns when a bottleneck next comes to or leaves one end. A step that
 // ran across that instant would let traffic slip past it.
-func (i *interior) nextTouch(end place, now float64) float64 {
+func (i *interior) nextTouch(end gates.Kind, now float64) float64 {
 	if i != nil {
 		times := i.touches[end]
-		if next := sort.SearchFloat64s(times, now+2*instant(now)); next < len(times) {
+		if next := sort.SearchFloat64s(times, now+2*gates.Instant(now)); next < len(times) {
 			return times[next]
 		}
 	}
@@ -112,21 +155,43 @@ func (i *interior) nextTouch(end place, now float64) float64 {
 }
 
 func (i *interior) sendable(t float64) float64 {
-	switch {
-	case i == nil:
-		return math.Inf(1)
-	case i.solved:
+	if i.solved {
 		return i.road.Sendable(t)
 	}
 	return i.road.InitialBound(t, i.length)
 }
 
 func (i *interior) receivable(t float64) float64 {
-	switch {
-	case i == nil:
-		return math.Inf(1)
-	case i.solved:
+	if i.solved {
 		return i.road.Receivable(t)
 	}
 	return i.road.InitialBound(t, 0)
+}
+
+// unhindered returns the count against which a queue at the exit itself is measured.
+func (i *interior) unhindered(t float64) float64 {
+	if i == nil || !i.solved {
+		return math.Inf(1)
+	}
+	return i.road.Unhindered(t)
+}
+
+func (i *interior) recordExit(p *period, left float64) {
+	if i != nil && i.solved {
+		const stepsBetweenForgetting = 64
+		i.road.RecordExit(p.end, left)
+		if p.tick%stepsBetweenForgetting == 0 {
+			i.road.Forget()
+		}
+	}
+}
+
+// noteEntry tells a link's interior and its recording of the count at its entry.
+func (r *Run) noteEntry(j *steppedJunction, o *outlet, now float64) {
+	if o.inside != nil && o.inside.solved {
+		o.inside.road.RecordEntry(now, o.entered)
+	}
+	if o.curves != nil {
+		r.recordEntry(o.link, o.curves, now)
+	}
 }

@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/linkwave/linkwave/internal/junctions"
+	"github.com/linkwave/linkwave/ltm/internal/routes"
 )
 
 // PointTime is the free-flow time below which a link is a point: it limits flow
@@ -20,6 +23,8 @@ type Network struct {
 	classes []Class // defaults filled in; at least one
 	mixed   bool    // whether any class differs from a lone passenger car
 	nodes   int
+	graph   routes.Roads
+	curved  []int32 // the links whose diagrams are no triangles
 }
 
 // A road is what the engine needs of a link.
@@ -60,39 +65,15 @@ func NewNetwork(links []Link, classes []Class) (*Network, error) {
 	n.mixed = len(n.classes) > 1 || n.classes[0] != car
 	for i, link := range n.links {
 		n.roads[i] = link.road()
+		if link.isCurved() {
+			n.curved = append(n.curved, int32(i))
+		}
 	}
-	n.rankConnectors()
-	return n, nil
-}
-
-// rankConnectors caps the priority of a point link at the capacity of the widest
-// road that it leads to. Its own capacity is often a placeholder, with which the
-// trips that start on it would win every merge.
-func (n *Network) rankConnectors() {
-	widest, into := make([]float64, n.nodes), map[int][]int{}
+	n.graph = routes.Roads{Links: make([]junctions.Link, len(links)), Nodes: n.nodes, FreeTime: n.FreeTime}
 	for i, link := range n.links {
-		if n.roads[i].point {
-			into[link.To] = append(into[link.To], i)
-		} else {
-			widest[link.From] = max(widest[link.From], n.roads[i].capacity)
-		}
+		n.graph.Links[i] = junctions.Link{From: int32(link.From), To: int32(link.To), Point: n.roads[i].point}
 	}
-	var reached []int
-	for node, capacity := range widest {
-		if capacity > 0 {
-			reached = append(reached, node)
-		}
-	}
-	for ; len(reached) > 0; reached = reached[1:] {
-		for _, i := range into[reached[0]] {
-			if n.links[i].Priority == 0 {
-				n.roads[i].priority = min(n.roads[i].priority, widest[reached[0]])
-			}
-			if from := n.links[i].From; widest[from] == 0 {
-				widest[from], reached = widest[reached[0]], append(reached, from)
-			}
-		}
-	}
+	return n, nil
 }
 
 // Len returns the number of links.
@@ -102,6 +83,7 @@ func (n *Network) Len() int { return len(n.links) }
 func (n *Network) Link(i int) Link { return n.links[i] }
 
 // OriginPriority returns the weight in merges of the queue of routes that start on a link.
+// A connector's is lower where the roads that its trips take are narrower.
 func (n *Network) OriginPriority(link int) float64 {
 	if road := &n.roads[link]; !road.point {
 		return road.capacity
@@ -152,6 +134,8 @@ func (l Link) WaveSpeed() float64 {
 	}
 	return l.Capacity / (l.JamDensity - l.Capacity/l.FreeSpeed)
 }
+
+func (l Link) isCurved() bool { return len(l.Diagram) > 3 }
 
 func (l Link) isPoint() bool { return l.Length/l.Triangle().FreeSpeed < PointTime }
 

@@ -7,25 +7,64 @@ type Count struct {
 	Time, Vehicles float64
 }
 
-// record starts a link's curves.
-func (r *Run) record(link int) {
-	r.recorded[link] = true
-	if at := r.outletOf[link]; at != none {
-		if r.outlets[at].rules == nil {
-			r.outlets[at].rules = &entryRules{}
-		}
-		out := &r.outlets[at]
-		out.rules.curve = []Count{{}}
-		for class := range out.byClass {
-			initial, _ := r.classEntry(int32(link), at, class)
-			out.rules.byClass = append(out.rules.byClass, []Count{{Vehicles: initial}})
+// curves are all that is recorded of one link: each step, and at a stepped junction each
+// event too. Its entry's junction writes in and byClass, and its exit's the others.
+type curves struct {
+	in, out, queue []Count
+	byClass        [][]Count // nil if all traffic is passenger cars
+}
+
+func (r *Run) startCurves(links []int) {
+	r.curves = make(map[int32]*curves, len(links))
+	for _, link := range links {
+		r.curves[int32(link)] = &curves{in: []Count{{}}, out: []Count{{}}, queue: []Count{{}}}
+		if r.network.mixed && r.layout.Entry[link] != none {
+			r.curves[int32(link)].byClass = make([][]Count, r.network.Classes())
 		}
 	}
-	if at := r.inletOf[link]; at != none {
-		if r.inlets[at].rules == nil {
-			r.inlets[at].rules = &exitRules{}
+}
+
+// recordAll adds the present to the curves at junctions that are not stepped.
+func (r *Run) recordAll() {
+	if 8*len(r.curves) >= r.network.Len() && len(r.curves) > 0 {
+		r.countAll(now, false)
+	}
+	for link, c := range r.curves {
+		if r.steps == 0 {
+			for class := range c.byClass {
+				c.byClass[class] = []Count{{Vehicles: r.initialOn(link, measure{class: int32(class)})}}
+			}
 		}
-		r.inlets[at].rules.curve, r.inlets[at].rules.queues = []Count{{}}, []Count{{}}
+		if r.outletOf(link) == nil {
+			c.noteEntry(r.Time(), func(m measure) float64 { return r.entered(now, link, m) })
+		}
+		if r.approachOf(link) == nil {
+			c.noteExit(r.Time(), r.left(now, link, allCars), 0)
+		}
+	}
+}
+
+// recordEntry adds to the curves of a link whose entry is stepped.
+func (r *Run) recordEntry(link int32, c *curves, time float64) {
+	c.noteEntry(time, func(m measure) (count float64) {
+		for _, id := range r.set.TurnsInto.At(link) {
+			t := &r.queues[r.set.Turns[id].Queue].turns[r.turnIndex[id]]
+			count += r.weight(m, r.set.Turns[id].Class) * (t.before + t.left)
+		}
+		return count
+	})
+}
+
+func (c *curves) noteEntry(time float64, entered func(measure) float64) {
+	c.in = extend(c.in, Count{time, max(c.in[len(c.in)-1].Vehicles, entered(allCars))})
+	for class, curve := range c.byClass {
+		c.byClass[class] = extend(curve, Count{time, max(curve[len(curve)-1].Vehicles, curve[0].Vehicles+entered(measure{class: int32(class)}))})
+	}
+}
+
+func (c *curves) noteExit(time, left, queue float64) {
+	if c != nil {
+		c.out, c.queue = extend(c.out, Count{time, max(c.out[len(c.out)-1].Vehicles, left)}), extend(c.queue, Count{time, queue})
 	}
 }
 
@@ -45,51 +84,39 @@ func extend(curve []Count, c Count) []Count {
 // Curves returns the vehicles past a link's entry and exit since time 0, in
 // passenger cars. They are nil for a link that is not in Options.Record.
 func (r *Run) Curves(link int) (in, out []Count) {
-	if !r.recorded[link] {
+	c := r.curves[int32(link)]
+	switch {
+	case c == nil:
 		return nil, nil
+	case r.network.roads[link].point:
+		return slices.Clone(c.in), slices.Clone(c.in)
 	}
-	if r.outletOf[link] == none {
-		in = extend([]Count{{}}, Count{Time: r.Time()})
-		return in, slices.Clone(in)
-	}
-	in = r.outlets[r.outletOf[link]].rules.curve
-	if out = in; r.inletOf[link] != none {
-		out = r.inlets[r.inletOf[link]].rules.curve
-	}
-	return slices.Clone(in), slices.Clone(out)
+	return slices.Clone(c.in), slices.Clone(c.out)
 }
 
 // QueueCurve returns a link's queue size since time 0, in passenger cars. Its
 // integral is the link's delay. It is nil for a link that is not in Options.Record.
 func (r *Run) QueueCurve(link int) []Count {
-	switch {
-	case !r.recorded[link]:
-		return nil
-	case r.inletOf[link] == none:
-		return []Count{{}}
+	if c := r.curves[int32(link)]; c != nil {
+		return slices.Clone(c.queue)
 	}
-	return slices.Clone(r.inlets[r.inletOf[link]].rules.queues)
+	return nil
 }
 
 // ClassCurves returns, for each class, the passenger cars that have been on a link,
 // those there at time 0 included. It is nil if all traffic is passenger cars, if no
 // route takes the link, or if the link is not in Options.Record.
 func (r *Run) ClassCurves(link int) [][]Count {
-	if !r.recorded[link] || r.outletOf[link] == none {
-		return nil
+	if c := r.curves[int32(link)]; c != nil {
+		return c.clone().byClass
 	}
-	return cloneCurves(r.outlets[r.outletOf[link]].rules.byClass)
+	return nil
 }
 
-func (out *outlet) recordClasses(time float64) {
-	for class, curve := range out.rules.byClass {
-		out.rules.byClass[class] = extend(curve, Count{time, curve[0].Vehicles + out.byClass[class]})
+func (c *curves) clone() *curves {
+	twin := &curves{in: slices.Clone(c.in), out: slices.Clone(c.out), queue: slices.Clone(c.queue)}
+	for _, curve := range c.byClass {
+		twin.byClass = append(twin.byClass, slices.Clone(curve))
 	}
-}
-
-func cloneCurves(curves [][]Count) (clones [][]Count) {
-	for _, curve := range curves {
-		clones = append(clones, slices.Clone(curve))
-	}
-	return clones
+	return twin
 }

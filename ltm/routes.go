@@ -1,64 +1,75 @@
 package ltm
 
 import (
+	"context"
 	"fmt"
 	"runtime"
-	"slices"
-	"sync"
-	"unsafe"
+
+	"github.com/linkwave/linkwave/internal/junctions"
+	"github.com/linkwave/linkwave/ltm/internal/routes"
 )
 
 // none marks a missing index.
-const none = -1
+const none = routes.None
 
 // Routes is a compiled route set. It never changes, so concurrent runs may share it.
 type Routes struct {
-	network  *Network
-	suffixes suffixTree
-	prefixes prefixTree
-	layout   layout
+	network *Network
+	set     *routes.Set
+	layout  *layout // where no destination is limited
 }
 
 // NewRoutes checks and compiles routes.
-func NewRoutes(n *Network, routes []Route) (*Routes, error) {
-	empty := Routes{network: n, suffixes: newSuffixTree(n), prefixes: newPrefixTree(n)}
-	return empty.Add(routes)
+func NewRoutes(n *Network, list []Route) (*Routes, error) {
+	empty := Routes{network: n, set: routes.Empty(&n.graph)}
+	return empty.Add(list)
 }
 
 // Add returns the set with more routes at its end, the same as if all had been
 // compiled at once. The receiver stays valid.
-func (r *Routes) Add(routes []Route) (*Routes, error) {
-	if err := r.network.checkRoutes(routes, r.Len()); err != nil {
-		return nil, err
-	}
-	added := &Routes{network: r.network}
-	var prefixes sync.WaitGroup
-	prefixes.Go(func() { added.prefixes = r.prefixes.with(routes) })
-	added.suffixes = r.suffixes.with(r.network, routes)
-	added.layout = added.suffixes.layOut(&r.layout, runtime.GOMAXPROCS(0))
-	prefixes.Wait()
-	return added, nil
+func (r *Routes) Add(list []Route) (*Routes, error) {
+	return r.AddContext(context.Background(), list, 0)
 }
 
-func (n *Network) checkRoutes(routes []Route, first int) error {
+// AddContext is Add on at most some threads, or with 0 one for each CPU. It stops
+// with the context's error if that ends.
+func (r *Routes) AddContext(ctx context.Context, list []Route, threads int) (*Routes, error) {
+	if err := r.network.checkRoutes(list, r.Len()); err != nil {
+		return nil, err
+	}
+	set, err := r.set.With(ctx, len(list), func(i int) routes.Route { return routes.Route(list[i]) }, threadsOrAll(threads))
+	if err != nil {
+		return nil, err
+	}
+	return &Routes{network: r.network, set: set, layout: layOut(set, nil)}, nil
+}
+
+func threadsOrAll(threads int) int {
+	if threads <= 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return threads
+}
+
+func (n *Network) checkRoutes(list []Route, first int) error {
 	var faults faultList
-	for i, route := range routes {
+	for i, route := range list {
 		if len(route.Links) == 0 {
 			faults.about("route", first+i)("links", "needs at least one link")
 		}
 		if route.Class < 0 || route.Class >= len(n.classes) {
 			faults.about("route", first+i)("vehicle_class", fmt.Sprintf("there is no class %d", route.Class))
 		}
-		at := none
+		at := int32(none)
 		for _, link := range route.Links {
 			if link < 0 || int(link) >= len(n.links) {
 				faults.about("route", first+i)("links", fmt.Sprintf("there is no link %d", link))
 				break
 			}
-			if at != none && n.links[link].From != at {
+			if at != none && n.graph.Links[link].From != at {
 				faults.about("route", first+i)("links", fmt.Sprintf("there is a gap before link %d", link))
 			}
-			at = n.links[link].To
+			at = n.graph.Links[link].To
 		}
 	}
 	return faults.err()
@@ -68,58 +79,48 @@ func (n *Network) checkRoutes(routes []Route, first int) error {
 func (r *Routes) Network() *Network { return r.network }
 
 // Len returns the number of routes.
-func (r *Routes) Len() int { return len(r.suffixes.starts) }
+func (r *Routes) Len() int { return len(r.set.Starts) }
 
 // Route returns a copy of route i.
-func (r *Routes) Route(i int) Route {
-	var route Route
-	for c := r.suffixes.starts[i].commodity; c != none; c = r.suffixes.commodities[c].onward {
-		turn := &r.suffixes.turns[r.suffixes.commodities[c].turn]
-		route.Class = int(turn.class)
-		route.Links = append(route.Links, turn.via...)
-		if turn.to != none {
-			route.Links = append(route.Links, turn.to)
-		}
-	}
-	return route
-}
+func (r *Routes) Route(i int) Route { return Route(r.set.Route(i)) }
 
-// Commodities returns the number of streams that a run tracks on links and in
-// origin queues, after merging those with the same links ahead.
-func (r *Routes) Commodities() int { return len(r.suffixes.commodities) }
+// Commodities returns the number of streams on links and in origin queues, after
+// merging those with the same links ahead.
+func (r *Routes) Commodities() int { return len(r.set.Commodities) }
 
 // Bytes returns about how much memory the set holds, without its network.
-func (r *Routes) Bytes() int64 {
-	s, p, l := &r.suffixes, &r.prefixes, &r.layout
-	return bytesOf(s.commodities) + bytesOf(s.turns) + bytesOf(s.firstTurn) + bytesOf(s.starts) +
-		bytesOf(p.nodes) + bytesOf(p.firstRoot) + bytesOf(p.roots) + bytesOf(p.sameRoute) +
-		bytesOf(l.carriers) + bytesOf(l.turns) + bytesOf(l.masks) + bytesOf(l.departures) +
-		bytesOf(l.slots) + bytesOf(l.sorted) + bytesOf(l.parts)
+func (r *Routes) Bytes() int64 { return r.set.Bytes() + 24*int64(r.network.Len()) }
+
+// A layout says which link ends meet in each junction.
+type layout struct {
+	junctions.Layout
+	approaches routes.Lists // by junction
 }
 
-func bytesOf[T any](s []T) int64 {
-	var element T
-	return int64(cap(s)) * int64(unsafe.Sizeof(element))
-}
-
-// withRoom copies s into a slice with room for more elements.
-func withRoom[T any](s []T, more int) []T {
-	return append(slices.Grow([]T(nil), len(s)+more), s...)
-}
-
-func filled[T any](n int, value T) []T {
-	s := make([]T, n)
-	for i := range s {
-		s[i] = value
+// layOut forms the junctions that routes use. Trips that end at a limited node share one.
+func layOut(set *routes.Set, limits []Limit) *layout {
+	limited := make([]int, len(limits))
+	for i, limit := range limits {
+		limited[i] = limit.At
 	}
-	return s
+	l := &layout{Layout: junctions.Form(set.Roads.Links, set.Roads.Nodes, func(yield func(*junctions.Turn) bool) {
+		for i := 0; i < len(set.Turns) && yield(&set.Turns[i].Turn); {
+			i++
+		}
+	}, limited)}
+	l.approaches = routes.Group(l.Count, func(add func(list, item int32)) {
+		for approach, at := range l.Exit {
+			if at != none {
+				add(at, int32(approach))
+			}
+		}
+	})
+	return l
 }
 
-// A span is the index range [from, to) of some flat array.
-type span struct{ from, to int32 }
-
-func (s span) len() int { return int(s.to - s.from) }
-
-func spanOf(from, to int) span { return span{int32(from), int32(to)} }
-
-func within[T any](all []T, s span) []T { return all[s.from:s.to] }
+func (r *Routes) layoutFor(c *Controls) *layout {
+	if len(c.Destinations) == 0 {
+		return r.layout
+	}
+	return layOut(r.set, c.Destinations)
+}

@@ -5,116 +5,125 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 
-	"github.com/linkwave/linkwave/junction"
+	"github.com/linkwave/linkwave/ltm/internal/demand"
+	"github.com/linkwave/linkwave/ltm/internal/gates"
+	"github.com/linkwave/linkwave/ltm/internal/routes"
 )
 
 // A Run is one loading of a route set. It is not safe for concurrent use.
 type Run struct {
 	fixed
 
-	steps     int
-	nodes     []node
-	inlets    []inlet  // node after node
-	outlets   []outlet // node after node
-	arcs      []arc    // inlet after inlet
-	turns     []turn   // inlet after inlet
-	history   []float64
-	eras      []era
-	interval  float64 // of the demand
-	intervals int
-	demandEnd float64
-	gridlock  *Gridlock
-	crew      *crew
+	steps        int
+	demand       *demand.Table
+	book         gates.Book
+	drops        map[int32]*CapacityDrop
+	appointments []appointment // the next is last
+	bounds       bounds
+	chosen       []int32 // junctions to be stepped
 
-	tape   *tape  // made when first needed
-	taping *tape  // the tape, while steps are written to it
-	shown  *frame // the past step that a visitor sees
+	junctions   []*steppedJunction // by junction; nil where it is a pure delay
+	stepped     []*steppedJunction
+	queues      []*queue // by queue of the route set; nil likewise
+	sources     []*queue // those that are not nil, oldest first
+	newestLeg   []legRef // by turn
+	turnIndex   []int32  // by stepped turn: its place in its queue
+	outletIndex []int32  // by link with a stepped entry: its place in its junction
+	interiors   map[int32]*interior
+	curves      map[int32]*curves
+
+	gridlock *Gridlock
+	overlaps []int
+	gauges   gauges
+	driven   []float64 // see drivingTimes
+	drivenAt int       // 1 + the step that driven is for
+	tape     *tape     // nil unless derivatives are taken
+
+	schedule  schedule
+	workers   []worker
+	job       func(w *worker, task int) // that the crew does in place of a step
+	advancing bool
 }
 
 // fixed is the part of a run that never changes, which its clones share.
 type fixed struct {
-	routes       *Routes
-	options      Options
-	plan         *plan
-	inletOf      []int32    // by carrier; none where no route comes
-	outletOf     []int32    // by link; none where no route comes
-	lists        []int32    // outlet after outlet, so that closing cohorts reads it in order
-	links        []linkEnds // of the links that carry vehicles
-	origins      []int32    // their inlets
-	initial      []float64  // by link: passenger cars at time 0
-	destinations []int32    // the outlets where trips end
-	recorded     []bool     // by link
-	bottlenecks  []Bottleneck
-	prefetching  bool
-	classLanes   int     // on each link; 0 without mixed traffic
-	weight       float64 // link ends updated in one step
+	routes         *Routes
+	network        *Network
+	set            *routes.Set
+	layout         *layout
+	options        Options
+	bottlenecks    []Bottleneck
+	turnCapacities map[[2]int32]float64
+	initial        []float64       // by class: passenger cars at time 0
+	arrivals       map[int32]int32 // see arrivalJunctions
+	noShortcuts    bool
 }
 
 // Start checks the input and returns a run at time 0. It keeps none of the
 // input's slices.
-func Start(routes *Routes, in Input) (*Run, error) {
+func Start(routes *Routes, in Input) (*Run, error) { return start(routes, &in, nil) }
+
+func start(routes *Routes, in *Input, tape *tape) (*Run, error) {
 	if err := in.check(routes); err != nil {
 		return nil, err
 	}
-	r := &Run{fixed: fixed{routes: routes, options: in.Options, plan: newPlan(routes, &in)}}
-	r.options.Record = nil
-	if r.options.Threads == 0 {
-		r.options.Threads = runtime.GOMAXPROCS(0)
+	n, set := routes.network, routes.set
+	r := &Run{tape: tape, fixed: fixed{
+		routes: routes, network: n, set: set, layout: routes.layoutFor(&in.Controls), options: in.Options,
+		turnCapacities: map[[2]int32]float64{}, initial: make([]float64, n.Classes()), noShortcuts: tape != nil,
+	}}
+	r.options.Record, r.options.Threads = nil, threadsOrAll(in.Options.Threads)
+	r.hireWorkers()
+	r.junctions, r.queues = make([]*steppedJunction, r.layout.Count), make([]*queue, len(set.Queues))
+	r.turnIndex, r.outletIndex = make([]int32, len(set.Turns)), make([]int32, n.Len())
+	r.bounds = bounds{
+		peaks: make([]int64, len(set.Commodities)), loads: make([]int64, len(set.Turns)),
+		lastTurns: make([]bool, len(set.Turns)), checked: make([]int32, n.Len()),
 	}
+	r.demand = demand.NewTable(set, convert(n.classes, func(c Class) float64 { return c.PCE }))
 	for _, b := range in.Controls.Bottlenecks {
 		b.Path = slices.Clone(b.Path)
 		r.bottlenecks = append(r.bottlenecks, b)
 	}
-	if routes.network.mixed {
-		r.classLanes = routes.network.Classes()
-	}
-	for i := range r.plan.sites {
-		r.weight += r.plan.sites[i].weight()
-	}
-	r.prefetching = routes.Commodities()+20*len(routes.layout.turns) > leastToPrefetch
-	r.crew = newCrew(r)
-	if err := r.build(&in); err != nil {
-		return nil, err
+	for _, turn := range in.TurnCapacities {
+		key := [2]int32{int32(turn.From), int32(turn.To)}
+		if capacity, limited := r.turnCapacities[key]; !limited || turn.Capacity < capacity {
+			r.turnCapacities[key] = turn.Capacity
+		}
 	}
 	if err := errors.Join(r.SetControls(in.Controls), r.SetDemand(in.Demand)); err != nil {
 		return nil, err
 	}
+	r.addInteriors(in)
+	r.startCurves(in.Options.Record)
+	r.stepChosen()
+	r.placeVehicles(in.Initial)
+	r.recordAll()
 	return r, nil
 }
 
-// check covers all but the demand.
-func (in *Input) check(routes *Routes) error {
-	var faults faultList
-	n, options := routes.network, faults.about("options", 0)
-	options.positive("time_step_s", in.Options.Step)
-	options.notNegative("cohort_span_s", in.Options.CohortSpan)
-	options.notNegative("threads", float64(in.Options.Threads))
-	if model := in.Options.Junction; model != junction.General && model != junction.CriticalLevel {
-		options("junction_model", fmt.Sprintf("there is no model %d", model))
+// SetDemand replaces the departures from now on. Its intervals count from time 0,
+// and what it says of the past is ignored. On error nothing changes.
+func (r *Run) SetDemand(d Demand) error {
+	if err := d.checkShape(r.routes.Len()); err != nil {
+		return err
 	}
-	for _, link := range in.Options.Record {
-		n.checkLink(link, options)
+	changed, valid := r.demand.Replace(r.Time(), d.Interval, d.Intervals, d.Rates, r.options.Threads, ValidRate)
+	if !valid {
+		return d.checkRates()
 	}
-	in.Controls.check(n, &faults)
-	seen := map[int]bool{}
-	for i, state := range in.Initial {
-		report := faults.about("initial link", i)
-		if !n.checkLink(state.Link, report) {
-			continue
-		}
-		checkOnce(seen, state.Link, report)
-		state.Check(n.links[state.Link], report)
-		for _, s := range state.Shares {
-			if s.Route < 0 || s.Route >= routes.Len() ||
-				!n.roads[state.Link].point && routes.suffixes.onLink(s.Route, state.Link, s.Pass) == none {
-				report("routes", fmt.Sprintf("route %d makes no pass %d over link %d", s.Route, s.Pass, state.Link))
-			}
+	r.bounds.columns = min(r.bounds.columns, changed)
+	for _, q := range r.sources {
+		if a := &r.junctions[q.junction].approaches[q.approach]; a.origin {
+			q.endDepartures(r.Time(), a.capacity)
 		}
 	}
-	return faults.err()
+	for _, q := range r.sources {
+		r.findLabelsAgain(q)
+	}
+	return nil
 }
 
 // Steps returns the number of steps taken.
@@ -130,45 +139,59 @@ func (r *Run) Advance(ctx context.Context, steps int) error {
 }
 
 // AdvanceEach is Advance that calls visit whenever Steps reaches a multiple of every.
-// It is much quicker than advancing a few steps at a time. The visitor may call
-// Steps, Time, Census, Read and ReadClass, and nothing else. After an error from it,
-// the run may stand a few steps past that visit.
+// The visitor may read the run, but not change or advance it. An error from it ends the call.
 func (r *Run) AdvanceEach(ctx context.Context, steps, every int, visit func() error) error {
 	if every < 1 {
 		return fmt.Errorf("ltm: cannot visit every %d steps", every)
 	}
-	block, checkEvery := r.plan.block, r.gridlockPeriod()
-	if every < block && steps > every && r.canTape() {
-		if r.tape == nil {
-			r.tape = r.newTape()
-		}
-		r.taping = r.tape
-		clear(r.tape.calm)
-		defer func() { r.taping = nil }()
-	}
-	defer r.crew.hire(steps)()
-	for end := r.steps + steps; r.steps < end; {
-		err := ctx.Err()
-		if err != nil {
+	r.advancing = true
+	defer func() {
+		r.advancing = false
+		r.schedule.crew.Dismiss()
+	}()
+	for range steps {
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-		// Blocks end at multiples of their length, which the cohort periods rely on.
-		start, next := r.steps, min(end, (r.steps/block+1)*block)
-		if r.taping == nil {
-			next = min(next, (r.steps/every+1)*every)
+		r.takeStep()
+		if r.steps%every != 0 {
+			continue
 		}
-		r.crew.run(start, next)
-		if r.steps = next; next%checkEvery == 0 {
-			r.findGridlock()
-		}
-		if r.taping != nil {
-			err = r.play(start, every, visit)
-		} else if next%every == 0 {
-			err = visit()
-		}
-		if err != nil {
+		if err := visit(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// takeStep first steps the junctions that may bind in the coming step, and then moves all
+// that are stepped. The others need no work.
+func (r *Run) takeStep() {
+	end := float64(r.steps+1) * r.options.Step
+	r.coverDemand(end)
+	for n := len(r.appointments); n > 0 && r.appointments[n-1].time+gates.Instant(end) < end; n-- {
+		r.choose(r.appointments[n-1].junction)
+		r.appointments = r.appointments[:n-1]
+	}
+	r.stepChosen()
+	if r.schedule.stale {
+		r.plan()
+	}
+	r.stepAll()
+	r.steps++
+	r.hearWorkers()
+	r.recordAll()
+	r.tidy()
+}
+
+// tidy does what is due every so many steps.
+func (r *Run) tidy() {
+	const checkTime, forgetEvery, measureEvery = 30, 8, 128 // s, steps, steps
+	if r.steps%int(min(max(1, math.Round(checkTime/r.options.Step)), 1<<30)) == 0 {
+		r.findGridlock()
+		r.findOverlaps()
+	}
+	if r.steps%forgetEvery == 0 && r.tape == nil {
+		r.forEach(len(r.stepped), 200*len(r.stepped), func(_ *worker, i int) { r.forget(r.stepped[i], r.steps%measureEvery == 0) })
+	}
 }

@@ -34,207 +34,154 @@ const (
 // Read writes a field of some links to dst, which has one entry for each. Nil
 // links means all.
 func (r *Run) Read(dst []float64, f Field, links []int) {
-	switch f {
-	case Vacancy:
-		readEach(dst, links, r.vacancy)
-	case Inflow:
-		readEach(dst, links, r.inflow)
-	case Outflow:
-		readEach(dst, links, r.outflow)
-	case LinkDemand:
-		readEach(dst, links, r.demand)
-	case LinkSupply:
-		readEach(dst, links, r.supply)
-	default:
-		if !r.routes.network.mixed {
-			r.ReadClass(dst, f, 0, links)
-			return
-		}
-		readEach(dst, links, func(link int) (vehicles float64) {
-			for class, c := range r.routes.network.classes {
-				vehicles += r.classField(f, class, link) / c.PCE
-			}
-			return vehicles
-		})
-	}
+	r.read(dst, f, measure{allClasses, true}, links)
 }
 
 // ReadClass is Read for one class, of the fields that count vehicles.
 func (r *Run) ReadClass(dst []float64, f Field, class int, links []int) {
-	if r.shown != nil && (f == CumulativeIn || f == CumulativeOut) {
-		r.readTapedCounts(dst, f, links)
+	if f >= Vacancy && f <= LinkSupply {
+		clear(dst)
 		return
 	}
-	pce := r.routes.network.classes[class].PCE
-	readEach(dst, links, func(link int) float64 { return r.classField(f, class, link) / pce })
+	r.read(dst, f, measure{int32(class), true}, links)
 }
 
-func readEach(dst []float64, links []int, read func(link int) float64) {
-	for i := range dst {
-		if links == nil {
-			dst[i] = read(i)
-		} else {
-			dst[i] = read(links[i])
+// lagsOf has the counts that each field needs.
+var lagsOf = map[Field][]lag{
+	CumulativeIn: {now}, CumulativeOut: {now}, OnLink: {now}, Inflow: {now, stepAgo}, Outflow: {now, stepAgo},
+	LinkDemand: {now, stepAgo}, Vacancy: {now, waveAgo}, LinkSupply: {now, waveAgo, nextWave},
+}
+
+func (r *Run) read(dst []float64, f Field, m measure, links []int) {
+	const manyLinks = 8 // the part of all links from which it pays to count all turns
+	size := 0
+	if manyLinks*len(dst) >= r.network.Len() {
+		for _, ago := range lagsOf[f] {
+			r.countAll(ago, false)
 		}
+		size = 5 * len(dst) // no count is left to read, so threads may share the rest
 	}
+	const chunk = 512
+	r.forEach((len(dst)+chunk-1)/chunk, size, func(_ *worker, part int) {
+		for i := part * chunk; i < min((part+1)*chunk, len(dst)); i++ {
+			if links == nil {
+				dst[i] = r.field(f, m, int32(i))
+			} else {
+				dst[i] = r.field(f, m, int32(links[i]))
+			}
+		}
+	})
 }
 
-// classField returns passenger cars.
-func (r *Run) classField(f Field, class, link int) float64 {
-	outlet, inlet := r.outletOf[link], r.inletOf[link]
-	if f == Waiting {
-		inlet = r.inletOf[link+r.routes.network.Len()]
-	}
-	switch {
-	case outlet == none:
-		return 0
-	case f == CumulativeIn || f == CumulativeOut && inlet == none: // a point has one count
-		_, entered := r.classEntry(int32(link), outlet, class)
-		return entered
-	case inlet == none:
-		return 0
-	}
-	switch exit := r.classExit(inlet, class); f {
+func (r *Run) field(f Field, m measure, link int32) float64 {
+	switch f {
+	case CumulativeIn:
+		return r.entered(now, link, m)
 	case CumulativeOut:
-		return exit.passed
-	case Queue, Waiting:
-		return exit.queue
+		return r.left(now, link, m)
 	case OnLink:
-		initial, entered := r.classEntry(int32(link), outlet, class)
-		return greater(0, initial+entered-exit.passed)
+		return r.onLink(link, m)
+	case Queue:
+		return r.sumQueues(link, m, (*queue).waiting)
+	case Waiting:
+		return r.sumQueues(link+int32(r.network.Len()), m, (*queue).waiting)
 	case Delay:
-		return exit.delay
-	default:
-		return 0
+		return r.sumQueues(link, m, func(q *queue) float64 { return greater(0, q.delay) })
+	case Inflow:
+		return r.flow(r.entered(now, link, allCars) - r.entered(stepAgo, link, allCars))
+	case Outflow:
+		return r.flow(r.left(now, link, allCars) - r.left(stepAgo, link, allCars))
+	case Vacancy:
+		return r.vacancy(link)
+	case LinkDemand:
+		return r.linkDemand(link)
+	case LinkSupply:
+		return r.linkSupply(link)
 	}
+	return 0
 }
 
-// classExit returns one class's state at an inlet, in passenger cars.
-func (r *Run) classExit(at int32, class int) exitState {
-	if r.classLanes > 0 {
-		return r.laneExit(&r.inlets[at], class)
+func (r *Run) flow(amount float64) float64 { return greater(0, amount) / r.options.Step }
+
+// waiting is size without its rounding.
+func (q *queue) waiting() float64 {
+	if size := q.size(); size > dust(q.arrived) {
+		return size
 	}
-	return r.exitState(at)
+	return 0
 }
 
-// classEntry returns the passenger cars of a class that were behind an outlet at
-// time 0, and that have entered it since. A destination has no link.
-func (r *Run) classEntry(link, at int32, class int) (initial, entered float64) {
-	if link != none {
-		initial = r.initial[link]
-	}
-	if r.classLanes == 0 {
-		return initial, r.entered(at) - initial
-	}
-	if initial > 0 {
-		initial = r.outlets[at].rules.inside.byClass[class]
-	}
-	return initial, r.outlets[at].byClass[class]
-}
-
-// ends returns a link's two ends, which are nil where it is unused or a point.
-func (r *Run) ends(link int) (*outlet, *inlet) {
-	if r.inletOf[link] == none {
-		return nil, nil
-	}
-	return &r.outlets[r.outletOf[link]], &r.inlets[r.inletOf[link]]
-}
-
-// flux returns the mean slope over the last step of a ring written at a site.
-func (r *Run) flux(history ring, at int32) float64 {
-	level := r.plan.sites[at].level
-	return (r.history[history.slot(r.steps<<level)] - r.history[history.slot((r.steps-1)<<level)]) / r.options.Step
-}
-
-func (r *Run) inflow(link int) float64 {
-	if r.outletOf[link] == none {
-		return 0
-	}
-	return r.flux(r.outlets[r.outletOf[link]].history, r.plan.entryAt[link])
-}
-
-func (r *Run) outflow(link int) float64 {
-	if _, in := r.ends(link); in != nil {
-		return r.flux(in.history, r.plan.exitAt[link])
-	}
-	return r.inflow(link)
-}
-
-// nextStep returns the coming step of the junction at a site.
-func (r *Run) nextStep(at int32) *period {
-	j := &r.nodes[at]
-	steps := r.steps<<j.level + 1
-	return &period{start: r.Time(), end: float64(steps) * j.step, length: j.step, steps: steps}
-}
-
-// roomAt returns the bound on a link's F that its backward wave alone sets, when
-// the entry's junction has taken some steps.
-func (r *Run) roomAt(link, steps int, t float64) float64 {
-	out, in := r.ends(link)
-	road := &r.routes.network.roads[link]
-	if t >= road.backward {
-		return out.departures.at(r.history, steps) + road.storage
-	}
-	room := road.storage * t / road.backward
-	if inside := in.inside(); inside != nil {
-		room += inside.road.Initial(inside.length * t / road.backward)
-	}
-	return room
-}
-
-func (r *Run) vacancy(link int) float64 {
-	road := &r.routes.network.roads[link]
-	switch out, _ := r.ends(link); {
-	case road.point:
-		return 0
-	case out == nil:
-		return road.storage * min(1, r.Time()/road.backward)
-	default:
-		return max(0, r.roomAt(link, r.nextStep(r.plan.entryAt[link]).steps-1, r.Time())-r.entered(r.outletOf[link]))
-	}
-}
-
-func (r *Run) demand(link int) float64 {
-	_, in := r.ends(link)
-	if in == nil {
-		return r.inflow(link)
-	}
-	p, inside := r.nextStep(r.plan.exitAt[link]), in.inside()
-	exit, sendable := r.exitState(r.inletOf[link]), math.Inf(1)
-	switch {
-	case exit.queue > noise:
-	case in.lanes == nil:
-		sendable = r.reach(in, &in.arrivals, r.freeTime(in, 0), p)
-	default:
-		sendable = exit.passed + r.comingArrivals(in, p)
-	}
-	return min(in.capacity, max(0, min(sendable, inside.sendable(p.end))-exit.passed)/p.length)
-}
-
-// comingArrivals returns the passenger cars that reach a mixed exit with no queue
-// in its next step.
-func (r *Run) comingArrivals(in *inlet, p *period) (coming float64) {
-	for class := range in.lanes.byClass {
-		l, turns := &in.lanes.byClass[class], within(r.turns, in.turns)
-		label, c := max(l.arrived, r.reach(in, &l.arrivals, r.freeTime(in, class), p)), l.front
-		if c.end < label {
-			// Later cohorts may still be open, so the latest known mix stands in.
-			coming += (label - c.end) * classShare(c, turns, class)
-			label = c.end
+func (r *Run) sumQueues(approach int32, m measure, of func(*queue) float64) (sum float64) {
+	for _, id := range r.set.QueuesOf.At(approach) {
+		if q := r.queues[id]; q != nil {
+			sum += r.weight(m, r.set.Queues[id].Class) * of(q)
 		}
-		coming += (label - l.arrived) * classShare(c, turns, class)
 	}
-	return coming
+	return sum
 }
 
-func (r *Run) supply(link int) float64 {
-	out, in := r.ends(link)
-	if out == nil {
-		return r.routes.network.roads[link].capacity
+func (r *Run) initialOn(link int32, m measure) (sum float64) {
+	if inside := r.interiors[link]; inside != nil {
+		for class, cars := range inside.byClass {
+			sum += r.weight(m, int32(class)) * cars
+		}
 	}
-	p, room := r.nextStep(r.plan.entryAt[link]), math.Inf(1)
-	if r.vacancy(link) <= noise {
-		room = r.roomAt(link, p.steps, p.end)
+	return sum
+}
+
+func (r *Run) onLink(link int32, m measure) float64 {
+	all := r.initialOn(link, m) + r.entered(now, link, m)
+	if vehicles := all - r.left(now, link, m); vehicles > dust(all) {
+		return vehicles
 	}
-	return min(out.capacity, max(0, min(room, in.inside().receivable(p.end))-r.entered(r.outletOf[link]))/p.length)
+	return 0
+}
+
+// room returns the bound that a link's backward wave alone puts on its F at some time,
+// less F now. Until that wave has crossed, the initial densities stand in for its past.
+func (r *Run) room(link int32, ago lag, time float64) float64 {
+	road, inside := &r.network.roads[link], r.interiors[link]
+	room := r.left(ago, link, allCars) + road.storage
+	if time < road.backward {
+		if room = road.storage * time / road.backward; inside != nil {
+			room += inside.road.Initial(inside.length * time / road.backward)
+		}
+	}
+	return room - inside.vehicles() - r.entered(now, link, allCars)
+}
+
+func (r *Run) vacancy(link int32) float64 {
+	if r.network.roads[link].point {
+		return 0
+	}
+	return greater(0, r.room(link, waveAgo, r.Time()))
+}
+
+func (r *Run) linkSupply(link int32) float64 {
+	road, end, amount := &r.network.roads[link], r.Time()+r.options.Step, math.Inf(1)
+	if !road.point && r.vacancy(link) <= noise {
+		amount = r.room(link, nextWave, end) * max(1, r.options.Step/road.backward)
+	}
+	if inside := r.interiors[link]; inside != nil && !r.isShort(road.backward) {
+		amount = min(amount, inside.receivable(end)-r.outletOf(link).entered)
+	}
+	return min(road.capacity, r.flow(amount))
+}
+
+// linkDemand takes the outflow of the last step for the arrivals now, where there is no queue.
+func (r *Run) linkDemand(link int32) float64 {
+	road, a := &r.network.roads[link], r.approachOf(link)
+	amount := r.left(now, link, allCars) - r.left(stepAgo, link, allCars)
+	if a == nil {
+		return min(road.capacity, r.flow(amount))
+	}
+	if a.waiting > noise {
+		amount = math.Inf(1)
+	} else if a.inside != nil && r.steps == 0 {
+		amount = a.inside.arrivals(r.options.Step, road.forward)
+	}
+	if a.inside != nil && !r.isShort(road.forward) {
+		amount = min(amount, a.inside.sendable(r.Time()+r.options.Step)-a.left)
+	}
+	return min(road.capacity, r.flow(amount))
 }

@@ -1,202 +1,254 @@
 package ltm
 
-import "math/bits"
+import (
+	"math"
 
-// runCluster takes a cluster through the run's steps [from, to). A junction of
-// level l takes 2^l steps for each, and always reads a past that is complete.
-func (r *Run) runCluster(w *worker, cluster, task span, from, to int) {
-	nodes := within(r.nodes, cluster)
-	if j := &nodes[0]; j.alone {
-		r.prefetchFor(cluster.from, task, from, to)
-		r.runAlone(w, j, from, to)
+	"github.com/linkwave/linkwave/ltm/internal/gates"
+)
+
+// A period is a junction's step, or a part of one in which no gate changes.
+type period struct {
+	start, end float64
+	tick       int // the number of the junction's step
+}
+
+// step takes a junction through one of its own steps.
+func (r *Run) step(w *worker, j *steppedJunction, tick int) {
+	length := r.stepOf(j)
+	p, last := period{start: float64(tick) * length, tick: tick}, float64(tick+1)*length
+	for ; p.start < last; p.start = p.end {
+		if p.start+gates.Instant(p.start) >= j.nextSwitch {
+			j.readGates(p.start)
+		}
+		if p.end = last; j.nextSwitch+gates.Instant(last) < last {
+			p.end = j.nextSwitch
+		}
+		r.move(w, j, &p)
+	}
+}
+
+func (r *Run) stepOf(j *steppedJunction) float64 {
+	return r.options.Step / float64(int(1)<<j.level)
+}
+
+// move takes a junction through one period. Arrivals and vacancies come from the past of
+// other junctions, and are taken as steady within it. Flows are then constant between
+// events, so the period is a few rounds.
+func (r *Run) move(w *worker, j *steppedJunction, p *period) {
+	idle := r.tape == nil
+	for i := range j.approaches {
+		a := &j.approaches[i]
+		a.coming = 0
+		for k := range a.queues {
+			q := &a.queues[k]
+			q.due = r.arrivalsBy(w, j, q, p)
+			a.coming += q.due - q.passed
+		}
+		idle = idle && a.coming == 0 && a.waiting == 0
+		if a.inside != nil {
+			a.sendable = a.inside.sendable(p.end)
+		}
+	}
+	for i := range j.outlets {
+		r.findRoom(&j.outlets[i], p)
+		r.noteStop(&j.outlets[i], p)
+	}
+	if r.tape != nil {
+		r.tape.beginPeriod(j, p)
+	}
+	if !idle {
+		if r.noShortcuts || !r.passFreely(j, p) {
+			for now, rounds := p.start, 0; now < p.end; rounds++ {
+				now = r.round(w, j, p, now, rounds < mostExactRounds)
+			}
+		}
+		j.appendRow(p)
+	}
+	r.endPeriod(j, p)
+}
+
+// mostExactRounds is the number of rounds in a period after which queues no longer clear
+// at their own instants, but by its end. It bounds the work at a junction of many approaches.
+const mostExactRounds = 48
+
+// round moves traffic at constant flows from now until the next event, whose time it returns.
+func (r *Run) round(w *worker, j *steppedJunction, p *period, now float64, exact bool) float64 {
+	for i := range j.approaches {
+		r.findHeads(&j.approaches[i], p)
+	}
+	if r.tape != nil {
+		r.tape.beginRound(j, now, exact)
+	}
+	r.solve(w, j, p.end-now, exact)
+	next := w.firstEvent(j, p.end-now, exact)
+	end := p.end
+	if next.kind != periodEnds {
+		end = lesser(now+next.after, end)
+	}
+	r.advance(w, j, next, now, end, p.end-now)
+	return end
+}
+
+// An event is what ends a round.
+type event struct {
+	after    float64 // s
+	kind     eventKind
+	approach int
+	part     int // the queue or movement
+}
+
+type eventKind uint8
+
+const (
+	periodEnds   eventKind = iota
+	cohortEnds             // so the turn shares change
+	platoonEnds            // so the classes' weights change
+	queueClears            // so demand falls to the flow that arrives
+	asideEmpties           // so a movement wants only its share
+)
+
+// firstEvent finds what ends the round that has been solved.
+func (w *worker) firstEvent(j *steppedJunction, timeLeft float64, exact bool) event {
+	first := event{after: timeLeft}
+	for i := range j.approaches {
+		a := &j.approaches[i]
+		if a.posed == none {
+			continue
+		}
+		// An event must come sooner by more than rounding, so that of two that tie the first listed holds.
+		rounding := dust(a.left)
+		consider := func(amount, rate float64, kind eventKind, part int) {
+			if rate > 0 && amount+rounding < rate*first.after {
+				first = event{amount / rate, kind, i, part}
+			}
+		}
+		sent := w.solver.Sent[i]
+		for k := range a.queues {
+			if q := &a.queues[k]; q.head < q.newest {
+				consider(q.high-q.passed, sent*q.weight, cohortEnds, k)
+			}
+		}
+		consider(a.platoon, sent, platoonEnds, 0)
+		if exact && a.backlog > rounding {
+			consider(a.backlog, sent-(a.coming-a.backlog)/timeLeft, queueClears, 0)
+		}
+		for k := range a.movements {
+			if m := &a.movements[k]; math.IsInf(w.problem.Movements[a.posed+k].Aside, 1) {
+				consider(m.aside, w.solver.Passed[a.posed+k]-sent*m.share, asideEmpties, k)
+			}
+		}
+	}
+	return first
+}
+
+// advance moves the traffic of a solved round, from now to its end.
+func (r *Run) advance(w *worker, j *steppedJunction, next event, now, end, timeLeft float64) {
+	part := next.after / timeLeft
+	for i := range j.approaches {
+		a := &j.approaches[i]
+		if a.coming == 0 && a.waiting == 0 && a.posed == none {
+			continue
+		}
+		w.beginLogs(a, now)
+		sent := 0.0
+		if a.posed != none {
+			sent = w.solver.Sent[i] * next.after
+		}
+		for k := range a.queues {
+			a.queues[k].advance(sent, part, dust(a.left))
+		}
+		a.waiting = 0
+		if a.posed != none {
+			a.leave(w, j, next.after, part)
+		}
+		r.endLogs(w, j, a, end, next.after)
+	}
+}
+
+// advance lets a part of a period's remaining arrivals come, and its part of an amount
+// pass the head.
+func (q *queue) advance(sent, part, rounding float64) {
+	q.arrived = between(q.arrived, q.due, part)
+	if sent*q.weight > 0 && !q.faint {
+		q.passed += float64(sent * q.weight)
+		if last := lesser(q.high, q.due); q.passed >= last-2*rounding {
+			q.passed = last
+		} else if math.Abs(q.passed-q.arrived) <= 2*rounding {
+			q.passed = q.arrived
+		}
+		q.reach((q.passed - q.low) / (q.high - q.low))
+	}
+}
+
+// reach splits the vehicles up to a part of the head cohort among the turns.
+func (q *queue) reach(part float64) {
+	for i := range q.turns {
+		t := &q.turns[i]
+		t.reached = greater(t.reached, between(t.low, t.high, part))
+	}
+}
+
+// leave lets the vehicles that have passed the head go on, as far as their outlets take
+// them. The others wait aside.
+func (a *approach) leave(w *worker, j *steppedJunction, duration, part float64) {
+	for k := range a.movements {
+		a.movements[k].reached = 0
+	}
+	for t := range a.allTurns {
+		a.movements[t.movement].reached += t.reached
+	}
+	for t := range a.allTurns {
+		m := &a.movements[t.movement]
+		wanted, moved := m.reached-m.left, w.solver.Passed[a.posed+int(t.movement)]*duration
+		left := t.reached
+		switch {
+		case w.solver.Full[a.posed+int(t.movement)] < 0: // those aside leave evenly over the time left
+			if m.aside > 0 && part < 1 {
+				left -= m.aside * (1 - part) * (t.reached - t.left) / wanted
+			}
+		case moved == 0:
+			continue
+		case moved < wanted-2*dust(a.left):
+			left = t.left + moved*(t.reached-t.left)/wanted
+		}
+		j.send(a, t, greater(t.left, lesser(left, t.reached)))
+	}
+}
+
+// send raises the count of a turn, and with it G of its approach and F of its outlets.
+func (j *steppedJunction) send(a *approach, t *turn, left float64) {
+	amount, outlets := left-t.left, a.movements[t.movement].outlets
+	t.left, a.left = left, a.left+amount
+	for _, o := range outlets[:len(outlets)-1] {
+		j.outlets[o].entered += amount
+	}
+}
+
+func (a *approach) allTurns(yield func(*turn) bool) {
+	for k := range a.queues {
+		for i := range a.queues[k].turns {
+			if !yield(&a.queues[k].turns[i]) {
+				return
+			}
+		}
+	}
+}
+
+// endPeriod does what is due when a junction has been moved to the end of a period.
+func (r *Run) endPeriod(j *steppedJunction, p *period) {
+	if !j.hasRules && len(r.drops) == 0 {
 		return
 	}
-	finest := nodes[0].level
-	for tick := from << finest; tick < to<<finest; tick++ {
-		coarsest := finest - int32(bits.TrailingZeros(uint(tick)))
-		for i := range nodes {
-			j := &nodes[i]
-			if j.level < coarsest {
-				break
-			}
-			if tick == from<<finest {
-				r.prefetchFor(cluster.from+int32(i), task, from, to)
-			}
-			step := tick >> (finest - j.level)
-			if step < j.wake || j.idle && r.doze(j, step, to<<j.level) {
-				continue
-			}
-			r.step(w, j, step)
-			r.tidy(w, j, step+1)
+	for i := range j.approaches {
+		a := &j.approaches[i]
+		a.inside.recordExit(p, a.left)
+		a.curves.noteExit(p.end, a.left, a.waiting)
+		if a.drop != nil {
+			queue := min(a.waiting, a.inside.unhindered(p.end)-a.left)
+			a.broken = queue > a.drop.Onset+noise || a.broken && queue > a.drop.Recovery+noise
 		}
 	}
-}
-
-// runAlone is runCluster for a junction that needs no news within a block.
-func (r *Run) runAlone(w *worker, j *node, from, to int) {
-	for step := from; step < to; {
-		if j.idle && r.doze(j, step, to) {
-			return
-		}
-		end := min(to, max(j.nextClose, step+1))
-		if j.regulated || end == step+1 || !r.sprint(w, j, step, end-step) {
-			for ; step < end; step++ {
-				r.step(w, j, step)
-			}
-		}
-		step = end
-		r.tidy(w, j, step)
-	}
-}
-
-func (r *Run) step(w *worker, j *node, step int) {
-	if j.regulated {
-		r.regulatedStep(w, j, step)
-	} else {
-		r.plainStep(w, j, step)
-	}
-	if r.taping != nil {
-		r.tapeStep(j, step+1)
-	}
-}
-
-// tidy does what is due when a junction has taken some steps.
-func (r *Run) tidy(w *worker, j *node, steps int) {
-	if steps >= j.nextClose {
-		r.closeCohorts(w, j, steps)
-		r.retireOrigins(j)
-	}
-}
-
-// plainStep takes one step of a junction of plain links. It gives the same bits
-// as regulatedStep, with the common case of a step that nothing holds back inline.
-func (r *Run) plainStep(w *worker, j *node, step int) {
-	inlets, outlets, history := within(r.inlets, j.live), within(r.outlets, j.outlets), r.history
-	end := float64(step+1) * j.step
-	idle, unusual := true, false
-	for i := range inlets {
-		in := &inlets[i]
-		var arrived float64
-		if in.origin != nil {
-			arrived = in.origin.at(end)
-		} else {
-			arrived = in.arrivals.at(history, step+1)
-		}
-		in.arrived, in.target = arrived, in.passed
-		if arrived <= in.passed {
-			continue
-		}
-		idle = false
-		target := lesser(arrived, in.passed+in.limit)
-		in.target = target
-		unusual = unusual || target < arrived || in.queue > 0
-		if target > in.headEnd {
-			r.claimAcross(in, outlets)
-			continue
-		}
-		amount := target - in.passed
-		for _, a := range within(r.arcs, in.arcs) {
-			outlets[a.Outlet].flow += float64(amount * a.Share)
-		}
-	}
-	j.idle, j.idleSteps = idle, 0
-	for i := range outlets {
-		out := &outlets[i]
-		if out.flow > out.room-out.entered {
-			out.findRoom(history, step+1)
-		}
-		unusual = unusual || out.flow > out.limit || out.flow > out.room-out.entered
-	}
-	if j.hindered = unusual; unusual {
-		for i := range outlets {
-			outlets[i].findRoom(history, step+1)
-		}
-		r.resolve(w, inlets, outlets, float64(step)*j.step, end)
-	}
-	for i := range inlets {
-		in := &inlets[i]
-		for in.target > in.headEnd {
-			r.nextCohort(w, in)
-		}
-		in.passed = in.target
-		history[in.history.slot(step+1)] = in.target
-	}
-	for i := range outlets {
-		out := &outlets[i]
-		out.take()
-		history[out.history.slot(step+1)] = out.entered
-	}
-}
-
-// take counts in the flow of a step.
-func (out *outlet) take() {
-	out.entered, out.fresh, out.flow = out.entered+out.flow, out.fresh+out.flow, 0
-}
-
-// findRoom updates the bound G(t - L/W) + KL on a link's inflow (eq. 19).
-func (out *outlet) findRoom(history []float64, steps int) {
-	if out.open != nil {
-		out.room = out.departures.at(history, steps) + out.storage
-	}
-}
-
-// supply is what the outlet can take in the step being taken.
-func (out *outlet) supply() float64 { return max(0, lesser(out.limit, out.room-out.entered)) }
-
-// claimAcross adds to the outlets' flows what an inlet sends up to its target,
-// through as many cohorts as that takes.
-func (r *Run) claimAcross(in *inlet, outlets []outlet) {
-	arcs := within(r.arcs, in.arcs)
-	for c, label := in.head, in.passed; ; c = c.next {
-		reach := lesser(c.end, in.target)
-		for _, a := range arcs {
-			outlets[a.Outlet].flow += float64((reach - label) * c.shares[a.Turn])
-		}
-		if label = reach; label >= in.target {
-			return
-		}
-	}
-}
-
-// doze skips a junction's steps for as long as it can see that nothing will
-// arrive, up to the end of the block. It says whether it did.
-func (r *Run) doze(j *node, step, blockEnd int) bool {
-	if j.sleepless {
-		return false
-	}
-	wake := min(blockEnd, step+j.foresight)
-	inlets, outlets := within(r.inlets, j.live), within(r.outlets, j.outlets)
-	for i := range inlets {
-		in := &inlets[i]
-		if in.origin != nil && in.origin.peek(float64(wake)*j.step) > in.passed ||
-			in.origin == nil && in.arrivals.at(r.history, wake) > in.passed {
-			return false
-		}
-	}
-	if j.idleSteps < j.deepest {
-		for i := range outlets {
-			if out := &outlets[i]; out.open != nil && out.fresh > 0 || out.partial != nil {
-				return false
-			}
-		}
-		for i := range inlets {
-			r.hold(inlets[i].history, inlets[i].passed, step, wake)
-		}
-		for i := range outlets {
-			r.hold(outlets[i].history, outlets[i].entered, step, wake)
-		}
-		j.idleSteps += wake - step
-	}
-	for ; r.taping != nil && step < wake; step++ {
-		r.tapeStep(j, step+1)
-	}
-	j.wake = wake
-	return true
-}
-
-// hold writes a constant count for the steps [from, to).
-func (r *Run) hold(history ring, count float64, from, to int) {
-	for step := from; step < to; step++ {
-		r.history[history.slot(step+1)] = count
+	for i := range j.outlets {
+		r.noteEntry(j, &j.outlets[i], p.end)
 	}
 }

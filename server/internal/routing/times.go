@@ -21,9 +21,10 @@ func Of(t *ltm.Times) Times { return engineTimes{t} }
 
 type engineTimes struct{ *ltm.Times }
 
-func (t engineTimes) Turn(_, next int, at float64) float64 { return t.Enter(next, at) }
-func (engineTimes) Delays(int) bool                        { return true }
-func (engineTimes) TurnsDiffer(int) bool                   { return false }
+// Turn takes any class, since all wait alike.
+func (t engineTimes) Turn(link, next int, at float64) float64 {
+	return t.Enter(next, t.Times.Turn(link, next, 0, at))
+}
 
 // emptyRoads holds free-flow times by class and link.
 type emptyRoads [][]float64

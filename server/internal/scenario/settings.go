@@ -21,8 +21,6 @@ const (
 const defaultMinorTurnShare = 0.1
 
 const (
-	// fewCommodities is the size up to which cohorts would save nothing.
-	fewCommodities = 512
 	// mostShortening is the factor by which a step may shrink to divide the horizon.
 	mostShortening = 8
 	// mostSamples bounds the departures that a mean route time is taken over.
@@ -97,7 +95,7 @@ func (s *Scenario) Settings(threads int) Settings {
 	set.chooseMinorTurnShare(given)
 	set.chooseGrid()
 	set.chooseHorizons(given, s.demand.Interval*float64(s.demand.Intervals))
-	set.chooseCohortSpan(given.GetCohortSpanS(), s.Routes.Engine.Commodities())
+	set.chooseCohortSpan(given.GetCohortSpanS())
 	return set
 }
 
@@ -159,15 +157,13 @@ func (set *Settings) chooseHorizons(given *pb.Settings, demandEnd float64) {
 	}
 }
 
-func (set *Settings) chooseCohortSpan(given float64, commodities int) {
+func (set *Settings) chooseCohortSpan(given float64) {
 	if set.CohortSpan = given; given == 0 {
-		if set.CohortSpan = set.Step; commodities > fewCommodities {
-			set.CohortSpan = max(defaultCohortSpan, set.Step)
-		}
+		set.CohortSpan = max(defaultCohortSpan, set.Step)
 		set.notice("No cohort span was given: it is %.6g s.", set.CohortSpan)
 	}
 	if set.CohortSpan > set.Step {
-		set.notice("Vehicles that enter a link within %.6g s share one mix of routes. A cohort_span_s of one time step gives the textbook model.", set.CohortSpan)
+		set.notice("Vehicles that reach a busy junction within up to %.6g s share one mix of routes. A cohort_span_s of one time step gives the textbook model.", set.CohortSpan)
 	}
 }
 
@@ -262,12 +258,16 @@ func (set Settings) Samples(interval float64) int {
 
 // Input returns the engine's input, but for the departure rates, which Demand has.
 func (s *Scenario) Input(set Settings) ltm.Input {
-	options := ltm.Options{Step: set.Step, CohortSpan: set.CohortSpan, Threads: set.Threads}
+	options := ltm.Options{Step: set.Step, CohortSpan: set.CohortSpan, MinorTurnShare: set.MinorTurnShare, Threads: set.Threads}
 	if set.Junction == pb.JunctionModel_JUNCTION_MODEL_CRITICAL_LEVEL {
 		options.Junction = junction.CriticalLevel
 	}
+	var turns []ltm.TurnCapacity
+	for _, turn := range s.Network().TurnCapacities() {
+		turns = append(turns, ltm.TurnCapacity{From: int(turn.From), To: int(turn.To), Capacity: turn.Capacity})
+	}
 	return ltm.Input{
 		Demand:   ltm.Demand{Interval: s.demand.Interval, Intervals: s.demand.Intervals},
-		Controls: s.Controls, Initial: s.Initial, Options: options,
+		Controls: s.Controls, Initial: s.Initial, Options: options, TurnCapacities: turns,
 	}
 }

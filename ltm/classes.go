@@ -1,0 +1,128 @@
+package ltm
+
+import (
+	"math"
+	"sort"
+)
+
+// Classes keep their own speeds in light traffic, and leave a queue in the order in which
+// they entered the link (Daganzo's N-curve paper, eq. 15). Times of entry are cut into
+// slices of one step. An approach serves a platoon: the waiting vehicles of the earliest
+// slice, or once none is left, all that arrive in the period.
+
+// An order is a queue's place among the classes of its approach.
+type order struct {
+	history []knot // of its arrivals, back to its first waiting vehicle
+	slice   int    // the earliest with a waiting vehicle, at most
+
+	released float64 // the part of a faint head that has passed
+	impulse  label   // the latest such passing, for the tape
+}
+
+// findHeads finds the vehicles that an approach serves next, and each class's weight among them.
+func (r *Run) findHeads(a *approach, p *period) {
+	a.platoon = math.Inf(1)
+	if len(a.queues) == 1 {
+		a.queues[0].findHead(p.end, a.capacity)
+	} else {
+		r.findPlatoon(a, p)
+	}
+	a.count()
+}
+
+func (a *approach) count() {
+	a.backlog, a.coming = 0, 0
+	for k := range a.queues {
+		q := &a.queues[k]
+		a.backlog, a.coming = a.backlog+(q.arrived-q.passed), a.coming+(q.due-q.passed)
+	}
+}
+
+func (r *Run) findPlatoon(a *approach, p *period) {
+	for {
+		a.slice = math.MaxInt
+		for k := range a.queues {
+			a.slice = min(a.slice, a.queues[k].findSlice(p.start, r.options.Step, 2*dust(a.left)))
+		}
+		moved := false
+		for k := range a.queues {
+			q, arrivedBy := &a.queues[k], p.end
+			if a.slice < math.MaxInt {
+				arrivedBy = min(p.start, float64(a.slice)*r.options.Step+q.freeTime)
+			}
+			before := q.passed
+			q.findHead(arrivedBy, a.capacity)
+			moved = moved || q.passed > before
+		}
+		if !moved {
+			break
+		}
+	}
+	total := r.weigh(a)
+	if a.slice < math.MaxInt {
+		a.platoon = total
+	}
+}
+
+// weigh sets each class's part of the platoon, and returns its size.
+func (r *Run) weigh(a *approach) (total float64) {
+	for k := range a.queues {
+		q := &a.queues[k]
+		switch {
+		case q.faint:
+			q.weight = 0
+		case a.slice == math.MaxInt:
+			q.weight = q.due - q.passed
+		default:
+			q.weight = greater(0, q.arrivedBy(float64(a.slice)*r.options.Step+q.freeTime)-q.passed)
+		}
+		total += q.weight
+	}
+	for k := 0; total > 0 && k < len(a.queues); k++ {
+		a.queues[k].weight /= total
+	}
+	return total
+}
+
+// findSlice returns the earliest slice with vehicles that were waiting when the period
+// began, or the greatest int.
+func (q *queue) findSlice(start, step, rounding float64) int {
+	if n := len(q.history); n == 0 || q.history[n-1].time < start {
+		q.history = append(q.history, knot{start, q.arrived})
+	}
+	if q.history[len(q.history)-1].count <= q.passed+rounding {
+		return math.MaxInt
+	}
+	// The first waiting vehicle arrived after the last knot that has passed.
+	passed := sort.Search(len(q.history), func(i int) bool { return q.history[i].count > q.passed+rounding }) - 1
+	q.slice = max(q.slice, int(math.Floor((q.history[max(passed, 0)].time-q.freeTime)/step)))
+	for q.arrivedBy(float64(q.slice)*step+q.freeTime) <= q.passed+rounding {
+		q.slice++
+	}
+	return q.slice
+}
+
+// arrivedBy returns the arrivals by a time, but no later than the start of the period.
+func (q *queue) arrivedBy(time float64) float64 {
+	i, part := q.placeInHistory(time)
+	if part == 0 {
+		return q.history[i].count
+	}
+	return between(q.history[i].count, q.history[i+1].count, part)
+}
+
+func (q *queue) placeInHistory(time float64) (knot int, part float64) {
+	next := sort.Search(len(q.history), func(i int) bool { return q.history[i].time > time })
+	if next == 0 || next == len(q.history) {
+		return max(next-1, 0), 0
+	}
+	from, to := q.history[next-1], q.history[next]
+	return next - 1, (time - from.time) / (to.time - from.time)
+}
+
+// forgetHistory drops the knots before the last that has passed.
+func (q *queue) forgetHistory() {
+	for len(q.history) > 1 && q.history[1].count <= q.passed {
+		q.history = q.history[1:]
+	}
+}
