@@ -65,6 +65,8 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 	}
+	// Judging routes by their mean time reaches a smaller gap, but takes several times as long.
+	scenario.Settings.RouteTimeRule = linkwavev1.RouteTimeRule_ROUTE_TIME_RULE_MIDPOINT
 	c, stop, err := f.connection.connect(cmd)
 	if err != nil {
 		return err

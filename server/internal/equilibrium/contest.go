@@ -240,7 +240,7 @@ func (c *contest) respond() {
 type bid struct{ rate, cost, slope float64 }
 
 var inertia = knob("INERTIA", 0)
-var nap = knob("NAP", 0)
+var nap = knob("NAP", 1)
 
 func (c *contest) respondIn(st *stage, g *group) {
 	options, rates := st.options[g.first:g.end], st.answer[g.first:g.end]

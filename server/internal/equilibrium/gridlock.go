@@ -40,7 +40,7 @@ func (s *search) raiseDemand(attempt int) (l *loaded, err error) {
 	}
 	for stages := 3 * attempt; stages > 0 && !l.summary.GetGridlocked(); stages-- {
 		for range roundsPerStage {
-			gap, err := s.addRoutes(l, 0)
+			gap, err := s.addRoutes(l, 0, roughRivals)
 			if err != nil {
 				return nil, err
 			}

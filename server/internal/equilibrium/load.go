@@ -33,6 +33,7 @@ type loaded struct {
 	run         *loading.Loading
 	engineTimes *ltm.Times
 	summary     *pb.Summary
+	excess      float64               // as in routing.Answer, once shortest routes have been found
 	observation *forecast.Observation // nil unless it was asked for
 }
 

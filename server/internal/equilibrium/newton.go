@@ -26,6 +26,26 @@ var (
 
 func newNewton() *newton { return &newton{wariness: firstWariness} }
 
+// Under the mean rule a full search for shortest routes costs as much as many loadings.
+// An iteration then has several steps, with rough searches between them.
+var (
+	meanRuleSteps = int(knob("ROUNDS", 6))
+	roughRivals   = int(knob("RIVALS", 1))
+)
+
+// improve returns the loading that ends the next iteration.
+func (n *newton) improve(s *search, l *loaded, gap float64) (*loaded, error) {
+	for step := 1; ; step++ {
+		var err error
+		if l, err = n.move(s, l, gap); err != nil || l.Sampling.Samples == 1 || step == meanRuleSteps || l.summary.GetGridlocked() || s.Options.logit() {
+			return l, err
+		}
+		if gap, err = s.addRoutes(l, minSaving*min(gap, 0.03), roughRivals); err != nil || gap <= s.Options.gap/2 {
+			return l, err
+		}
+	}
+}
+
 // move takes one step from a loading with some gap, and loads the result.
 func (n *newton) move(s *search, l *loaded, gap float64) (*loaded, error) {
 	switch {
@@ -67,7 +87,7 @@ func (n *newton) solve(s *search, l *loaded, gap float64) error {
 	}
 	left, err := c.solve(s.ctx, enough, mostSweeps)
 	if debug {
-		fmt.Printf("    known %.1e damping %.2g options %d sweeps %d left %.2f\n", 0.0, c.damping, len(c.current), c.sweeps, left)
+		fmt.Printf("    known %.1e damping %.2g options %d sweeps %d left %.2f\n", gap, c.damping, len(c.current), c.sweeps, left)
 	}
 	return err
 }

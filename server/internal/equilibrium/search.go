@@ -46,8 +46,9 @@ type search struct {
 	descent *descent // nil until the search for the system optimum has left the equilibrium
 	raises  int      // attempts to raise the demand in stages
 
-	best     snapshot
-	bestRank rank
+	best       snapshot
+	bestRank   rank
+	bestExcess float64
 }
 
 // A rank orders loadings.
@@ -118,7 +119,7 @@ func (s *search) measure(l *loaded, number int) (gap float64, more bool, err err
 		// A route that saves much less than the gap is not worth its upkeep yet.
 		saving = minSaving * min(s.record.GetIterations()[last].GetRelativeGap(), 0.03)
 	}
-	if it.RelativeGap, err = s.addRoutes(l, saving); err != nil {
+	if it.RelativeGap, err = s.addRoutes(l, saving, 0); err != nil {
 		return 0, false, err
 	}
 	gap = it.GetRelativeGap()
@@ -136,6 +137,7 @@ func (s *search) measure(l *loaded, number int) (gap float64, more bool, err err
 	}
 	if number == 1 || now.above(s.bestRank) {
 		s.flows.snapshot(&s.best)
+		s.bestExcess = l.excess
 		s.bestRank, s.record.BestIteration, s.record.RelativeGap, s.record.Summary = now, uint32(number), it.GetRelativeGap(), l.summary
 	}
 	it.ElapsedS = time.Since(s.started).Seconds()
@@ -146,14 +148,15 @@ func (s *search) measure(l *loaded, number int) (gap float64, more bool, err err
 }
 
 // addRoutes adds the shortest routes of a loading that save more than a fraction of
-// their cost to the flows, and returns its gap.
-func (s *search) addRoutes(l *loaded, saving float64) (float64, error) {
-	q := routing.Query{Gap: true, Routes: true, Pairs: s.flows.names(), OnlyNew: true, MinSaving: saving}
+// their cost to the flows, and returns its gap. Rivals is as in routing.Query.
+func (s *search) addRoutes(l *loaded, saving float64, rivals int) (float64, error) {
+	q := routing.Query{Rivals: rivals, Gap: true, Routes: true, Pairs: s.flows.names(), OnlyNew: true, MinSaving: saving}
 	found, err := s.search(l.Loading, q)
 	if err != nil {
 		return 0, err
 	}
 	s.flows.addShortest(found)
+	l.excess = found.Excess
 	return found.Gap, nil
 }
 
@@ -172,7 +175,7 @@ func (s *search) improve(l *loaded, number int, gap float64) (*loaded, error) {
 		return s.descent.improve(s, l)
 	case s.Options.msa():
 	case !locked:
-		return s.newton.move(s, l, gap)
+		return s.newton.improve(s, l, gap)
 	case s.bestRank.whole:
 		s.newton.wariness = min(2*s.newton.wariness, mostWariness)
 		return s.retreat()

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
+	"math"
 	"slices"
 
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -96,9 +97,13 @@ func (s *search) confirm(solution *Solution) (*loaded, error) {
 	if err := s.price(l, make([]float64, len(solution.rates))); err != nil {
 		return nil, err
 	}
-	found, err := routing.Search(s.ctx, l.Loading, routing.Query{Gap: true}, s.budget())
-	if err != nil {
-		return nil, err
+	// The search's own loading of these flows had other routes without flow besides. If
+	// that has changed nothing, its gap holds, which spares the dearest kind of search.
+	found, before := &routing.Answer{Gap: s.record.GetRelativeGap(), Excess: s.bestExcess}, s.record.GetSummary().GetTotalDelayVehS()
+	if l.Sampling.Samples == 1 || math.Abs(l.summary.GetTotalDelayVehS()-before) > 1e-11*before {
+		if found, err = routing.Search(s.ctx, l.Loading, routing.Query{Gap: true}, s.budget()); err != nil {
+			return nil, err
+		}
 	}
 	for cell, rate := range solution.rates {
 		s.record.TotalCostVehS += rate * l.Sampling.Interval * l.RouteCosts[cell]

@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -27,6 +28,9 @@ type Query struct {
 	// than the fraction MinSaving of its own cost.
 	OnlyNew   bool
 	MinSaving float64
+	// Rivals, unless 0, is how many routes to one node are followed where no single
+	// one is best. Fewer than the usual 16 are quicker, and may miss the cheapest.
+	Rivals int
 }
 
 // An Answer holds what a query asked for.
@@ -93,7 +97,7 @@ func Search(ctx context.Context, l Loading, q Query, budget Budget) (*Answer, er
 	}
 	err := s.forEachSource(ctx, budget.Threads, func() func(int32) error {
 		w := &worker{survey: s, finder: newTree(s.graph)}
-		if s.rivals() > 1 {
+		if s.Sampling.Samples > 1 || s.Costs.onTheWay() {
 			w.finder = newFrontier(s.graph, l.Costs, s.rivals())
 		}
 		return func(source int32) error { return w.searchFrom(ctx, source) }
@@ -116,7 +120,7 @@ func Search(ctx context.Context, l Loading, q Query, budget Budget) (*Answer, er
 // rivals returns how many routes to one vertex a search must follow.
 func (s *survey) rivals() int {
 	if s.Sampling.Samples > 1 || s.Costs.onTheWay() {
-		return mostRivals
+		return cmp.Or(s.Rivals, mostRivals)
 	}
 	return 1
 }
