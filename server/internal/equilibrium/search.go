@@ -81,7 +81,7 @@ func Solve(j *admission.Job, p Problem) (*Solution, error) {
 	if len(s.record.GetIterations()) == 0 || j.Context().Err() != nil {
 		return nil, j.Explain(err)
 	}
-	if errors.Is(err, ErrStopped) || err != nil && s.ctx.Err() != nil {
+	if errors.Is(err, ErrStopped) || errors.Is(err, context.Canceled) && s.Stop != nil && s.Stop.Err() != nil {
 		s.record.Interrupted, err = true, nil
 	}
 	s.ctx = j.Context()
