@@ -4,32 +4,31 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/linkwave/linkwave/internal/quantity"
 )
 
 // A Report receives each fault that a Check method finds. The field has its name
 // in the scenario format, relative to the value checked.
 type Report func(field, problem string)
 
-// largest bounds every input, so that no sum or product of them overflows.
-const largest = 1e15
-
 // smallest bounds the inputs that are divided by.
 const smallest = 1e-15
 
 func (r Report) finite(field string, value float64) bool {
-	ok := math.Abs(value) <= largest
+	ok := quantity.Valid(math.Abs(value))
 	if !ok {
-		r(field, fmt.Sprintf("must be finite and within %g of zero, not %g", largest, value))
+		r(field, quantity.SizeFault(value))
 	}
 	return ok
 }
 
 func (r Report) notNegative(field string, value float64) bool {
-	if value < 0 {
-		r(field, fmt.Sprintf("must not be negative, but is %g", value))
-		return false
+	ok := quantity.Valid(value)
+	if !ok {
+		r(field, quantity.Fault(value))
 	}
-	return r.finite(field, value)
+	return ok
 }
 
 func (r Report) positive(field string, value float64) bool {
@@ -230,11 +229,3 @@ func (s InitialLink) Check(on Link, report Report) {
 		report("routes", fmt.Sprintf("the shares must add up to 1, not %g", total))
 	}
 }
-
-// CheckRate reports a departure rate that is negative or not finite.
-func CheckRate(rate float64, field string, report Report) {
-	report.notNegative(field, rate)
-}
-
-// ValidRate is CheckRate's test alone, for use in long loops.
-func ValidRate(rate float64) bool { return rate >= 0 && rate <= largest }

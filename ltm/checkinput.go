@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/linkwave/linkwave/internal/quantity"
 	"github.com/linkwave/linkwave/junction"
 )
 
@@ -68,8 +69,8 @@ func (d *Demand) checkShape(routes int) error {
 func (d *Demand) checkRates() error {
 	var faults faultList
 	for i, rate := range d.Rates {
-		if !ValidRate(rate) {
-			CheckRate(rate, "rates_vps", faults.about("route", i/d.Intervals))
+		if !quantity.Valid(rate) {
+			faults.about("route", i/d.Intervals)("rates_vps", quantity.Fault(rate))
 		}
 	}
 	return faults.err()

@@ -84,10 +84,6 @@ func (r *Routes) Len() int { return len(r.set.Starts) }
 // Route returns a copy of route i.
 func (r *Routes) Route(i int) Route { return Route(r.set.Route(i)) }
 
-// Commodities returns the number of streams on links and in origin queues, after
-// merging those with the same links ahead.
-func (r *Routes) Commodities() int { return len(r.set.Commodities) }
-
 // Bytes returns about how much memory the set holds, without its network.
 func (r *Routes) Bytes() int64 { return r.set.Bytes() + 24*int64(r.network.Len()) }
 

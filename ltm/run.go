@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/linkwave/linkwave/internal/quantity"
 	"github.com/linkwave/linkwave/ltm/internal/demand"
 	"github.com/linkwave/linkwave/ltm/internal/gates"
 	"github.com/linkwave/linkwave/ltm/internal/routes"
@@ -110,7 +111,7 @@ func (r *Run) SetDemand(d Demand) error {
 	if err := d.checkShape(r.routes.Len()); err != nil {
 		return err
 	}
-	changed, valid := r.demand.Replace(r.Time(), d.Interval, d.Intervals, d.Rates, r.options.Threads, ValidRate)
+	changed, valid := r.demand.Replace(r.Time(), d.Interval, d.Intervals, d.Rates, r.options.Threads, quantity.Valid)
 	if !valid {
 		return d.checkRates()
 	}

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/linkwave/linkwave/internal/quantity"
 	"github.com/linkwave/linkwave/internal/wave"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -95,7 +96,7 @@ func detectorProblem(request *pb.PredictCountsRequest) (detector.Problem, error)
 }
 
 func checkFinite(it scenario.Item, field string, value float64) bool {
-	ok := ltm.ValidRate(math.Abs(value))
+	ok := quantity.Valid(math.Abs(value))
 	if !ok {
 		it.Fault(field, "must be finite and within 1e+15 of zero, not %g", value)
 	}
@@ -119,9 +120,9 @@ func countCurve(c *scenario.Compiler, path string, source *pb.CountCurve, offset
 	for i, time := range times {
 		at := func(list string) string { return fmt.Sprintf("%s[%d]", list, i) }
 		switch {
-		case !ltm.ValidRate(math.Abs(time)):
+		case !quantity.Valid(math.Abs(time)):
 			checkFinite(it, at("times_s"), time)
-		case !ltm.ValidRate(math.Abs(counts[i])):
+		case !quantity.Valid(math.Abs(counts[i])):
 			checkFinite(it, at("counts_veh"), counts[i])
 		case i > 0 && time-times[i-1] < 1e-9:
 			it.Fault(at("times_s"), "times must rise, but %g s follows %g s", time, times[i-1])

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/linkwave/linkwave/internal/quantity"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
@@ -100,7 +101,7 @@ func (g *gradientQuery) checkCounts(q Question) {
 	}
 	g.links = q.scenario.Network().FindLinks(it, "links", counts.GetLinks())
 	for i, time := range counts.GetTimesS() {
-		if !ltm.ValidRate(time) {
+		if !quantity.Valid(time) {
 			it.NotNegative(fmt.Sprintf("times_s[%d]", i), time)
 		}
 	}

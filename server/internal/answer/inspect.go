@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/linkwave/linkwave/ltm"
+	"github.com/linkwave/linkwave/internal/quantity"
 	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/analysis/inspect"
 	"github.com/linkwave/linkwave/server/internal/faults"
@@ -61,7 +61,7 @@ func (in inspection) checkReached(list *faults.List, time float64, field string,
 
 func checkTimes(it scenario.Item, field string, times []float64) {
 	for i, time := range times {
-		if !ltm.ValidRate(time) {
+		if !quantity.Valid(time) {
 			it.NotNegative(fmt.Sprintf("%s[%d]", field, i), time)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
 	"github.com/linkwave/linkwave/server/internal/faults"
@@ -45,9 +46,16 @@ func storedRoutes(j *admission.Job, path string, source *pb.Scenario) (routes *s
 
 // Compiler returns a compiler that works at a job's expense.
 func Compiler(j *admission.Job) *scenario.Compiler {
-	return &scenario.Compiler{Reserve: j.Reserve, Router: func(n *scenario.Network, pairs []scenario.Pair) ([][]int32, error) {
-		return freeFlowRoutes(j, n, pairs)
-	}}
+	return &scenario.Compiler{
+		Reserve: j.Reserve,
+		Router: func(n *scenario.Network, pairs []scenario.Pair) ([][]int32, error) {
+			return freeFlowRoutes(j, n, pairs)
+		},
+		Extend: func(base *ltm.Routes, added []ltm.Route) (*ltm.Routes, error) {
+			routes, err := base.AddContext(j.Context(), added, j.Threads())
+			return routes, j.Explain(err)
+		},
+	}
 }
 
 // Compile checks and compiles a scenario, whose ids may name what is stored.

@@ -50,7 +50,11 @@ func (c *Compiler) endRoutes(a routeAdder) *Routes {
 		a.longest = max(a.longest, len(added[i].Links))
 	}
 	a.links += len(a.batch.links)
-	a.Engine, c.refusal = a.Engine.Add(added)
+	extend := c.Extend
+	if extend == nil {
+		extend = (*ltm.Routes).Add
+	}
+	a.Engine, c.refusal = extend(a.Engine, added)
 	return a.Routes
 }
 

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/linkwave/linkwave/internal/quantity"
 	"github.com/linkwave/linkwave/ltm"
 	"github.com/linkwave/linkwave/server/internal/faults"
 )
@@ -24,6 +25,8 @@ type Compiler struct {
 	// Router finds the free-flow shortest route of each pair, or nil where there
 	// is none. Demand given as trips needs it.
 	Router func(n *Network, pairs []Pair) ([][]int32, error)
+	// Extend, if set, replaces ltm.Routes.Add, so that the work can be limited and stopped.
+	Extend func(base *ltm.Routes, added []ltm.Route) (*ltm.Routes, error)
 	// DemandTime is the time spent on departures, which counts as loading.
 	DemandTime time.Duration
 
@@ -86,8 +89,11 @@ func (it Item) report(field, problem string) { it.Fault(field, "%s", problem) }
 
 // NotNegative reports a number that is negative or not finite.
 func (it Item) NotNegative(field string, value float64) bool {
-	ltm.CheckRate(value, field, it.report)
-	return ltm.ValidRate(value)
+	ok := quantity.Valid(value)
+	if !ok {
+		it.report(field, quantity.Fault(value))
+	}
+	return ok
 }
 
 // These sizes keep every part of an answer within one message.

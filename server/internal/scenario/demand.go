@@ -8,6 +8,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/linkwave/linkwave/internal/quantity"
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
@@ -130,7 +131,7 @@ func (c *Compiler) routeRows(routes *Routes, path string, list []*pb.RouteDemand
 
 func checkRates(it Item, rates []float64) {
 	for i, rate := range rates {
-		if !ltm.ValidRate(rate) {
+		if !quantity.Valid(rate) {
 			it.NotNegative(indexed("rates_vps", i), rate)
 		}
 	}
@@ -169,14 +170,12 @@ func (c *Compiler) packedRates(routes *Routes, path string, source *pb.PackedRat
 	}
 	m.rates = UnpackFloats(source.GetRatesVps())
 	for i, rate := range m.rates {
-		if !ltm.ValidRate(rate) {
+		if !quantity.Valid(rate) {
 			route := i / m.columns
 			if m.routes != nil {
 				route = int(m.routes[route])
 			}
-			ltm.CheckRate(rate, "", func(_, problem string) {
-				it.About("route", routes.ID(route)).Fault("rates_vps", "row %d, column %d %s", i/m.columns, i%m.columns, problem)
-			})
+			it.About("route", routes.ID(route)).Fault("rates_vps", "row %d, column %d %s", i/m.columns, i%m.columns, quantity.Fault(rate))
 		}
 	}
 	return m
@@ -215,7 +214,7 @@ func (c *Compiler) sum(d ltm.Demand, path string, rows []row, packed matrix) {
 	add := func(r row) bool {
 		total := d.Rates[r.route*d.Intervals:][:len(r.rates)]
 		for i, rate := range r.rates {
-			if total[i] += rate; !ltm.ValidRate(total[i]) {
+			if total[i] += rate; !quantity.Valid(total[i]) {
 				c.Faults.Add(path, "the rates of route %d add up to %g, which is too much", r.route, total[i])
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/linkwave/linkwave/ltm"
+	"github.com/linkwave/linkwave/internal/quantity"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
@@ -32,7 +32,7 @@ func (d *Draft) scenario(network *pb.Network) (*pb.Scenario, error) {
 	}
 	rates := func(f *flow) []float64 {
 		rates := grid.rates(f)
-		if slices.ContainsFunc(rates, func(rate float64) bool { return !ltm.ValidRate(rate) }) {
+		if slices.ContainsFunc(rates, func(rate float64) bool { return !quantity.Valid(rate) }) {
 			err = f.at.Errorf("the volume %g is too large for the period and scale", f.volume)
 		}
 		return rates
