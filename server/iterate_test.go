@@ -53,8 +53,8 @@ func TestIterateEqualsAFreshLoad(t *testing.T) {
 
 	s.Routes = whole.Routes
 	many := check("routes without demand", &pb.IterateRequest{AddRoutes: whole.Routes[10:]})
-	if few.GetSettings().GetCohortSpanS() >= many.GetSettings().GetCohortSpanS() {
-		t.Error("the default cohort span did not follow the route set")
+	if !proto.Equal(few.GetSettings(), many.GetSettings()) {
+		t.Errorf("added routes changed the settings from %v to %v", few.GetSettings(), many.GetSettings())
 	}
 
 	s.Demand.Routes = whole.Demand.Routes

@@ -101,6 +101,7 @@ type Now struct{ *loading.Loading }
 
 // Heading implements Moment.
 func (n Now) Heading() *pb.Step {
+	defer n.Clock()()
 	c := n.Engine.Census()
 	return &pb.Step{Number: n.Report(), TimeS: n.Time(), Totals: &pb.Totals{
 		DepartedVeh: c.Departed, WaitingVeh: c.Waiting, EnRouteVeh: c.EnRoute, ArrivedVeh: c.Arrived, QueuedVeh: c.Queued,
@@ -109,6 +110,7 @@ func (n Now) Heading() *pb.Step {
 
 // Read implements Moment.
 func (n Now) Read(dst []float64, c Column, links []int) {
+	defer n.Clock()()
 	if field := linkFields[c.field].engine; c.class == allClasses {
 		n.Engine.Read(dst, field, links)
 	} else {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/linkwave/linkwave/internal/limits"
 	"github.com/linkwave/linkwave/ltm"
@@ -16,7 +17,6 @@ import (
 )
 
 // checkEvery is the most steps between looks at a run's memory and at the queue.
-// Most of the engine's block lengths divide it.
 const checkEvery = 240
 
 // ToTheEnd is a step that no loading reaches.
@@ -64,7 +64,7 @@ func New(j *admission.Job, sc Script, record []int) (*Loading, error) {
 	if steps := set.Steps(set.MaxHorizon); set.MaxHorizonGiven && steps > float64(most) {
 		return nil, limits.Exceeded(limits.FlagSteps, most, "a greatest horizon of %g s in time steps of %g s takes %.4g steps", set.MaxHorizon, set.Step, steps)
 	}
-	steps := func(time float64) int { return int(min(set.Steps(time), 1<<53)) }
+	steps := func(span float64) int { return int(min(set.Steps(span), 1<<53)) }
 	l := &Loading{
 		Script: Script{First: sc.First, Settings: set}, Scenario: sc.First, Record: slices.Compact(slices.Sorted(slices.Values(record))),
 		ReportSteps: steps(set.Report), HorizonSteps: steps(set.Horizon), LastStep: steps(set.MaxHorizon), Grow: (*admission.Job).Reserve,
@@ -160,13 +160,13 @@ func (l *Loading) stride(j *admission.Job, next int, hear Listener) error {
 		}
 		return j.Yield()
 	})
-	l.loadTime += elapsed()
 	if l.Steps() == next {
 		l.Stop = l.reasonToStop()
 		if l.awaitsChange && next < l.LastStep {
 			l.Stop = 0
 		}
 	}
+	l.loadTime += elapsed()
 	if err != nil {
 		return j.Explain(err)
 	}
@@ -220,6 +220,13 @@ func Unheard(*Loading, bool) error { return nil }
 func (l *Loading) SplitTime(seconds float64, c *scenario.Compiler) {
 	l.loadTime = c.DemandTime.Seconds()
 	l.prepareTime = max(seconds-l.loadTime, 0)
+}
+
+// Clock books the time until stop is called as loading. Reading the engine needs it,
+// because free-flowing traffic is counted only when someone asks.
+func (l *Loading) Clock() (stop func()) {
+	start := time.Now()
+	return func() { l.loadTime += time.Since(start).Seconds() }
 }
 
 // Play loads a scenario to its end, for a caller that reads the engine itself.

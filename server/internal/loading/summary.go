@@ -10,12 +10,12 @@ import (
 
 // Summary returns the totals so far.
 func (l *Loading) Summary() *pb.Summary {
+	stop := l.Clock()
 	t, network := l.Engine.Totals(), l.Scenario.Network()
 	summary := &pb.Summary{
 		InitialVeh: t.Initial, DepartedVeh: t.Departed, WaitingVeh: t.Waiting, EnRouteVeh: t.EnRoute, ArrivedVeh: t.Arrived,
 		TotalTravelTimeVehS: t.TravelTime, TotalDelayVehS: t.Delay, TimeOnLinksVehS: t.TimeOnLinks,
 		TimeS: l.Time(), StopReason: cmp.Or(l.Stop, pb.StopReason_STOP_REASON_PAUSED),
-		Timing: &pb.Timing{PrepareS: l.prepareTime, LoadS: l.loadTime},
 	}
 	for class := range network.Classes() {
 		t := l.Engine.ClassTotals(class)
@@ -31,6 +31,8 @@ func (l *Loading) Summary() *pb.Summary {
 			bytes += 4 + len(summary.Gridlock.Links[i])
 		}
 	}
+	stop()
+	summary.Timing = &pb.Timing{PrepareS: l.prepareTime, LoadS: l.loadTime}
 	return summary
 }
 
@@ -52,7 +54,7 @@ func (l *Loading) RouteTableCost() admission.Cost {
 
 // Times returns the travel times so far, and reserves their tables until the job ends.
 func (l *Loading) Times(j *admission.Job) (*ltm.Times, error) {
-	if err := j.Reserve("the tables of delays", 2.5*float64(l.Engine.Bytes())); err != nil {
+	if err := j.Reserve("the tables of delays", float64(l.Engine.TimesBytes())); err != nil {
 		return nil, err
 	}
 	return l.Engine.Times(), nil
