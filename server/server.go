@@ -10,9 +10,11 @@ package server
 import (
 	"cmp"
 	"runtime"
+	"time"
 
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/keepalive"
 
 	"github.com/linkwave/linkwave/internal/limits"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -48,8 +50,12 @@ func (s *Server) Limits() Limits { return Limits(s.gate.Limits) }
 
 // Options returns what a grpc.Server needs so that requests wait for their memory
 // before they are read. The services read requests themselves, so a stream
-// interceptor sees only responses.
-func (s *Server) Options() []grpc.ServerOption { return s.gate.Options() }
+// interceptor sees only responses. They also allow the pings that Linkwave's clients
+// send during a long call, for which gRPC would otherwise hang up.
+func (s *Server) Options() []grpc.ServerOption {
+	pings := keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}
+	return append(s.gate.Options(), grpc.KeepaliveEnforcementPolicy(pings))
+}
 
 // Register adds every Linkwave service to a gRPC server.
 func (s *Server) Register(registrar grpc.ServiceRegistrar) {

@@ -37,7 +37,6 @@ const (
 // machine that has vanished.
 var (
 	serverPings = keepalive.ServerParameters{Time: math.MaxInt64}
-	clientPings = keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}
 	probes      = net.KeepAliveConfig{Enable: true, Idle: 30 * time.Second, Interval: 5 * time.Second, Count: 4}
 )
 
@@ -55,7 +54,6 @@ func newGRPCServer(s *server.Server, access Access, log *zap.Logger, m *metrics)
 		grpc.MaxConcurrentStreams(streamsPerConnection),
 		grpc.ConnectionTimeout(handshakeTimeout),
 		grpc.KeepaliveParams(serverPings),
-		grpc.KeepaliveEnforcementPolicy(clientPings),
 		grpc.InTapHandle(guard.screen),
 		grpc.ChainUnaryInterceptor(
 			logging.UnaryServerInterceptor(logger, logOptions...),
