@@ -8,7 +8,7 @@ WORKLOADS := $(CURDIR)/.tools/workloads
 RELEASE := b1e7fc0
 export PATH := $(TOOLS):$(PATH)
 
-.PHONY: build dist check-install prepare test test-go test-python workloads cases compatibility has-history race lint generate check-generated fuzz bench tools
+.PHONY: build dist check-install prepare test test-go test-python workloads cases compatibility has-history race lint generate check-generated fuzz bench streets bench-big-city tools
 
 build:
 	go build -o linkwave ./cmd/linkwave
@@ -87,9 +87,27 @@ fuzz:
 		done; \
 	done
 
-# make bench SCENARIOS="a.json b.binpb" BENCH_FLAGS="-only loading,peers"
-bench: build $(PEERS)/.installed
-	go run ./bench -python $(PEERS)/bin/python -binary ./linkwave $(BENCH_FLAGS) $(SCENARIOS)
+# make bench SCENARIOS="a.json b.binpb" BENCH_FLAGS="-only speed,scaling"
+STREETS := $(CURDIR)/.tools/streets
+OLD := .tools/release/linkwave
+BENCH = go run ./bench -release $(OLD) -python $(PEERS)/bin/python $(BENCH_FLAGS)
+bench: build .tools/release/$(RELEASE) $(PEERS)/.installed $(if $(SCENARIOS),,streets)
+	$(BENCH) $(or $(SCENARIOS),$(if $(wildcard ../shared),$(WORKLOADS)/chicago-sketch.json) $(STREETS)/*.binpb)
+
+# Without the folder ../shared, a generated city stands in for the real networks.
+streets: workloads .tools/release/$(RELEASE)
+	@mkdir -p $(STREETS)
+ifeq ($(wildcard ../shared),)
+	go run ./bench/city -size 10 $(STREETS)/city.binpb
+else
+	../shared/workloads/make-streets $(OLD) $(STREETS)
+	test -f $(STREETS)/sydney.binpb || $(OLD) import ../shared/data/tntp/Sydney --generate-pairs 200000 -o $(STREETS)/sydney.binpb
+endif
+
+bench-big-city: build
+	@mkdir -p .tools
+	go run ./bench/city .tools/big-city.binpb
+	go run ./bench -only speed .tools/big-city.binpb
 
 $(VENV)/.installed: client/python/pyproject.toml
 	$(PYTHON) -m venv $(VENV)

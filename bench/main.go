@@ -1,5 +1,5 @@
-// Command bench measures Linkwave against its speed targets and against other
-// loaders, on a generated city and on each scenario file named. `make bench` runs it.
+// Command bench measures Linkwave on each scenario file named, beside an earlier
+// release and other loaders. `make bench` runs it, and docs/performance.md explains it.
 package main
 
 import (
@@ -11,9 +11,9 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/linkwave/linkwave/client"
-	"github.com/linkwave/linkwave/internal/city"
 	"github.com/linkwave/linkwave/internal/files/scenariofile"
 	"github.com/linkwave/linkwave/internal/inprocess"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -22,38 +22,47 @@ import (
 
 // A bench holds what all measurements share.
 type bench struct {
-	client  *client.Client
-	repeats int
-	python  string // has the peers installed
-	binary  string
-	scratch string
+	client          *client.Client
+	repeats         int
+	binary, release string
+	python          string // has the peers installed
+	peerLimit       time.Duration
+	scratch         string
 }
 
+// A section measures all files, and prints what it finds.
 type section struct {
 	name string
-	run  func(*bench, *workload) error
+	run  func(*bench, []string) error
 }
 
 var sections = []section{
-	{"loading", (*bench).loading},
-	{"peers", (*bench).peers},
-	{"routes", (*bench).routes},
-	{"streaming", (*bench).streaming},
-	{"cohorts", (*bench).cohorts},
-	{"short-links", (*bench).shortLinks},
-	{"scaling", (*bench).scaling},
-	{"memory", (*bench).memory},
+	{"speed", (*bench).speed},
+	{"uxsim", (*bench).besideUXsim},
+	{"gradient", (*bench).gradient},
+	{"threads", onEach((*bench).loading)},
+	{"routes", onEach((*bench).routes)},
+	{"streaming", onEach((*bench).streaming)},
+	{"cohorts", onEach((*bench).cohorts)},
+	{"short-links", onEach((*bench).shortLinks)},
+	{"scaling", onEach((*bench).scaling)},
+	{"memory", onEach((*bench).memory)},
 }
 
 func main() {
 	b := &bench{}
-	flag.IntVar(&b.repeats, "repeats", 7, "measurements of which each figure is the median")
-	flag.StringVar(&b.python, "python", "", "a Python with bench/requirements.txt installed; without it, peers are left out")
-	flag.StringVar(&b.binary, "binary", "", "the linkwave command; without it, memory is left out")
-	only := flag.String("only", "", "sections to run, with commas: "+strings.Join(sectionNames(), ", "))
-	generated := flag.Bool("generated", true, "measure the generated city too")
+	flag.IntVar(&b.repeats, "repeats", 5, "measurements of which each figure is the median")
+	flag.StringVar(&b.binary, "binary", "./linkwave", "the linkwave command")
+	flag.StringVar(&b.release, "release", "", "an earlier linkwave command to compare with")
+	flag.StringVar(&b.python, "python", "", "a Python with bench/requirements.txt installed; without it, other loaders are left out")
+	flag.DurationVar(&b.peerLimit, "peer-limit", 10*time.Minute, "how long another loader may take on one scenario")
+	only := flag.String("only", "speed,uxsim,gradient", "sections to run, with commas: "+strings.Join(sectionNames(), ", "))
 	flag.Parse()
-	if err := b.run(*only, *generated, flag.Args()); err != nil {
+	if flag.NArg() == 0 || b.repeats < 1 {
+		fmt.Fprintln(os.Stderr, "bench: name some scenario files, and at least one repeat")
+		os.Exit(2)
+	}
+	if err := b.run(strings.Split(*only, ","), flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
@@ -66,11 +75,7 @@ func sectionNames() (names []string) {
 	return names
 }
 
-func (b *bench) run(only string, generated bool, files []string) (err error) {
-	wanted := sectionNames()
-	if only != "" {
-		wanted = strings.Split(only, ",")
-	}
+func (b *bench) run(wanted, files []string) (err error) {
 	for _, name := range wanted {
 		if !slices.Contains(sectionNames(), name) {
 			return fmt.Errorf("there is no section %q", name)
@@ -86,47 +91,49 @@ func (b *bench) run(only string, generated bool, files []string) (err error) {
 		return err
 	}
 	defer b.client.Close()
-	fmt.Printf("%s, %s/%s, %d CPUs; medians of %d\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), b.repeats)
-	if generated {
-		files = append([]string{""}, files...)
-	}
-	for _, file := range files {
-		if err := b.measure(file, wanted); err != nil {
-			return err
+	fmt.Printf("%s, %s/%s, %d CPUs; medians of up to %d\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), b.repeats)
+	for _, s := range sections {
+		if !slices.Contains(wanted, s.name) {
+			continue
+		}
+		fmt.Printf("\n## %s\n", s.name)
+		if err := s.run(b, files); err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
 	return nil
 }
 
-// measure takes an empty file name for the generated city.
-func (b *bench) measure(file string, wanted []string) error {
-	name, source, err := filepath.Base(file), &pb.Scenario{}, error(nil)
-	if file == "" {
-		name = "generated city, without signals"
-		if source, err = city.Generate(city.DefaultSize, 1); err == nil {
-			source.Controls = nil // the peers would not time them alike
-		}
-	} else {
-		_, err = scenariofile.Read(file, source)
+func nameOf(file string) string { return strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)) }
+
+func (b *bench) open(file string) (*workload, error) {
+	source := &pb.Scenario{}
+	if _, err := scenariofile.Read(file, source); err != nil {
+		return nil, err
 	}
+	loaded, err := b.client.Run(context.Background(), source, client.RunOptions{Outputs: summaryOnly})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	loaded, err := b.client.Run(context.Background(), source, client.RunOptions{Outputs: &pb.Outputs{}})
-	if err != nil {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	w := newWorkload(source, loaded)
-	fmt.Printf("\n## %s: %d links, %d routes, %g s in steps of %g s\n", name, len(w.GetNetwork().GetLinks()),
-		w.routeCount(), w.GetSettings().GetHorizonS(), w.GetSettings().GetTimeStepS())
-	for _, s := range sections {
-		if slices.Contains(wanted, s.name) {
-			if err := s.run(b, w); err != nil {
-				return fmt.Errorf("%s, %s: %w", name, s.name, err)
+	return newWorkload(source, loaded), nil
+}
+
+// onEach makes a section of a measurement that prints rows about one workload.
+func onEach(measure func(*bench, *workload) error) func(*bench, []string) error {
+	return func(b *bench, files []string) error {
+		for _, file := range files {
+			w, err := b.open(file)
+			if err == nil {
+				fmt.Printf("\n%s: %d links, %d routes, %g s in steps of %g s\n", nameOf(file), len(w.GetNetwork().GetLinks()),
+					w.routeCount(), w.GetSettings().GetHorizonS(), w.GetSettings().GetTimeStepS())
+				err = measure(b, w)
+			}
+			if err != nil {
+				return fmt.Errorf("%s: %w", file, err)
 			}
 		}
+		return nil
 	}
-	return nil
 }
 
 func row(label, format string, values ...any) {

@@ -13,12 +13,7 @@ import (
 // A sample is one loading's figures, or the medians of several.
 type sample struct {
 	load, routeTimes, wall float64 // s
-	summary                *pb.Summary
 	times                  []float64
-}
-
-func (s *sample) meanTravelTime() float64 {
-	return s.summary.GetTotalTravelTimeVehS() / (s.summary.GetInitialVeh() + s.summary.GetDepartedVeh())
 }
 
 var (
@@ -51,7 +46,7 @@ func (b *bench) compare(outputs *pb.Outputs, scenarios ...*pb.Scenario) ([]sampl
 				return sample{}, err
 			}
 			summary := loading.Result.GetSummary()
-			return sample{load: summary.GetTiming().GetLoadS(), routeTimes: summary.GetTiming().GetRouteTimesS(), summary: summary, times: loading.Times}, nil
+			return sample{load: summary.GetTiming().GetLoadS(), routeTimes: summary.GetTiming().GetRouteTimesS(), times: loading.Times}, nil
 		})
 	}
 	return b.takeTurns(loaders...)

@@ -13,9 +13,6 @@ import (
 
 // memory runs the command on a binary scenario that lists routes and rates by id.
 func (b *bench) memory(w *workload) error {
-	if b.binary == "" {
-		return nil
-	}
 	s := w.with(func(s *pb.Scenario) {
 		s.Routes, s.PackedRoutes, s.Demand.Packed = w.listed(), nil, nil
 		for i, rates := range slices.Collect(slices.Chunk(w.rates, w.intervals())) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	_ "embed"
 	"encoding/json"
 	"fmt"
@@ -9,52 +10,44 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 )
 
 //go:embed peers.py
 var peersScript string
 
-// A peerResult is what peers.py prints.
+// A peerResult is what peers.py prints, and its peak memory.
 type peerResult struct {
-	Label          string  `json:"label"`
 	Seconds        float64 `json:"seconds"`
 	MeanTravelTime float64 `json:"mean_travel_time_s"`
-	Note           string  `json:"note"`
+	UnservedRoutes float64 `json:"unserved_routes"`
+	bytes          float64
 }
 
-// peers measures Linkwave afresh beside each peer, so that each ratio is from one
-// spell of the machine.
-func (b *bench) peers(w *workload) error {
-	if b.python == "" {
-		return nil
-	}
+// peer runs another loader. The error says why it gave no answer.
+func (b *bench) peer(name string, w *workload) (result peerResult, err error) {
 	file := filepath.Join(b.scratch, "peers.json")
 	if err := writeForPeers(file, w); err != nil {
-		return err
+		return result, err
 	}
-	for _, peer := range []string{"uxsim 1", "uxsim 2", "unsim 2"} {
-		command := exec.Command(b.python, append([]string{"-c", peersScript, file}, strings.Fields(peer)...)...)
-		var complaints bytes.Buffer
-		command.Stderr = &complaints
-		output, err := command.Output()
-		var result peerResult
-		if err == nil {
-			err = json.Unmarshal(output, &result)
-		}
-		if err != nil {
-			lines := strings.Split(strings.TrimSpace(complaints.String()), "\n")
-			row(strings.Fields(peer)[0], "does not run here (%v): %s", err, lines[len(lines)-1])
-			continue
-		}
-		ours, err := b.compare(summaryOnly, w.onThreads(2))
-		if err != nil {
-			return err
-		}
-		row(result.Label, "%8.4f s   %.1f times ours (%.4f s); mean travel time %.1f s, ours %.1f s; %s",
-			result.Seconds, result.Seconds/ours[0].load, ours[0].load, result.MeanTravelTime, ours[0].meanTravelTime(), result.Note)
+	ctx, cancel := context.WithTimeout(context.Background(), b.peerLimit)
+	defer cancel()
+	var output, complaints bytes.Buffer
+	command := exec.CommandContext(ctx, b.python, "-c", peersScript, file, name, threads, strconv.Itoa(b.repeats))
+	command.Stdout, command.Stderr = &output, &complaints
+	switch result.bytes, err = peakMemory(command); {
+	case ctx.Err() != nil:
+		return result, fmt.Errorf("it was stopped after %v, set-up included", b.peerLimit)
+	case err != nil:
+		return result, fmt.Errorf("%w: %s", err, lastLine(complaints.String()))
 	}
-	return nil
+	return result, json.Unmarshal([]byte(lastLine(output.String())), &result)
+}
+
+func lastLine(text string) string {
+	text = strings.TrimSpace(text)
+	return text[strings.LastIndex(text, "\n")+1:]
 }
 
 func writeForPeers(file string, w *workload) error {

@@ -1,4 +1,4 @@
-"""Time another loader on a workload: peers.py FILE PEER THREADS.
+"""Time another loader on a workload: peers.py FILE PEER THREADS REPEATS.
 
 Only the traffic simulation is timed, not building the world or analysing it. Mean
 travel time counts origin waits, and unfinished trips up to the horizon.
@@ -18,8 +18,13 @@ import numpy as np
 
 Workload = dict[str, Any]
 PLATOON = 5
-REPEATS = 3
 NEVER_S = 1e9
+PATIENCE_S = 30
+SHORTEST_M = 1.0  # UXsim divides by a link's length.
+
+
+def wants_more(seconds: list[float], repeats: int) -> bool:
+    return len(seconds) < repeats and sum(seconds) < PATIENCE_S
 
 
 def platoons(work: Workload) -> Iterator[tuple[int, float]]:
@@ -64,7 +69,7 @@ def uxsim_world(work: Workload, threads: int) -> Any:
             str(i),
             link["start"],
             link["end"],
-            length=link["length"],
+            length=max(link["length"], SHORTEST_M),
             free_flow_speed=link["speed"],
             number_of_lanes=int(np.ceil(link["capacity"] / lane_capacity)),
             jam_density=link["jam_density"],
@@ -75,10 +80,10 @@ def uxsim_world(work: Workload, threads: int) -> Any:
     return world
 
 
-def run_uxsim(work: Workload, threads: int) -> dict[str, Any]:
+def run_uxsim(work: Workload, threads: int, repeats: int) -> dict[str, Any]:
     trips = sorted(platoons(work), key=lambda trip: trip[1])
-    seconds = []
-    for _ in range(REPEATS):
+    seconds: list[float] = []
+    while wants_more(seconds, repeats):
         world = uxsim_world(work, threads)
         for route, departure in trips:
             links = work["routes"][route]
@@ -98,10 +103,9 @@ def run_uxsim(work: Workload, threads: int) -> dict[str, Any]:
     ]
     unserved = 1 - len({route for route, _ in trips}) / len(work["routes"])
     return {
-        "label": f"UXsim C++, platoons of {PLATOON}, threads: {threads}",
         "seconds": statistics.median(seconds),
         "mean_travel_time_s": statistics.fmean(times),
-        "note": f"{unserved:.0%} of routes get no platoon",
+        "unserved_routes": unserved,
     }
 
 
@@ -153,31 +157,34 @@ def unsim_world(work: Workload) -> Any:
     return world
 
 
-def run_unsim(work: Workload, _threads: int) -> dict[str, Any]:
+def run_unsim(work: Workload, _threads: int, repeats: int) -> dict[str, Any]:
+    """Time the gradient of total travel time by origins' departures and links' capacities."""
     import jax
     from unsim import unsim_diff
 
     params, config = unsim_diff.world_to_jax(unsim_world(work))
-    simulate = jax.jit(lambda p: unsim_diff.simulate(p, config, differentiable=False))
-    state = jax.block_until_ready(simulate(params))  # compiles
-    seconds = []
-    for _ in range(REPEATS):
+
+    def total(demand_rate: Any, q_star: Any) -> Any:
+        changed = params._replace(demand_rate=demand_rate, q_star=q_star)
+        every = round(config.tsize**0.5)
+        state = unsim_diff.simulate(changed, config, differentiable=True, checkpoint_every=every)
+        return unsim_diff.total_travel_time(state, config)
+
+    inputs = params.demand_rate, params.q_star
+    gradient = jax.jit(jax.value_and_grad(total, argnums=(0, 1))).lower(*inputs).compile()
+    seconds: list[float] = []
+    while wants_more(seconds, repeats):
         begun = time.perf_counter()
-        jax.block_until_ready(simulate(params))
+        value, _ = jax.block_until_ready(gradient(*inputs))
         seconds.append(time.perf_counter() - begun)
     departed = np.sum(work["rates"]) * work["interval"]
-    return {
-        "label": "UNsim (JAX), compiled, forward only",
-        "seconds": statistics.median(seconds),
-        "mean_travel_time_s": float(unsim_diff.total_travel_time(state, config)) / departed,
-        "note": "fixed turn shares, no routes",
-    }
+    return {"seconds": statistics.median(seconds), "mean_travel_time_s": float(value) / departed}
 
 
 def main() -> None:
-    file, peer, threads = sys.argv[1:]
+    file, peer, threads, repeats = sys.argv[1:]
     work = json.loads(Path(file).read_text(encoding="utf-8"))
-    print(json.dumps({"uxsim": run_uxsim, "unsim": run_unsim}[peer](work, int(threads))))
+    print(json.dumps({"uxsim": run_uxsim, "unsim": run_unsim}[peer](work, int(threads), int(repeats))))
 
 
 if __name__ == "__main__":

@@ -21,6 +21,12 @@ const (
 // Generate returns a city with trips between its districts. The same size and seed
 // give the same city.
 func Generate(size int, seed uint64) (*linkwavev1.Scenario, error) {
+	return GenerateBetweenCorners(size, seed, 0)
+}
+
+// GenerateBetweenCorners is Generate with the trips of each pair of districts spread
+// over so many pairs of their street corners. Zero leaves them between districts.
+func GenerateBetweenCorners(size int, seed uint64, pairs int) (*linkwavev1.Scenario, error) {
 	if size < MinSize || size > MaxSize {
 		return nil, fmt.Errorf("a city is %d to %d districts across, not %d", MinSize, MaxSize, size)
 	}
@@ -36,6 +42,9 @@ func Generate(size int, seed uint64) (*linkwavev1.Scenario, error) {
 	c.addStreets()
 	c.addFreeway()
 	demand := c.addDistricts()
+	if pairs > 0 {
+		demand.Trips = c.spread(demand.GetTrips(), pairs)
+	}
 	c.widenRoads(demand)
 	return &linkwavev1.Scenario{
 		Name:     "Demo city",

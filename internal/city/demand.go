@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
@@ -72,6 +73,27 @@ func (c *city) tripsFrom(origin district, districts []district) []*linkwavev1.Tr
 		}
 	}
 	return trips
+}
+
+// spread shares each of the trips among random pairs of corners, in order of origin.
+func (c *city) spread(trips []*linkwavev1.Trips, pairs int) (spread []*linkwavev1.Trips) {
+	corners := map[string][]string{}
+	for _, zone := range c.network.GetZones() {
+		corners[zone.GetId()] = zone.GetNodes()
+	}
+	for _, t := range trips {
+		from, to := corners[t.GetOrigin()], corners[t.GetDestination()]
+		chosen := c.random.Perm(len(from) * len(to))[:min(pairs, len(from)*len(to))]
+		rates := make([]float64, len(t.GetRatesVps()))
+		for i, rate := range t.GetRatesVps() {
+			rates[i] = rate / float64(len(chosen))
+		}
+		for _, pair := range chosen {
+			spread = append(spread, &linkwavev1.Trips{Origin: from[pair/len(to)], Destination: to[pair%len(to)], RatesVps: slices.Clone(rates)})
+		}
+	}
+	slices.SortStableFunc(spread, func(a, b *linkwavev1.Trips) int { return strings.Compare(a.GetOrigin(), b.GetOrigin()) })
+	return spread
 }
 
 // addDistrict skips slivers on the outline.

@@ -45,6 +45,9 @@ func peakFlows(network *linkwavev1.Network, trips []*linkwavev1.Trips) []float64
 		leaving[from] = append(leaving[from], i)
 	}
 	zoneOf, nodesOf := make([]string, len(numbers)), map[string][]int{}
+	for id, node := range numbers {
+		nodesOf[id] = []int{node}
+	}
 	for _, zone := range network.GetZones() {
 		for _, node := range zone.GetNodes() {
 			zoneOf[numbers[node]], nodesOf[zone.GetId()] = zone.GetId(), append(nodesOf[zone.GetId()], numbers[node])
@@ -57,14 +60,18 @@ func peakFlows(network *linkwavev1.Network, trips []*linkwavev1.Trips) []float64
 			wanted[trips[0].GetDestination()] = slices.Max(trips[0].GetRatesVps())
 		}
 		for node := range search.From(nodesOf[origin]...) {
-			rate, ok := wanted[zoneOf[node]]
+			place := network.GetNodes()[node].GetId()
+			if _, ok := wanted[place]; !ok {
+				place = zoneOf[node]
+			}
+			rate, ok := wanted[place]
 			if !ok {
 				continue
 			}
 			for path := search.Paths[node]; path.From >= 0; path = search.Paths[path.From] {
 				flows[leaving[path.From][path.Arc]] += rate
 			}
-			delete(wanted, zoneOf[node])
+			delete(wanted, place)
 			if len(wanted) == 0 {
 				break
 			}
