@@ -87,6 +87,33 @@ func TestLinkTimesAndMeanRouteTimes(t *testing.T) {
 	}
 }
 
+// A trace of traffic turns from a into x, which is closed until 200 s. Trips that end
+// at B are let in from 120 s. Those for b wait for neither.
+func TestLinkTimesListTheTurnsThatWait(t *testing.T) {
+	s := fixture.Bottleneck()
+	s.Network.Links = append(s.Network.Links, testLink("x", "B", "X", 200, 0.5))
+	s.Routes = append(s.Routes, &pb.Route{Id: "minor", Links: []string{"a", "x"}})
+	s.Demand.Routes = []*pb.RouteDemand{{Route: "narrow", RatesVps: []float64{0.4}}, {Route: "minor", RatesVps: []float64{1e-12}}}
+	s.Controls = &pb.Controls{
+		EntryCapacities:       []*pb.LinkCapacity{{Link: "x", EndS: 200}},
+		DestinationCapacities: []*pb.DestinationCapacity{{Node: "B", EndS: 120}},
+	}
+	tables := newRig(t, Limits{}).load(t, s, &pb.Outputs{LinkTimes: &pb.LinkTimesQuery{Links: []string{"a", "c"}, IntervalS: 40}})[1].GetLinkTimes()
+	opens := map[string]float64{"x": 200, "": 120}
+	if len(tables.GetTurns()) != len(opens) {
+		t.Fatalf("got %v", tables.GetTurns())
+	}
+	for _, turn := range tables.GetTurns() {
+		if turn.GetFromLink() != "a" || len(turn.GetWaitsS()) != 8 {
+			t.Fatalf("got %v", turn)
+		}
+		for i, wait := range turn.GetWaitsS() {
+			wantClose(t, "the time on a", tables.GetLinks()[0].GetTravelTimesS()[i], 50)
+			wantClose(t, "the wait for "+turn.GetToLink(), wait, max(0, opens[turn.GetToLink()]-50-40*float64(i)))
+		}
+	}
+}
+
 func TestTheLastReportIsAtTheHorizon(t *testing.T) {
 	s := fixture.Bottleneck()
 	s.Settings.HorizonS = 170
@@ -256,7 +283,7 @@ func TestDefaultsAndRepairsAreStated(t *testing.T) {
 	s := fixture.Bottleneck()
 	s.Network.Links[2].LengthM, s.Settings = 0, &pb.Settings{TimeStepS: 7, HorizonS: 60, CohortSpanS: 30}
 	notices := strings.Join(newRig(t, Limits{}).load(t, s, nil).header().GetNotices(), "\n")
-	for _, want := range []string{"shortened from 7 s", "No report interval", "within 30 s share", `points`, `link "c"`, "32 vehicles want to depart after"} {
+	for _, want := range []string{"shortened from 7 s", "No report interval", "within up to 30 s share", `points`, `link "c"`, "32 vehicles want to depart after"} {
 		if !strings.Contains(notices, want) {
 			t.Errorf("%q is not in\n%s", want, notices)
 		}

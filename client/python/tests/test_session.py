@@ -49,6 +49,20 @@ def test_gap_and_link_times(session):
     assert_allclose(tables.travel_times_s[:, :4], [[50, 80, 110, 140], [100] * 4])
 
 
+def test_link_times_name_the_turns_that_wait(client):
+    road = {"length_m": 1000, "free_speed_mps": 20, "capacity_vps": 0.5, "jam_density_vpm": 0.125}
+    closure = {"link": "side", "start_s": 0, "end_s": 200, "capacity_vps": 0}
+    scenario = linkwave.Scenario(interval_s=300, settings={"horizon_s": 300}, controls={"entry_capacities": [closure]})
+    scenario.add_link("approach", "a", "b", **road)
+    for link, rate in (("ahead", 0.4), ("side", 1e-12)):
+        scenario.add_link(link, "b", link, **road)
+        scenario.add_route(link, ["approach", link], [rate])
+    tables = client.load(scenario, link_times={"interval_s": 60}).link_times
+    assert list(tables.turn_waits_s) == [("approach", "side")]
+    assert_allclose(tables.travel_times_s[0], 50)
+    assert_allclose(tables.turn_waits_s["approach", "side"], [150, 90, 30, 0, 0, 0], atol=1e-6)
+
+
 def test_shortest_routes_can_be_added(client):
     scenario = two_roads(routes=[], demand={"interval_s": 100})
     scenario.add_trips("a", "b", [0.8, 0.8])

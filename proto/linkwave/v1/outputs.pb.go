@@ -1294,7 +1294,10 @@ type LinkTimes struct {
 	// The time between entries of a table.
 	IntervalS float64 `protobuf:"fixed64,1,opt,name=interval_s,json=intervalS,proto3" json:"interval_s,omitempty"`
 	// In the order asked for.
-	Links         []*LinkTimeTable `protobuf:"bytes,2,rep,name=links,proto3" json:"links,omitempty"`
+	Links []*LinkTimeTable `protobuf:"bytes,2,rep,name=links,proto3" json:"links,omitempty"`
+	// The turns out of those links at which a vehicle ever waits longer than the
+	// rest of its link. They follow the last link's table.
+	Turns         []*TurnWaitTable `protobuf:"bytes,3,rep,name=turns,proto3" json:"turns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1343,6 +1346,13 @@ func (x *LinkTimes) GetLinks() []*LinkTimeTable {
 	return nil
 }
 
+func (x *LinkTimes) GetTurns() []*TurnWaitTable {
+	if x != nil {
+		return x.Turns
+	}
+	return nil
+}
+
 // One link's travel times. A long table comes in parts.
 type LinkTimeTable struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1350,7 +1360,8 @@ type LinkTimeTable struct {
 	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	// The number of this part's first entry.
 	FirstEntry uint64 `protobuf:"varint,2,opt,name=first_entry,json=firstEntry,proto3" json:"first_entry,omitempty"`
-	// From reaching the link's entry to passing its exit.
+	// From reaching the link's entry to passing its exit, without the wait that
+	// a `TurnWaitTable` adds for one turn.
 	TravelTimesS []float64 `protobuf:"fixed64,3,rep,packed,name=travel_times_s,json=travelTimesS,proto3" json:"travel_times_s,omitempty"`
 	// The wait of a trip that starts on this link.
 	OriginWaitsS  []float64 `protobuf:"fixed64,4,rep,packed,name=origin_waits_s,json=originWaitsS,proto3" json:"origin_waits_s,omitempty"`
@@ -1416,6 +1427,80 @@ func (x *LinkTimeTable) GetOriginWaitsS() []float64 {
 	return nil
 }
 
+// The further wait of the vehicles that leave a link by one turn: aside, for a next
+// link that is stopped, or for their destination. A long table comes in parts.
+type TurnWaitTable struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The id of the link that they leave.
+	FromLink string `protobuf:"bytes,1,opt,name=from_link,json=fromLink,proto3" json:"from_link,omitempty"`
+	// The id of the next link. Empty for trips that end.
+	ToLink string `protobuf:"bytes,2,opt,name=to_link,json=toLink,proto3" json:"to_link,omitempty"`
+	// The number of this part's first entry.
+	FirstEntry uint64 `protobuf:"varint,3,opt,name=first_entry,json=firstEntry,proto3" json:"first_entry,omitempty"`
+	// By the time of reaching the entry of `from_link`, to be added to its `travel_times_s`.
+	WaitsS        []float64 `protobuf:"fixed64,4,rep,packed,name=waits_s,json=waitsS,proto3" json:"waits_s,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TurnWaitTable) Reset() {
+	*x = TurnWaitTable{}
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TurnWaitTable) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TurnWaitTable) ProtoMessage() {}
+
+func (x *TurnWaitTable) ProtoReflect() protoreflect.Message {
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TurnWaitTable.ProtoReflect.Descriptor instead.
+func (*TurnWaitTable) Descriptor() ([]byte, []int) {
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *TurnWaitTable) GetFromLink() string {
+	if x != nil {
+		return x.FromLink
+	}
+	return ""
+}
+
+func (x *TurnWaitTable) GetToLink() string {
+	if x != nil {
+		return x.ToLink
+	}
+	return ""
+}
+
+func (x *TurnWaitTable) GetFirstEntry() uint64 {
+	if x != nil {
+		return x.FirstEntry
+	}
+	return 0
+}
+
+func (x *TurnWaitTable) GetWaitsS() []float64 {
+	if x != nil {
+		return x.WaitsS
+	}
+	return nil
+}
+
 // Asks for the traffic on a grid of times and positions of one link.
 type ProfileQuery struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1431,7 +1516,7 @@ type ProfileQuery struct {
 
 func (x *ProfileQuery) Reset() {
 	*x = ProfileQuery{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[14]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1443,7 +1528,7 @@ func (x *ProfileQuery) String() string {
 func (*ProfileQuery) ProtoMessage() {}
 
 func (x *ProfileQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[14]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1456,7 +1541,7 @@ func (x *ProfileQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProfileQuery.ProtoReflect.Descriptor instead.
 func (*ProfileQuery) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{14}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *ProfileQuery) GetLink() string {
@@ -1504,7 +1589,7 @@ type Profile struct {
 
 func (x *Profile) Reset() {
 	*x = Profile{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[15]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1516,7 +1601,7 @@ func (x *Profile) String() string {
 func (*Profile) ProtoMessage() {}
 
 func (x *Profile) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[15]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1529,7 +1614,7 @@ func (x *Profile) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Profile.ProtoReflect.Descriptor instead.
 func (*Profile) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{15}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Profile) GetQuery() uint32 {
@@ -1598,7 +1683,7 @@ type TrajectoriesQuery struct {
 
 func (x *TrajectoriesQuery) Reset() {
 	*x = TrajectoriesQuery{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[16]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1610,7 +1695,7 @@ func (x *TrajectoriesQuery) String() string {
 func (*TrajectoriesQuery) ProtoMessage() {}
 
 func (x *TrajectoriesQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[16]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1623,7 +1708,7 @@ func (x *TrajectoriesQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TrajectoriesQuery.ProtoReflect.Descriptor instead.
 func (*TrajectoriesQuery) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{16}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *TrajectoriesQuery) GetRoute() string {
@@ -1666,7 +1751,7 @@ type Trajectory struct {
 
 func (x *Trajectory) Reset() {
 	*x = Trajectory{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[17]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1678,7 +1763,7 @@ func (x *Trajectory) String() string {
 func (*Trajectory) ProtoMessage() {}
 
 func (x *Trajectory) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[17]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1691,7 +1776,7 @@ func (x *Trajectory) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trajectory.ProtoReflect.Descriptor instead.
 func (*Trajectory) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{17}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Trajectory) GetQuery() uint32 {
@@ -1747,7 +1832,7 @@ type RegionQuery struct {
 
 func (x *RegionQuery) Reset() {
 	*x = RegionQuery{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[18]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1759,7 +1844,7 @@ func (x *RegionQuery) String() string {
 func (*RegionQuery) ProtoMessage() {}
 
 func (x *RegionQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[18]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1772,7 +1857,7 @@ func (x *RegionQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RegionQuery.ProtoReflect.Descriptor instead.
 func (*RegionQuery) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{18}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *RegionQuery) GetLinks() []string {
@@ -1819,7 +1904,7 @@ type Region struct {
 
 func (x *Region) Reset() {
 	*x = Region{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[19]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1831,7 +1916,7 @@ func (x *Region) String() string {
 func (*Region) ProtoMessage() {}
 
 func (x *Region) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[19]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1844,7 +1929,7 @@ func (x *Region) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Region.ProtoReflect.Descriptor instead.
 func (*Region) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{19}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Region) GetQuery() uint32 {
@@ -1891,7 +1976,7 @@ type EdieMeasures struct {
 
 func (x *EdieMeasures) Reset() {
 	*x = EdieMeasures{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[20]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1903,7 +1988,7 @@ func (x *EdieMeasures) String() string {
 func (*EdieMeasures) ProtoMessage() {}
 
 func (x *EdieMeasures) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[20]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1916,7 +2001,7 @@ func (x *EdieMeasures) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EdieMeasures.ProtoReflect.Descriptor instead.
 func (*EdieMeasures) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{20}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *EdieMeasures) GetStartS() float64 {
@@ -2011,7 +2096,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[21]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2023,7 +2108,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[21]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2036,7 +2121,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{21}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Summary) GetInitialVeh() float64 {
@@ -2176,7 +2261,7 @@ type ClassSummary struct {
 
 func (x *ClassSummary) Reset() {
 	*x = ClassSummary{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[22]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2188,7 +2273,7 @@ func (x *ClassSummary) String() string {
 func (*ClassSummary) ProtoMessage() {}
 
 func (x *ClassSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[22]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2201,7 +2286,7 @@ func (x *ClassSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ClassSummary.ProtoReflect.Descriptor instead.
 func (*ClassSummary) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{22}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ClassSummary) GetId() string {
@@ -2277,7 +2362,7 @@ type Gridlock struct {
 
 func (x *Gridlock) Reset() {
 	*x = Gridlock{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[23]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2289,7 +2374,7 @@ func (x *Gridlock) String() string {
 func (*Gridlock) ProtoMessage() {}
 
 func (x *Gridlock) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[23]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2302,7 +2387,7 @@ func (x *Gridlock) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gridlock.ProtoReflect.Descriptor instead.
 func (*Gridlock) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{23}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Gridlock) GetTimeS() float64 {
@@ -2338,7 +2423,7 @@ type Timing struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Checking the input and compiling network and routes.
 	PrepareS float64 `protobuf:"fixed64,1,opt,name=prepare_s,json=prepareS,proto3" json:"prepare_s,omitempty"`
-	// Loading: everything that changes with demand.
+	// Loading: everything that changes with demand, up to the steps and totals.
 	LoadS float64 `protobuf:"fixed64,2,opt,name=load_s,json=loadS,proto3" json:"load_s,omitempty"`
 	// Reading off route times.
 	RouteTimesS float64 `protobuf:"fixed64,3,opt,name=route_times_s,json=routeTimesS,proto3" json:"route_times_s,omitempty"`
@@ -2352,7 +2437,7 @@ type Timing struct {
 
 func (x *Timing) Reset() {
 	*x = Timing{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[24]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2364,7 +2449,7 @@ func (x *Timing) String() string {
 func (*Timing) ProtoMessage() {}
 
 func (x *Timing) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[24]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2377,7 +2462,7 @@ func (x *Timing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Timing.ProtoReflect.Descriptor instead.
 func (*Timing) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{24}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Timing) GetPrepareS() float64 {
@@ -2438,7 +2523,7 @@ type Header struct {
 
 func (x *Header) Reset() {
 	*x = Header{}
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[25]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2450,7 +2535,7 @@ func (x *Header) String() string {
 func (*Header) ProtoMessage() {}
 
 func (x *Header) ProtoReflect() protoreflect.Message {
-	mi := &file_linkwave_v1_outputs_proto_msgTypes[25]
+	mi := &file_linkwave_v1_outputs_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2463,7 +2548,7 @@ func (x *Header) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Header.ProtoReflect.Descriptor instead.
 func (*Header) Descriptor() ([]byte, []int) {
-	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{25}
+	return file_linkwave_v1_outputs_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Header) GetRunId() string {
@@ -2620,17 +2705,24 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\x05links\x18\x01 \x03(\tR\x05links\x12\x1d\n" +
 	"\n" +
 	"interval_s\x18\x02 \x01(\x01R\tintervalS\x12#\n" +
-	"\rvehicle_class\x18\x03 \x01(\tR\fvehicleClass\"\\\n" +
+	"\rvehicle_class\x18\x03 \x01(\tR\fvehicleClass\"\x8e\x01\n" +
 	"\tLinkTimes\x12\x1d\n" +
 	"\n" +
 	"interval_s\x18\x01 \x01(\x01R\tintervalS\x120\n" +
-	"\x05links\x18\x02 \x03(\v2\x1a.linkwave.v1.LinkTimeTableR\x05links\"\x8c\x01\n" +
+	"\x05links\x18\x02 \x03(\v2\x1a.linkwave.v1.LinkTimeTableR\x05links\x120\n" +
+	"\x05turns\x18\x03 \x03(\v2\x1a.linkwave.v1.TurnWaitTableR\x05turns\"\x8c\x01\n" +
 	"\rLinkTimeTable\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1f\n" +
 	"\vfirst_entry\x18\x02 \x01(\x04R\n" +
 	"firstEntry\x12$\n" +
 	"\x0etravel_times_s\x18\x03 \x03(\x01R\ftravelTimesS\x12$\n" +
-	"\x0eorigin_waits_s\x18\x04 \x03(\x01R\foriginWaitsS\"\\\n" +
+	"\x0eorigin_waits_s\x18\x04 \x03(\x01R\foriginWaitsS\"\x7f\n" +
+	"\rTurnWaitTable\x12\x1b\n" +
+	"\tfrom_link\x18\x01 \x01(\tR\bfromLink\x12\x17\n" +
+	"\ato_link\x18\x02 \x01(\tR\x06toLink\x12\x1f\n" +
+	"\vfirst_entry\x18\x03 \x01(\x04R\n" +
+	"firstEntry\x12\x17\n" +
+	"\awaits_s\x18\x04 \x03(\x01R\x06waitsS\"\\\n" +
 	"\fProfileQuery\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x17\n" +
 	"\atimes_s\x18\x02 \x03(\x01R\x06timesS\x12\x1f\n" +
@@ -2780,7 +2872,7 @@ func file_linkwave_v1_outputs_proto_rawDescGZIP() []byte {
 }
 
 var file_linkwave_v1_outputs_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_linkwave_v1_outputs_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
+var file_linkwave_v1_outputs_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
 var file_linkwave_v1_outputs_proto_goTypes = []any{
 	(LinkField)(0),                // 0: linkwave.v1.LinkField
 	(RouteTimesForm)(0),           // 1: linkwave.v1.RouteTimesForm
@@ -2799,33 +2891,34 @@ var file_linkwave_v1_outputs_proto_goTypes = []any{
 	(*LinkTimesQuery)(nil),        // 14: linkwave.v1.LinkTimesQuery
 	(*LinkTimes)(nil),             // 15: linkwave.v1.LinkTimes
 	(*LinkTimeTable)(nil),         // 16: linkwave.v1.LinkTimeTable
-	(*ProfileQuery)(nil),          // 17: linkwave.v1.ProfileQuery
-	(*Profile)(nil),               // 18: linkwave.v1.Profile
-	(*TrajectoriesQuery)(nil),     // 19: linkwave.v1.TrajectoriesQuery
-	(*Trajectory)(nil),            // 20: linkwave.v1.Trajectory
-	(*RegionQuery)(nil),           // 21: linkwave.v1.RegionQuery
-	(*Region)(nil),                // 22: linkwave.v1.Region
-	(*EdieMeasures)(nil),          // 23: linkwave.v1.EdieMeasures
-	(*Summary)(nil),               // 24: linkwave.v1.Summary
-	(*ClassSummary)(nil),          // 25: linkwave.v1.ClassSummary
-	(*Gridlock)(nil),              // 26: linkwave.v1.Gridlock
-	(*Timing)(nil),                // 27: linkwave.v1.Timing
-	(*Header)(nil),                // 28: linkwave.v1.Header
-	(*GradientQuery)(nil),         // 29: linkwave.v1.GradientQuery
-	(*AssignmentMatrixQuery)(nil), // 30: linkwave.v1.AssignmentMatrixQuery
-	(*PackedRoutes)(nil),          // 31: linkwave.v1.PackedRoutes
-	(*Settings)(nil),              // 32: linkwave.v1.Settings
+	(*TurnWaitTable)(nil),         // 17: linkwave.v1.TurnWaitTable
+	(*ProfileQuery)(nil),          // 18: linkwave.v1.ProfileQuery
+	(*Profile)(nil),               // 19: linkwave.v1.Profile
+	(*TrajectoriesQuery)(nil),     // 20: linkwave.v1.TrajectoriesQuery
+	(*Trajectory)(nil),            // 21: linkwave.v1.Trajectory
+	(*RegionQuery)(nil),           // 22: linkwave.v1.RegionQuery
+	(*Region)(nil),                // 23: linkwave.v1.Region
+	(*EdieMeasures)(nil),          // 24: linkwave.v1.EdieMeasures
+	(*Summary)(nil),               // 25: linkwave.v1.Summary
+	(*ClassSummary)(nil),          // 26: linkwave.v1.ClassSummary
+	(*Gridlock)(nil),              // 27: linkwave.v1.Gridlock
+	(*Timing)(nil),                // 28: linkwave.v1.Timing
+	(*Header)(nil),                // 29: linkwave.v1.Header
+	(*GradientQuery)(nil),         // 30: linkwave.v1.GradientQuery
+	(*AssignmentMatrixQuery)(nil), // 31: linkwave.v1.AssignmentMatrixQuery
+	(*PackedRoutes)(nil),          // 32: linkwave.v1.PackedRoutes
+	(*Settings)(nil),              // 33: linkwave.v1.Settings
 }
 var file_linkwave_v1_outputs_proto_depIdxs = []int32{
 	4,  // 0: linkwave.v1.Outputs.steps:type_name -> linkwave.v1.StepSelection
 	1,  // 1: linkwave.v1.Outputs.route_times:type_name -> linkwave.v1.RouteTimesForm
 	12, // 2: linkwave.v1.Outputs.shortest_routes:type_name -> linkwave.v1.ShortestRoutesQuery
 	14, // 3: linkwave.v1.Outputs.link_times:type_name -> linkwave.v1.LinkTimesQuery
-	17, // 4: linkwave.v1.Outputs.profiles:type_name -> linkwave.v1.ProfileQuery
-	19, // 5: linkwave.v1.Outputs.trajectories:type_name -> linkwave.v1.TrajectoriesQuery
-	21, // 6: linkwave.v1.Outputs.regions:type_name -> linkwave.v1.RegionQuery
-	29, // 7: linkwave.v1.Outputs.gradient:type_name -> linkwave.v1.GradientQuery
-	30, // 8: linkwave.v1.Outputs.assignment_matrix:type_name -> linkwave.v1.AssignmentMatrixQuery
+	18, // 4: linkwave.v1.Outputs.profiles:type_name -> linkwave.v1.ProfileQuery
+	20, // 5: linkwave.v1.Outputs.trajectories:type_name -> linkwave.v1.TrajectoriesQuery
+	22, // 6: linkwave.v1.Outputs.regions:type_name -> linkwave.v1.RegionQuery
+	30, // 7: linkwave.v1.Outputs.gradient:type_name -> linkwave.v1.GradientQuery
+	31, // 8: linkwave.v1.Outputs.assignment_matrix:type_name -> linkwave.v1.AssignmentMatrixQuery
 	0,  // 9: linkwave.v1.StepSelection.fields:type_name -> linkwave.v1.LinkField
 	6,  // 10: linkwave.v1.Step.totals:type_name -> linkwave.v1.Totals
 	7,  // 11: linkwave.v1.Step.links:type_name -> linkwave.v1.LinkStates
@@ -2833,19 +2926,20 @@ var file_linkwave_v1_outputs_proto_depIdxs = []int32{
 	9,  // 13: linkwave.v1.RouteTimes.routes:type_name -> linkwave.v1.RouteResult
 	11, // 14: linkwave.v1.ShortestRoutesQuery.pairs:type_name -> linkwave.v1.OdPair
 	11, // 15: linkwave.v1.ShortestRoutes.pairs:type_name -> linkwave.v1.OdPair
-	31, // 16: linkwave.v1.ShortestRoutes.routes:type_name -> linkwave.v1.PackedRoutes
+	32, // 16: linkwave.v1.ShortestRoutes.routes:type_name -> linkwave.v1.PackedRoutes
 	16, // 17: linkwave.v1.LinkTimes.links:type_name -> linkwave.v1.LinkTimeTable
-	23, // 18: linkwave.v1.Region.periods:type_name -> linkwave.v1.EdieMeasures
-	26, // 19: linkwave.v1.Summary.gridlock:type_name -> linkwave.v1.Gridlock
-	2,  // 20: linkwave.v1.Summary.stop_reason:type_name -> linkwave.v1.StopReason
-	25, // 21: linkwave.v1.Summary.classes:type_name -> linkwave.v1.ClassSummary
-	27, // 22: linkwave.v1.Summary.timing:type_name -> linkwave.v1.Timing
-	32, // 23: linkwave.v1.Header.settings:type_name -> linkwave.v1.Settings
-	24, // [24:24] is the sub-list for method output_type
-	24, // [24:24] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	17, // 18: linkwave.v1.LinkTimes.turns:type_name -> linkwave.v1.TurnWaitTable
+	24, // 19: linkwave.v1.Region.periods:type_name -> linkwave.v1.EdieMeasures
+	27, // 20: linkwave.v1.Summary.gridlock:type_name -> linkwave.v1.Gridlock
+	2,  // 21: linkwave.v1.Summary.stop_reason:type_name -> linkwave.v1.StopReason
+	26, // 22: linkwave.v1.Summary.classes:type_name -> linkwave.v1.ClassSummary
+	28, // 23: linkwave.v1.Summary.timing:type_name -> linkwave.v1.Timing
+	33, // 24: linkwave.v1.Header.settings:type_name -> linkwave.v1.Settings
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_linkwave_v1_outputs_proto_init() }
@@ -2855,14 +2949,14 @@ func file_linkwave_v1_outputs_proto_init() {
 	}
 	file_linkwave_v1_derivatives_proto_init()
 	file_linkwave_v1_scenario_proto_init()
-	file_linkwave_v1_outputs_proto_msgTypes[21].OneofWrappers = []any{}
+	file_linkwave_v1_outputs_proto_msgTypes[22].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_linkwave_v1_outputs_proto_rawDesc), len(file_linkwave_v1_outputs_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   26,
+			NumMessages:   27,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -1105,9 +1105,9 @@ type Settings struct {
 	// The time between reported steps. Default: the whole number of time steps
 	// nearest 60 s.
 	ReportIntervalS float64 `protobuf:"fixed64,3,opt,name=report_interval_s,json=reportIntervalS,proto3" json:"report_interval_s,omitempty"`
-	// Vehicles that enter a link within this time share one mix of routes. One
-	// time step or less gives the textbook model. Default 60 s, or one time step
-	// for route sets so small that this saves nothing.
+	// Vehicles that reach a busy junction within this time share one mix of routes.
+	// One time step or less gives the textbook model. Default 60 s, or one time
+	// step if that is longer.
 	CohortSpanS float64 `protobuf:"fixed64,4,opt,name=cohort_span_s,json=cohortSpanS,proto3" json:"cohort_span_s,omitempty"`
 	// How junctions share scarce supply.
 	JunctionModel JunctionModel `protobuf:"varint,5,opt,name=junction_model,json=junctionModel,proto3,enum=linkwave.v1.JunctionModel" json:"junction_model,omitempty"`

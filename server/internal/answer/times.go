@@ -2,8 +2,6 @@ package answer
 
 import (
 	"bytes"
-	"cmp"
-	"math"
 	"unsafe"
 
 	"github.com/linkwave/linkwave/ltm"
@@ -147,64 +145,4 @@ func SendRouteTimes(a *Answer, table *RouteTable) error {
 		}
 	}
 	return nil
-}
-
-func linkTimesSection(q Question) *Section {
-	source := q.outputs.GetLinkTimes()
-	if source == nil {
-		return nil
-	}
-	it, network := q.Message(scenario.Join(q.path, "link_times")), q.scenario.Network()
-	links := network.FindLinks(it, "links", source.GetLinks())
-	class, _ := network.FindClass(it, "vehicle_class", source.GetVehicleClass())
-	it.NotNegative("interval_s", source.GetIntervalS())
-	grid := func(l *loading.Loading, end float64) (interval, entries float64) {
-		interval = cmp.Or(source.GetIntervalS(), l.Settings.Report)
-		return interval, math.Floor(end/interval*(1+1e-12)) + 1
-	}
-	price := func(l *loading.Loading, end float64) admission.Cost {
-		_, entries := grid(l, end)
-		values := entries * float64(len(links))
-		return admission.Cost{Bytes: min(16*values, (admission.SendAhead+3)*admission.PartBytes), Work: 100 * values, Output: 16 * values}
-	}
-	const what = "making the link time tables"
-	return &Section{What: what, Cost: price, Send: func(a *Answer) error {
-		if overtime := a.Time() - a.Settings.Horizon; overtime > 0 {
-			if err := a.Job.Charge(what, price(a.Loading, overtime)); err != nil {
-				return err
-			}
-		}
-		interval, entries := grid(a.Loading, a.Time())
-		return sendLinkTimes(a, links, class, interval, int(entries))
-	}}
-}
-
-func sendLinkTimes(a *Answer, links []int, class int, interval float64, entries int) error {
-	times, err := a.times()
-	if err != nil {
-		return err
-	}
-	part, room := &pb.LinkTimes{IntervalS: interval}, admission.PartBytes
-	flush := func() error {
-		full := part
-		part, room = &pb.LinkTimes{IntervalS: interval}, admission.PartBytes
-		return a.send(&pb.LoadResponse{Part: &pb.LoadResponse_LinkTimes{LinkTimes: full}})
-	}
-	for _, link := range links {
-		for first := 0; first < entries; first += admission.PartBytes / 16 {
-			table, length := &pb.LinkTimeTable{Id: a.Scenario.Network().LinkID(link), FirstEntry: uint64(first)}, min(entries-first, admission.PartBytes/16)
-			if room <= 0 {
-				if err := flush(); err != nil {
-					return err
-				}
-			}
-			table.TravelTimesS, table.OriginWaitsS = make([]float64, length), make([]float64, length)
-			for i := range length {
-				at := float64(first+i) * interval
-				table.TravelTimesS[i], table.OriginWaitsS[i] = times.Pass(link, class, at)-at, times.Depart(link, at)-at
-			}
-			part.Links, room = append(part.Links, table), room-(100+len(table.Id)+16*length)
-		}
-	}
-	return flush()
 }

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from google.protobuf.message import Message
 from numpy.typing import NDArray
 
 from linkwave import v1
@@ -37,6 +38,11 @@ class LinkTimes:
     """From reaching the link's entry to passing its exit."""
     origin_waits_s: Floats
     """The wait of a trip that starts on the link."""
+    turn_waits_s: dict[tuple[str, str], Floats] = field(default_factory=dict)
+    """By (link, next link): what that turn adds to the link's row. The next link is "" for trips that end.
+
+    Turns that add nothing are left out.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +108,10 @@ def join_link_times(parts: Sequence[v1.LinkTimes]) -> LinkTimes:
     ids = [table.id for table in tables if table.first_entry == 0]
     times, waits = (_column(tables, name).reshape(len(ids) or 1, -1) for name in ("travel_times_s", "origin_waits_s"))
     entries = np.arange(times.shape[1], dtype=float) * (parts[0].interval_s if parts else 0)
-    return LinkTimes(ids, entries, times[: len(ids)], waits[: len(ids)])
+    turns = [table for part in parts for table in part.turns]
+    keys = [(table.from_link, table.to_link) for table in turns if table.first_entry == 0]
+    turn_waits = dict(zip(keys, _column(turns, "waits_s").reshape(len(keys), len(entries)), strict=True))
+    return LinkTimes(ids, entries, times[: len(ids)], waits[: len(ids)], turn_waits)
 
 
 def join_profile(query: v1.ProfileQuery, parts: Sequence[v1.Profile]) -> Profile:
@@ -126,6 +135,6 @@ def join_region(parts: Sequence[v1.Region]) -> Region:
     return Region(parts[0].length_m if parts else 0.0, **measures)
 
 
-def _column(parts: Iterable[v1.ShortestRoutes | v1.LinkTimeTable | v1.Profile | v1.Trajectory], name: str) -> Floats:
+def _column(parts: Iterable[Message], name: str) -> Floats:
     nothing = np.empty(0)
     return np.concatenate([nothing, *(columns(part).get(name, nothing) for part in parts)])

@@ -153,6 +153,7 @@ from linkwave.v1.outputs_pb2 import Timing as Timing
 from linkwave.v1.outputs_pb2 import Totals as Totals
 from linkwave.v1.outputs_pb2 import TrajectoriesQuery as TrajectoriesQuery
 from linkwave.v1.outputs_pb2 import Trajectory as Trajectory
+from linkwave.v1.outputs_pb2 import TurnWaitTable as TurnWaitTable
 from linkwave.v1.result_pb2 import Assignment as Assignment
 from linkwave.v1.result_pb2 import Iteration as Iteration
 from linkwave.v1.result_pb2 import LinkResult as LinkResult

@@ -240,12 +240,14 @@ class LinkTimesQuery(_message.Message):
     def __init__(self, links: _Optional[_Iterable[str]] = ..., interval_s: _Optional[float] = ..., vehicle_class: _Optional[str] = ...) -> None: ...
 
 class LinkTimes(_message.Message):
-    __slots__ = ("interval_s", "links")
+    __slots__ = ("interval_s", "links", "turns")
     INTERVAL_S_FIELD_NUMBER: _ClassVar[int]
     LINKS_FIELD_NUMBER: _ClassVar[int]
+    TURNS_FIELD_NUMBER: _ClassVar[int]
     interval_s: float
     links: _containers.RepeatedCompositeFieldContainer[LinkTimeTable]
-    def __init__(self, interval_s: _Optional[float] = ..., links: _Optional[_Iterable[_Union[LinkTimeTable, _Mapping]]] = ...) -> None: ...
+    turns: _containers.RepeatedCompositeFieldContainer[TurnWaitTable]
+    def __init__(self, interval_s: _Optional[float] = ..., links: _Optional[_Iterable[_Union[LinkTimeTable, _Mapping]]] = ..., turns: _Optional[_Iterable[_Union[TurnWaitTable, _Mapping]]] = ...) -> None: ...
 
 class LinkTimeTable(_message.Message):
     __slots__ = ("id", "first_entry", "travel_times_s", "origin_waits_s")
@@ -258,6 +260,18 @@ class LinkTimeTable(_message.Message):
     travel_times_s: _containers.RepeatedScalarFieldContainer[float]
     origin_waits_s: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, id: _Optional[str] = ..., first_entry: _Optional[int] = ..., travel_times_s: _Optional[_Iterable[float]] = ..., origin_waits_s: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class TurnWaitTable(_message.Message):
+    __slots__ = ("from_link", "to_link", "first_entry", "waits_s")
+    FROM_LINK_FIELD_NUMBER: _ClassVar[int]
+    TO_LINK_FIELD_NUMBER: _ClassVar[int]
+    FIRST_ENTRY_FIELD_NUMBER: _ClassVar[int]
+    WAITS_S_FIELD_NUMBER: _ClassVar[int]
+    from_link: str
+    to_link: str
+    first_entry: int
+    waits_s: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, from_link: _Optional[str] = ..., to_link: _Optional[str] = ..., first_entry: _Optional[int] = ..., waits_s: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ProfileQuery(_message.Message):
     __slots__ = ("link", "times_s", "positions_m")
