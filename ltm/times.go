@@ -20,7 +20,7 @@ import (
 type Times struct {
 	network *Network
 	times   times.Network
-	stopped map[int32]bool // the nodes at which a link starts that was ever stopped
+	barred  map[int32]bool // the nodes at which a link starts that may take nobody in
 	threads int
 }
 
@@ -34,7 +34,7 @@ type Sampling struct {
 
 // Times returns the travel times up to now.
 func (r *Run) Times() *Times {
-	t := &Times{network: r.network, stopped: map[int32]bool{}, threads: r.options.Threads, times: times.Network{
+	t := &Times{network: r.network, barred: map[int32]bool{}, threads: r.options.Threads, times: times.Network{
 		Set: r.set, End: r.Time(), Approaches: make([]*times.Approach, 2*r.network.Len()), Destinations: map[int32]gates.History{},
 	}}
 	n := &t.times
@@ -53,6 +53,9 @@ func (r *Run) Times() *Times {
 		default:
 			n.Destinations[place.At] = history
 		}
+		if place.Kind == gates.Entry || place.Kind == gates.Exit && r.network.roads[place.At].point {
+			t.barred[r.network.graph.Links[place.At].From] = true
+		}
 	}
 	for _, b := range r.bottlenecks {
 		for i := 1; b.PassingRate == 0 && i < len(b.Path); i++ {
@@ -65,7 +68,7 @@ func (r *Run) Times() *Times {
 		for i := range j.outlets {
 			if o := &j.outlets[i]; o.stops != nil {
 				at(o.link).Stops = append(times.Stops(nil), o.stops...)
-				t.stopped[r.network.graph.Links[o.link].From] = true
+				t.barred[r.network.graph.Links[o.link].From] = true
 			}
 		}
 	}
@@ -144,7 +147,7 @@ func (t *Times) End() float64 { return t.times.End }
 // origin queue.
 func (t *Times) Depart(link int, at float64) float64 {
 	origin := int32(t.network.Len() + link)
-	return t.times.Turn(t.times.AsideToward(origin, int32(link)), origin, int32(link), t.times.Depart(link, at))
+	return t.times.Turn(t.times.AsideToward(origin, int32(link)), origin, nil, int32(link), t.times.Depart(link, at))
 }
 
 // Enter returns when a vehicle that reaches a link's entry at some time finds it open.
@@ -157,16 +160,16 @@ func (t *Times) Pass(link, class int, at float64) float64 {
 }
 
 // Turn returns when a vehicle that passes the head of a link at some time has left it for
-// the next. Under the minor-turn rule it waits behind those aside, and while the next
-// link is stopped. All classes wait alike.
+// the next. It waits while the next link is closed, and under the minor-turn rule behind
+// those aside and while that link is stopped. All classes wait alike.
 func (t *Times) Turn(approach, next, _ int, at float64) float64 {
-	return t.times.Turn(t.times.AsideToward(int32(approach), int32(next)), int32(approach), int32(next), at)
+	return t.times.Turn(t.times.AsideToward(int32(approach), int32(next)), int32(approach), nil, int32(next), at)
 }
 
 // TurnsDiffer says whether Turn can add any time at the end of a link.
 func (t *Times) TurnsDiffer(link int) bool {
 	a := t.times.Approaches[link]
-	return a != nil && a.Turns != nil || t.stopped[t.network.graph.Links[link].To]
+	return a != nil && a.Turns != nil || t.barred[t.network.graph.Links[link].To]
 }
 
 // Delays says whether Pass can take longer than the link's free-flow time.
@@ -178,10 +181,7 @@ func (t *Times) Delays(link int) bool {
 // Arrive returns when a trip that ends on a link, and passes its head at some time,
 // is let into its destination.
 func (t *Times) Arrive(link int, at float64) float64 {
-	if a := t.times.Approaches[link]; a != nil && a.Turns != nil {
-		at = t.times.Turn(t.times.AsideToward(int32(link), none), int32(link), none, at)
-	}
-	return t.times.Arrive(link, at)
+	return t.times.Turn(t.times.AsideToward(int32(link), none), int32(link), nil, none, at)
 }
 
 // Routes writes every route's travel time in every interval, origin wait included,

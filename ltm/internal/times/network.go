@@ -60,6 +60,9 @@ func (n *Network) Pass(link int, freeTime, at float64) float64 {
 	if a.Entry != nil {
 		at = a.Entry.NextOpen(at)
 	}
+	if n.Set.Roads.Links[link].Point {
+		return a.Exit.NextOpen(at) + freeTime
+	}
 	exit, _ := a.queue(at, freeTime)
 	if a.Blocks != nil {
 		exit = max(exit, a.passBlocks(at, freeTime))
@@ -138,20 +141,50 @@ func (b *Block) meets(time, position, pace float64) float64 {
 	return from + (b.End-from)*max(gap, 0)/(max(gap, 0)-gapAtEnd)
 }
 
-// Turn returns when a vehicle that has passed the head of an approach has taken a turn.
-// It waits behind those aside, and for a next link that is stopped.
-func (n *Network) Turn(aside *Table, approach, next int32, at float64) float64 {
-	left := at + aside.at(at)
-	if next == routes.None || n.Approaches[next] == nil {
-		return left
+// Turn returns when a vehicle that has passed the head of an approach has left it, over
+// some point links, for the next link or its destination. It waits behind those aside, and
+// then until its whole way is open at once.
+func (n *Network) Turn(aside *Table, approach int32, via []int32, next int32, at float64) float64 {
+	at += aside.at(at)
+	var exit gates.History
+	if a := n.Approaches[approach]; a != nil {
+		exit = a.Exit
 	}
-	stops := n.Approaches[next].Stops
-	for open := stops.nextOpen(left); open > left; open = stops.nextOpen(left) {
-		if left = open; n.Approaches[approach] != nil {
-			left = n.Approaches[approach].Exit.NextOpen(left)
+	for {
+		open := n.openAhead(approach, via, next, at)
+		if open == at {
+			return at
 		}
+		// Two signals may never be green together, so the search ends with the run.
+		if open = exit.NextOpen(open); open > n.End {
+			return max(open, exit.NextOpen(n.openAhead(approach, via, next, n.End)))
+		}
+		at = open
 	}
-	return left
+}
+
+// openAhead waits in turn for each thing that can bar the way beyond an approach.
+func (n *Network) openAhead(approach int32, via []int32, next int32, at float64) float64 {
+	last := approach
+	for _, point := range via {
+		at, last = n.openLink(point, at), point
+	}
+	if next != routes.None {
+		return n.openLink(next, at)
+	}
+	return n.Destinations[n.Set.Roads.Links[last].To].NextOpen(at)
+}
+
+// openLink waits for a link to take vehicles in. A point has nowhere to hold them.
+func (n *Network) openLink(link int32, at float64) float64 {
+	a := n.Approaches[link]
+	if a == nil {
+		return at
+	}
+	if at = a.Stops.nextOpen(a.Entry.NextOpen(at)); n.Set.Roads.Links[link].Point {
+		return a.Exit.NextOpen(at)
+	}
+	return at
 }
 
 // AsideToward returns the wait aside of an approach's turn into a link.
@@ -164,12 +197,4 @@ func (n *Network) AsideToward(approach, next int32) *Table {
 		}
 	}
 	return nil
-}
-
-// Arrive returns when a trip that ends on a link is let into its destination.
-func (n *Network) Arrive(link int, at float64) float64 {
-	if len(n.Destinations) == 0 {
-		return at
-	}
-	return n.Destinations[n.Set.Roads.Links[link].To].NextOpen(at)
 }

@@ -96,22 +96,27 @@ func (n *Network) follow(to, from []float64, t int32) {
 		return
 	}
 	copy(to, from)
-	if aside != nil || turn.To != routes.None && n.Approaches[turn.To] != nil && n.Approaches[turn.To].Stops != nil {
+	if aside != nil || n.canBar(turn) {
 		for i, at := range to {
-			to[i] = n.Turn(aside, turn.Approach, turn.To, at)
+			to[i] = n.Turn(aside, turn.Approach, turn.Via, turn.To, at)
 		}
 	}
-	last := turn.Approach
 	for link := range turn.Entries {
 		freeTime := n.Set.Roads.FreeTime(int(link), int(turn.Class))
 		for i, at := range to {
 			to[i] = n.Pass(int(link), freeTime, at)
 		}
-		last = link
 	}
-	for i := 0; turn.To == routes.None && len(n.Destinations) > 0 && i < len(to); i++ {
-		to[i] = n.Arrive(int(last), to[i])
+}
+
+// canBar says whether a turn's way may ever be closed or stopped.
+func (n *Network) canBar(turn *routes.Turn) bool {
+	for link := range turn.Entries {
+		if a := n.Approaches[link]; a != nil && (a.Stops != nil || a.Entry != nil || link != turn.To) {
+			return true
+		}
 	}
+	return turn.To == routes.None && len(n.Destinations) > 0
 }
 
 func (n *Network) aside(turn int32) *Table {
