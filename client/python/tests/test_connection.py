@@ -23,6 +23,7 @@ def test_a_frozen_server_is_noticed(monkeypatch):
             monkeypatch.setitem(_connection._OPTIONS, name, value // 20)
     with ThreadPoolExecutor(1) as pool, linkwave.start() as client, client.iterate(two_roads()) as session:
         process_of(client).send_signal(signal.SIGSTOP)
+        os.waitpid(process_of(client).pid, os.WUNTRACED)  # Its threads run on until one has taken the signal.
         try:
             error = pool.submit(session.load).exception(timeout=30)  # gRPC's own timeout would be a minute.
         finally:
