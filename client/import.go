@@ -87,7 +87,10 @@ func readFolder(folder string, named []string) ([]*linkwavev1.ImportFile, error)
 		mayBeInput := textFiles.MatchString(name) || sumoFiles.MatchString(name) && !isPlain ||
 			packedFiles.MatchString(name) && (!isPlain || inputNames.MatchString(name))
 		switch info, err := os.Stat(path); {
-		case err == nil && !info.Mode().IsRegular(), !isNamed && strings.ContainsAny(name[:1], ".~"):
+		case !isNamed && strings.ContainsAny(name[:1], ".~"):
+		case err == nil && info.IsDir():
+			unsent = append(unsent, strings.ToValidUTF8(name, "_")+"/")
+		case err == nil && !info.Mode().IsRegular():
 		case isNamed || mayBeInput && !resultFiles.MatchString(name):
 			file, err := readImportFile(path)
 			if err != nil {

@@ -76,6 +76,7 @@ def test_python_and_the_command_import_the_same_files(client, binary, tmp_path, 
     source.mkdir()
     for name, text in files.items():
         (source / name).write_bytes(gzip.compress(text.encode()) if name.endswith(".gz") else text.encode())
+    (source / "plots").mkdir()
     if archive:
         source = shutil.make_archive(source, archive, source)
     scenario, account = client.import_folder(source)
@@ -83,6 +84,7 @@ def test_python_and_the_command_import_the_same_files(client, binary, tmp_path, 
     wanted = json_format.Parse(printed, linkwave.v1.ImportAccount())
     assert account.files == wanted.files
     assert [(note.topic, note.count) for note in account.notes] == [(note.topic, note.count) for note in wanted.notes]
+    assert archive or any("plots/" in note.text for note in account.notes)
     result = client.load(scenario)
     assert result.summary.arrived_veh == pytest.approx(300)
     assert result.travel_times_s == pytest.approx(100)

@@ -2,6 +2,8 @@ package table
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 	"strings"
 )
 
@@ -70,14 +72,20 @@ func (r Row) ID(c Column) string {
 	return id
 }
 
-// CleanID undoes what data frames do to a column of ids: 12.0 is 12, and NULL and
-// NaN are blank.
+// CleanID undoes what data frames do to a column of ids: 12.0 and 1.2e+01 are 12, and
+// NULL and NaN are blank.
 func CleanID(id string) string {
 	if strings.EqualFold(id, "null") || strings.EqualFold(id, "nan") {
 		return ""
 	}
 	if i := strings.IndexAny(id, ".,"); i > 0 && digits(strings.TrimPrefix(id[:i], "-")) && (id[i+1:] == "0" || id[i+1:] == "00") {
 		return id[:i]
+	}
+	// R and NumPy write all the digits. A spreadsheet's 1.23457E+11 has lost some.
+	if mantissa, _, found := strings.Cut(id, "e+"); found && mantissa != "" && digits(mantissa[:1]) {
+		if value, err := strconv.ParseFloat(id, 64); err == nil && value == math.Floor(value) && value < 1e15 {
+			return strconv.FormatFloat(value, 'f', 0, 64)
+		}
 	}
 	return id
 }

@@ -24,13 +24,14 @@ def read_folder(folder: Path, options: v1.ImportOptions) -> list[v1.ImportFile]:
         return [_file(folder, folder.read_bytes())]
     named = {Path(name).name.lower() for name in (options.network_file, *options.demand_files)}
     paths = [path for path in sorted(folder.iterdir()) if path.name.lower() in named or path.name[0] not in ".~"]
+    subfolders = [path for path in paths if path.is_dir()]
     paths = [path for path in paths if path.is_file() or not path.exists()]  # A broken link to input is an error.
     is_plain = not options.network_file and any(_PLAIN_NETWORK.search(path.name.lower()) for path in paths)
     sent = [path for path in paths if path.name.lower() in named or _may_be_input(path.name.lower(), is_plain)]
     sent_names = {path.name.lower() for path in sent}
     others = list({path.name.lower(): path for path in paths if path.name.lower() not in sent_names}.values())
     room = max(_MOST_FILES - len(sent), 0)
-    return [*(_file(path, path.read_bytes()) for path in sent), *(_file(path, b"") for path in others[:room])]
+    return [*(_file(path, path.read_bytes()) for path in sent), *(_file(path, b"") for path in (others + subfolders)[:room])]
 
 
 def _may_be_input(name: str, beside_plain_network: bool) -> bool:
@@ -42,4 +43,5 @@ def _may_be_input(name: str, beside_plain_network: bool) -> bool:
 
 
 def _file(path: Path, data: bytes) -> v1.ImportFile:
-    return v1.ImportFile(name=path.name.encode(errors="replace").decode(), data=data)
+    name = path.name.encode(errors="replace").decode()
+    return v1.ImportFile(name=f"{name}/" if path.is_dir() else name, data=data)

@@ -1,6 +1,7 @@
 package demand
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/linkwave/linkwave/internal/files/table"
@@ -25,20 +26,13 @@ func (x *Demand) HoldsRoutes(f *draft.File) bool { return x.hasColumns(f, routeN
 // includes those that cannot be opened, so that reading them says why.
 func (x *Demand) Find() draft.Folder {
 	inputs := x.draft.Folder.Filter(func(f *draft.File) bool {
-		return !f.Read && (f.IsTable() || f.Err != nil) && !f.IsResult() &&
-			!f.HasWord("period", "periods", "list", "type", "types", "profile", "readme", "link", "links", "node", "nodes", "skim", "stop", "meta")
+		return !f.Read && (f.IsTable() || f.Err != nil) && f.MayHoldTrips()
 	})
-	named := func(words ...string) draft.Folder {
-		return inputs.Filter(func(f *draft.File) bool { return f.HasWord(words...) })
-	}
 	exact := inputs.Filter(func(f *draft.File) bool { return f.Stem == "demand" || f.Stem == "demands" })
-	// Distances and times come as matrices too, and GTFS has a trips.txt.
-	byName := named("demand", "demands", "od", "trips", "trip", "matrix", "odm", "odmatrix").Filter(func(f *draft.File) bool {
-		isSkim := f.HasWord("dist", "distance", "cost", "time", "times", "rate", "rates", "purpose", "shortest") && !f.HasWord("demand", "trips")
-		return !isSkim && !x.hasColumns(f, []string{"service_id"})
-	})
-	vehicles := named("agent", "agents", "vehicle", "vehicles").Filter(func(f *draft.File) bool {
-		return f.Err != nil || x.HoldsPairs(f) && (f.HasWord("input") || !x.HoldsRoutes(f))
+	byName := inputs.Filter((*draft.File).IsNamedAsTrips)
+	vehicles := inputs.Filter(func(f *draft.File) bool {
+		return f.HasWord("agent", "agents", "vehicle", "vehicles") &&
+			(f.Err != nil || x.HoldsPairs(f) && (f.HasWord("input") || !x.HoldsRoutes(f)))
 	})
 	opens := func(f *draft.File) bool { return f.Err == nil }
 	for _, found := range []draft.Folder{exact.Filter(opens), byName.Filter(opens), vehicles.Filter(opens), exact, byName, vehicles} {
@@ -46,8 +40,10 @@ func (x *Demand) Find() draft.Folder {
 			return found.Nearest()
 		}
 	}
+	// Ends called from and to may as well be those of a link.
+	from, to := slices.Concat(originZones, []string{"origin", "o_node_id"}), slices.Concat(destinationZones, []string{"destination", "d_node_id"})
 	return inputs.Filter(func(f *draft.File) bool {
-		return x.hasColumns(f, originZones, destinationZones, volumeNames) && !x.HoldsRoutes(f) && !f.HasWord("measurement", "sensor")
+		return x.hasColumns(f, from, to, volumeNames) && !x.HoldsRoutes(f) && !f.HasWord("measurement", "sensor")
 	})
 }
 

@@ -206,13 +206,11 @@ func (t *timetable) readTimes(stamps []stamp) error {
 	if err != nil || seconds == nil {
 		return err
 	}
-	var starts []float64
 	spans := make([]draft.Span, len(stamps))
 	for i, s := range stamps {
 		spans[i] = draft.Span{Start: seconds[0], End: seconds[0]}
 		seconds = seconds[1:]
 		if !ends[i] {
-			starts = append(starts, spans[i].Start)
 			continue
 		}
 		spans[i].End, seconds = seconds[0], seconds[1:]
@@ -221,6 +219,15 @@ func (t *timetable) readTimes(stamps []stamp) error {
 			if spans[i].Start < 12*draft.Hour || spans[i].End < spans[i].Start {
 				return t.at[s].Errorf("the departures end before they start")
 			}
+		}
+	}
+	if !slices.ContainsFunc(texts, hasDate) {
+		t.passMidnight(spans)
+	}
+	var starts []float64
+	for i, span := range spans {
+		if !ends[i] {
+			starts = append(starts, span.Start)
 		}
 	}
 	if starts != nil && !t.instants && length == 0 {
@@ -233,6 +240,34 @@ func (t *timetable) readTimes(stamps []stamp) error {
 		t.departs[s] = draft.During(spans[i].Start, spans[i].End)
 	}
 	return nil
+}
+
+func hasDate(text string) bool { return len(text) > len("11:59:59 PM") }
+
+// passMidnight moves the morning's rows to the next day, if the file starts in the evening
+// and its times then lie together around midnight.
+func (t *timetable) passMidnight(spans []draft.Span) {
+	const noon = draft.Day / 2
+	morning, evening := draft.Span{Start: noon}, draft.Span{Start: draft.Day}
+	for _, span := range spans {
+		part := &evening
+		if span.Start < noon {
+			part = &morning
+		}
+		part.Start, part.End = min(part.Start, span.Start), max(part.End, span.End)
+	}
+	pause := morning.Start + draft.Day - evening.End
+	if spans[0].Start < noon || pause > 6*draft.Hour || morning.Start == noon ||
+		evening.Start-morning.End <= noon || t.draft.GivenStart() < noon {
+		return
+	}
+	for i, span := range spans {
+		if span.Start < noon {
+			spans[i] = draft.Span{Start: span.Start + draft.Day, End: span.End + draft.Day}
+		}
+	}
+	t.draft.Note(draft.Assumed, "past_midnight", "%s: its times run through midnight, so those of the morning were put on the next day; "+
+		"--start-time 00:00 keeps them on one", t.file.File.Name)
 }
 
 // sliceLength is how long the rows last that give only a start: the step between the

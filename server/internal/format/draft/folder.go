@@ -22,6 +22,9 @@ const (
 	longestID = 255 // bytes, also of a file's name
 )
 
+// subfolder ends the name of a folder within the folder, which is sent only to be named.
+const subfolder = "/"
+
 // A Folder is the request's files, in the order of their names.
 type Folder []*File
 
@@ -53,6 +56,10 @@ func newFolder(files []*pb.ImportFile, budget Budget) (Folder, error) {
 		name, field := baseName(given.GetName()), fmt.Sprintf("files[%d].name", i)
 		if given.GetName() == "" || len(name) > longestID {
 			return nil, faults.One(field, "must have 1 to %d bytes", longestID)
+		}
+		if strings.HasSuffix(given.GetName(), subfolder) {
+			found = append(found, &File{Name: name + subfolder, Stem: strings.Join(Words(name), "_"), Extension: subfolder, index: i})
+			continue
 		}
 		if seen[strings.ToLower(name)] {
 			return nil, faults.One(field, "two files are named %s: send one folder's files", faults.Quote(name))
@@ -182,6 +189,19 @@ var resultName = regexp.MustCompile(`performance|trajector|accessibility|summary
 
 // IsResult is true of a file that another program wrote about its run.
 func (f *File) IsResult() bool { return resultName.MatchString(f.Stem) }
+
+// MayHoldTrips is false if the file's name says that it holds something else.
+func (f *File) MayHoldTrips() bool {
+	return !f.IsResult() &&
+		!f.HasWord("period", "periods", "list", "type", "types", "profile", "readme", "link", "links", "node", "nodes", "skim", "stop", "meta")
+}
+
+// IsNamedAsTrips goes by the file's name, but knows the trips.txt of a transit timetable.
+func (f *File) IsNamedAsTrips() bool {
+	isSkim := f.HasWord("dist", "distance", "cost", "time", "times", "rate", "rates", "purpose", "shortest") && !f.HasWord("demand", "trips")
+	isTimetable := bytes.Contains(f.Data[:min(len(f.Data), 1<<10)], []byte("service_id"))
+	return f.HasWord("demand", "demands", "od", "trips", "trip", "matrix", "odm", "odmatrix") && f.MayHoldTrips() && !isSkim && !isTimetable
+}
 
 // IsTNTP goes by the file's name.
 func (f *File) IsTNTP() bool {

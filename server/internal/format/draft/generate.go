@@ -6,12 +6,36 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 )
 
 const defaultPairs = 2000
 
+// tripExtensions are those of data, as against programs, pictures and documents.
+var tripExtensions = slices.Concat(dataExtensions, strings.Fields(".json .geojson .pkl .pickle .rds .rdata .gpkg .db .fma "+subfolder))
+
+// checkNoDemand keeps random trips from standing in for those of a file that no reader took.
+func (d *Draft) checkNoDemand() error {
+	f := First(d.Folder.Filter(func(f *File) bool {
+		return !f.Read && f.IsNamedAsTrips() && slices.Contains(tripExtensions, f.Extension)
+	}))
+	if f == nil {
+		return nil
+	}
+	remedy := "save them in a form that " + d.Format + " has, or name the file with --demand-file"
+	if f.Extension == subfolder {
+		remedy = "move its files beside the network"
+	}
+	return Where{File: f.Name}.Errorf("by its name it holds the trips, but it was not read: %s; --generate-pairs makes random demand", remedy)
+}
+
 // generate makes seeded random trips, just enough to make queues.
 func (d *Draft) generate(router *router) error {
+	if d.Options.GeneratePairs == 0 {
+		if err := d.checkNoDemand(); err != nil {
+			return err
+		}
+	}
 	wanted := int(cmp.Or(d.Options.GeneratePairs, defaultPairs))
 	ends, kind := d.tripEnds()
 	// About as many origins as each has destinations keeps the searches few.

@@ -198,11 +198,21 @@ func TestAFolderSendsTheNamesOfFilesThatItKeepsBack(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
+	if err := os.Mkdir(filepath.Join(dir, "trips"), 0o700); err != nil {
+		t.Fatal(err)
+	}
 	s, account, err := connect(t).ImportFolder(t.Context(), dir, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	got := imported{s, account}
-	got.checkNote(t, "unread_files", "read: link_performance.csv, map.png")
+	got.checkNote(t, "unread_files", "read: link_performance.csv, map.png, trips/")
 	near(t, "speed", got.link(t, "a").GetFreeSpeedMps(), 72*mile/3600, 1e-12)
+
+	if err := os.Remove(filepath.Join(dir, "demand.csv")); err != nil {
+		t.Fatal(err)
+	}
+	if _, _, err := connect(t).ImportFolder(t.Context(), dir, nil); err == nil || !strings.Contains(err.Error(), "trips/: by its name") {
+		t.Errorf("with the trips in a subfolder, got %v", err)
+	}
 }

@@ -46,6 +46,12 @@ func TestDepartureTimes(t *testing.T) {
 		{"Start Time,End Time", "4:00 PM,4:15 PM", "5:30 PM,5:45 PM", sliced, "16:00"},
 		{"start,end", "0700,0715", "0830,0845", sliced, "07:00"},
 		{"start,end", "2024-03-15 23:00,2024-03-15 23:15", "2024-03-16 00:30,2024-03-16 00:45", sliced, "23:00"},
+		{"start,end", "23:00,23:15", "00:30,00:45", sliced, "23:00"},
+		{"start,end", "20:00,20:15", "07:00,07:15", "1>3 0:900 780:100", "07:00"},
+		{"start,end", "23:45,00:00", "00:00,00:15", "1>3 0:100 15:900", "23:45"},
+		{"time", "2345", "0000", "1>3 0:100 15:900", "23:45"},
+		{"start,end", "00:00,00:15", "23:45,24:00", "1>3 0:100 1425:900", "00:00"},
+		{"start,end", "2024-03-15 23:45,2024-03-16 00:00", "2024-03-15 00:00,2024-03-15 00:15", "1>3 0:900 1425:100", "00:00"},
 		{"start,end", "45366.29167,45366.30208", "45366.35417,45366.36458", sliced, "07:00"},
 		{"start,end", "0.29167,0.30208", "0.35417,0.36458", sliced, "07:00"},
 		{"time_period", "0700_0715", "0830_0845", sliced, "07:00"},
@@ -81,6 +87,7 @@ func TestFormsOfDemand(t *testing.T) {
 		"rows by purpose":    {"origin,destination,purpose,volume / 1,3,work,60 / 1,3,shop,40", "1>3" + even, "differing_rows"},
 		"rates":              {"origin,destination,start_s,end_s,flow_vph / 1,3,0,900,400", "1>3 0:100", "demand_rates"},
 		"flows":              {"origin,destination,start_s,end_s,flow / 1,3,0,900,400", "1>3 0:400", "flow_column"},
+		"ids with exponents": {"origin,destination,volume / 1e+00,3.000000000000000000e+00,1e+02", "1>3" + even, ""},
 		"another name":       {"origin,destination,Fahrten / 1,3,100", "1>3" + even, "volume_column"},
 		"single vehicles":    {"vehicle_id,origin,destination,depart / a,1,3,07:00:10 / b,1,3,07:00:50 / c,1,3,07:20:00", "1>3 0:2 20:1", "single_vehicles"},
 	} {
@@ -136,6 +143,8 @@ func TestOldRoutesNeverReplaceTheDemand(t *testing.T) {
 func TestUnreadableDemandIsRefused(t *testing.T) {
 	for want, f := range map[string]files{
 		"demand.omx: .omx files cannot be read":       {"demand.omx": "\x89HDF"},
+		"demand.json: by its name it holds the trips": {"demand.json": "[]"},
+		"od.dat: by its name it holds the trips":      {"od.dat": "2 1.0"},
 		"od.csv line 1: the header needs":             {"od.csv": "a,b,c,d\nx,y,z,w\n"},
 		"trips.csv: the header needs a column volume": {"trips.csv": "origin,destination,p,r\n1,3,4,5\n"},
 		"demand.csv line 2: every volume is blank":    {"demand.csv": "origin,destination,volume\n1,3,\n"},
@@ -145,8 +154,13 @@ func TestUnreadableDemandIsRefused(t *testing.T) {
 	} {
 		checkRefused(t, street.with(files{"demand.csv": ""}).with(f), nil, want)
 	}
-	skim := street.with(files{"demand.csv": "", "od_distance_matrix.csv": ",1,3\n1,0,2\n3,2,0\n"})
-	read(t, skim, nil).checkNote(t, "generated_demand", "the files have no trips")
+	others := street.with(files{
+		"demand.csv": "", "od_distance_matrix.csv": ",1,3\n1,0,2\n3,2,0\n", "make_demand.py": "pass",
+		"trips.txt": "route_id,service_id,trip_id\n1,2,3\n", "flows.csv": "from,to,flow\n1,2,50\n",
+	})
+	read(t, others, nil).checkNote(t, "generated_demand", "the files have no trips")
+	read(t, others.with(files{"am.csv": "origin,destination,flow\n1,3,50\n"}), nil).checkTrips(t, map[string]float64{"1>3": 50})
+	read(t, others.with(files{"demand.json": "[]"}), &pb.ImportOptions{GeneratePairs: 1}).checkNote(t, "generated_demand", "asks for it")
 }
 
 func TestZonesOfTheDemand(t *testing.T) {

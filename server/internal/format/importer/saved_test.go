@@ -2,6 +2,7 @@ package importer_test
 
 import (
 	"encoding/csv"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -94,6 +95,34 @@ func TestSavedFormsGiveTheSameScenario(t *testing.T) {
 						t.Errorf("got %v\nwant %v", got.Scenario, want.Scenario)
 					}
 				})
+			}
+		}
+	}
+}
+
+func TestSavedFormsOfDemandAndSettingsGiveTheSameScenario(t *testing.T) {
+	folders := maps.Clone(settingsForms)
+	folders["slices"] = files{"demand.csv": "o_zone_id,d_zone_id,start_time,end_time,mode,volume\n1,3,07:00,07:15,car,100\n1,3,08:30,08:45,truck,9\n"}
+	folders["matrix"] = files{"demand.csv": "zone,1,3\n1,0,120\n3,0,0\n"}
+	folders["vehicles"] = files{"demand.csv": "agent_id,o_zone_id,d_zone_id,departure_time\n1,1,3,07:01:30\n2,1,3,07:12:00\n"}
+	for folder, own := range folders {
+		want := read(t, withTrucks.with(own), nil)
+		for form, save := range map[string]func(string) string{
+			"byte-order mark": encoded(unicode.UTF8BOM),
+			"UTF-16":          encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+			"CRLF":            replacing("\n", "\r\n"),
+			"CR":              replacing("\n", "\r"),
+			"no last newline": strings.TrimSpace,
+			"tabs":            replacing(",", "\t"),
+		} {
+			saved := withTrucks.with(own)
+			for name, text := range own {
+				if form != "tabs" || strings.HasSuffix(name, ".csv") {
+					saved[name] = save(text)
+				}
+			}
+			if got := read(t, saved, nil); !proto.Equal(got.Scenario, want.Scenario) {
+				t.Errorf("%s, %s: got %v\nwant %v", folder, form, got.Scenario, want.Scenario)
 			}
 		}
 	}

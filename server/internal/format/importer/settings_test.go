@@ -62,10 +62,11 @@ demand_period:
 [demand_period],demand_period_id,demand_period,,time_period
 , 1,AM, ,0700_0730,, , ,
 ,2,late,,0800_0815
-[demand_file_list],file_sequence_no,file_name,,format_type,demand_period,agent_type,scale_factor
+[demand_file_list],file_sequence_no,file_name,,format_type,demand_period,agent_type,loading_scale_factor
 ,1,demand.csv,,column,AM,auto,0.5
 ,2,lorries.csv,,column,late,truck,
 ,3,absent.csv,,column,late,truck,0
+,-1,demand.csv,,column,late,truck,1
 [capacity_scenario],,from_node_id,to_node_id,capacity
 `},
 	"tables": {

@@ -29,13 +29,16 @@ func (s *Settings) readFileList() {
 	var listed []listedFile
 	for _, r := range s.doc.in(fileSections...) {
 		l := listedFile{
-			name: r.text("file_name"), mode: r.text("mode_type", "agent_type"), factor: draft.Or(r.amount("scale_factor"), 1),
+			name: r.text("file_name"), mode: r.text("mode_type", "agent_type"),
+			factor: draft.Or(r.amount("scale_factor", "loading_scale_factor"), 1),
 			period: s.periodAround(r), isRoutes: strings.EqualFold(r.text("format_type"), "path"), at: r.at,
 		}
 		if l.name == "" {
 			continue
 		}
-		r.find("file_sequence_no")
+		if strings.HasPrefix(r.text("file_sequence_no"), "-") { // DTALite's way to switch a file off
+			l.factor = 0
+		}
 		if scenarios := draft.Words(r.text("scenario_index_vector")); len(scenarios) > 0 {
 			scenario = cmp.Or(scenario, scenarios[0])
 			if !slices.Contains(scenarios, scenario) {
@@ -88,7 +91,7 @@ func (s *Settings) Sources(find func() draft.Folder) ([]demand.Source, error) {
 		switch f := s.fileOf(l); {
 		case chosen != nil && !slices.Contains(chosen, f):
 		case l.factor == 0:
-			d.Count(draft.LeftOut, "unused_demand_files", "demand files listed with a scale factor of 0", l.at)
+			d.Count(draft.LeftOut, "unused_demand_files", "demand files listed with a scale factor of 0 or a negative sequence number", l.at)
 		case f == nil:
 			missing = append(missing, l)
 		default:
