@@ -20,8 +20,7 @@ type interior struct {
 	byClass []float64 // their split
 	start   []Segment
 	touches map[gates.Kind][]float64 // rising times of the waypoints at each end
-	reach   float64                  // from the entry to the nearest bottleneck
-	lag     float64                  // that slow classes add from there to the exit
+	classes []int32                  // those that the road tells apart, to meet bottlenecks at their own speeds
 }
 
 // addInteriors gives a wave solution to the links that need one, and steps their junctions.
@@ -46,11 +45,6 @@ func (r *Run) addInteriors(in *Input) {
 		inside.road = newRoad(spec, inside.start, bottlenecks[link])
 		inside.touches = touches(bottlenecks[link], spec.Length)
 		inside.initial = inside.road.Initial(0)
-		for i, b := range bottlenecks[link] {
-			if i == 0 || b.Path[0].Position < inside.reach {
-				inside.reach = min(b.Path[0].Position, spec.Length)
-			}
-		}
 		r.interiors[link] = inside
 		r.choose(r.layout.Entry[link])
 		r.choose(r.layout.Exit[link])
@@ -79,6 +73,22 @@ func (r *Run) placeVehicles(states []InitialLink) {
 			r.initial[turn.Class] += inside.initial * share.Share / total
 		}
 	}
+	for _, b := range r.bottlenecks {
+		if inside := r.interiors[int32(b.Link)]; inside != nil && inside.classes == nil && r.network.mixed {
+			r.addStreams(inside, b.Link)
+		}
+	}
+}
+
+// addStreams tells a link's wave solution of the classes that use it.
+func (r *Run) addStreams(inside *interior, link int) {
+	var streams []wave.Stream
+	for _, id := range r.set.QueuesOf.At(int32(link)) {
+		class := r.set.Queues[id].Class
+		inside.classes = append(inside.classes, class)
+		streams = append(streams, inside.road.NewStream(wave.Curve{{Y: inside.byClass[class]}}, inside.length/r.network.FreeTime(link, int(class))))
+	}
+	inside.road.SetStreams(streams)
 }
 
 func touches(bottlenecks []Bottleneck, length float64) map[gates.Kind][]float64 {
@@ -170,10 +180,13 @@ func (i *interior) receivable(t float64) float64 {
 
 // unhindered returns the count against which a queue at the exit itself is measured.
 func (i *interior) unhindered(t float64) float64 {
-	if i == nil || !i.solved {
+	switch {
+	case i == nil:
 		return math.Inf(1)
+	case i.solved:
+		return i.road.Unhindered(t)
 	}
-	return i.road.Unhindered(t)
+	return i.road.InitiallyUnhindered(t)
 }
 
 func (i *interior) recordExit(p *period, left float64) {
@@ -189,9 +202,12 @@ func (i *interior) recordExit(p *period, left float64) {
 // noteEntry tells a link's interior and its recording of the count at its entry.
 func (r *Run) noteEntry(j *steppedJunction, o *outlet, now float64) {
 	if o.inside != nil && o.inside.solved {
+		for stream, class := range o.inside.classes {
+			o.inside.road.RecordStream(stream, now, o.inside.byClass[class]+r.sentInto(o.link, measure{class: class}))
+		}
 		o.inside.road.RecordEntry(now, o.entered)
 	}
 	if o.curves != nil {
-		r.recordEntry(o.link, o.curves, now)
+		o.curves.noteEntry(now, func(m measure) float64 { return r.sentInto(o.link, m) })
 	}
 }

@@ -44,15 +44,13 @@ func (r *Run) recordAll() {
 	}
 }
 
-// recordEntry adds to the curves of a link whose entry is stepped.
-func (r *Run) recordEntry(link int32, c *curves, time float64) {
-	c.noteEntry(time, func(m measure) (count float64) {
-		for _, id := range r.set.TurnsInto.At(link) {
-			t := &r.queues[r.set.Turns[id].Queue].turns[r.turnIndex[id]]
-			count += r.weight(m, r.set.Turns[id].Class) * (t.before + t.left)
-		}
-		return count
-	})
+// sentInto returns the count at a link's entry, which must be stepped, as its junction has it.
+func (r *Run) sentInto(link int32, m measure) (count float64) {
+	for _, id := range r.set.TurnsInto.At(link) {
+		t := &r.queues[r.set.Turns[id].Queue].turns[r.turnIndex[id]]
+		count += r.weight(m, r.set.Turns[id].Class) * (t.before + t.left)
+	}
+	return count
 }
 
 func (c *curves) noteEntry(time float64, entered func(measure) float64) {

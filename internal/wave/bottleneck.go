@@ -62,7 +62,7 @@ func (r *Road) advance(s *schedule, until float64) {
 			return
 		}
 		x := min(next.position(t), r.length)
-		next.hold(r.reconcile(next, Point{t, r.bound(s.live, t, x)}))
+		next.hold(r.reconcile(next, Point{t, min(r.bound(s.live, t, x), r.byClass(s.live, t, x))}))
 	}
 }
 
@@ -87,6 +87,7 @@ func (r *Road) begin(s *schedule) *leg {
 		l.watchLeg(&s.live[i])
 		s.live[i].watchLeg(l)
 	}
+	r.watchStreams(l, s.live[:len(s.live)-1])
 	return l
 }
 

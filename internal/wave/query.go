@@ -44,12 +44,6 @@ func (r *Road) Position(t, entered, leaves, limit float64) float64 {
 	return low
 }
 
-// A Stream is one class of vehicles that keeps its own speed in light traffic.
-type Stream struct {
-	Counts Curve // at the entry; before time 0 for the initial vehicles
-	Speed  float64
-}
-
 // Snapshot returns the traffic at a time. Streams, if any, together bound it too
 // (Daganzo's N-curve paper, eq. 10).
 func (r *Road) Snapshot(t float64, streams []Stream) Snapshot {

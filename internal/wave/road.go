@@ -22,9 +22,10 @@ type Segment struct {
 type Road struct {
 	length      float64
 	diagram     *Diagram
-	initial     Curve   // N(0, x)
-	initialEnd  float64 // from this time on, the ends' curves imply the initial bound
-	entry, exit Curve   // N(t, 0) and N(t, length)
+	initial     Curve    // N(0, x)
+	initialEnd  float64  // from this time on, the ends' curves imply the initial bound
+	entry, exit Curve    // N(t, 0) and N(t, length)
+	streams     []Stream // nil unless the classes are told apart
 	legs        schedule
 	past        []leg // legs that no longer bound the present
 	scratch     []leg // for looking ahead
@@ -91,7 +92,8 @@ func (r *Road) recorded() float64 { return min(r.entry.Last().X, r.exit.Last().X
 // Sendable returns the most that N(t, length) can be, given all recorded so far
 // (Jin, eq. 18b). It leaves out the bound of capacity since the last exit count.
 func (r *Road) Sendable(t float64) float64 {
-	return min(r.diagram.FromUpstream(r.entry, t, r.length), r.inside(r.lookAhead(t), t, r.length))
+	legs := r.lookAhead(t)
+	return min(r.diagram.FromUpstream(r.entry, t, r.length), r.inside(legs, t, r.length), r.byClass(legs, t, r.length))
 }
 
 // Receivable returns the most that N(t, 0) can be, given all recorded so far (Jin,
@@ -100,23 +102,29 @@ func (r *Road) Receivable(t float64) float64 {
 	return min(r.diagram.FromDownstream(r.exit, t, r.length), r.inside(r.lookAhead(t), t, 0))
 }
 
-// Unhindered returns the count at the exit against which a standing queue is
-// measured. On a curved diagram, traffic below capacity is slower than free flow
-// without being queued. It is +Inf for a triangle, where free flow is that measure.
+// Unhindered returns the count against which a queue at the exit itself is measured:
+// the vehicles that could have reached it. That leaves out those whom a bottleneck holds,
+// and traffic that a curved diagram makes slower than free flow.
 func (r *Road) Unhindered(t float64) float64 {
-	if len(r.diagram.downstream) == 1 {
-		return math.Inf(1)
-	}
-	n := r.diagram.FromUpstream(r.entry, t, r.length)
+	n := min(r.diagram.FromUpstream(r.entry, t, r.length), r.fromLegs(r.legs.live, t, r.length), r.byClass(r.legs.live, t, r.length))
 	if t > r.initialEnd {
 		return n
 	}
-	// The initial bound lets a jam out at capacity, so its excess is added back.
-	excess := 0.0
-	for i := 1; i < len(r.initial); i++ {
-		excess += max(-r.initial.slopeBefore(i)-r.diagram.critical(), 0) * (r.initial[i].X - r.initial[i-1].X)
+	return min(n, r.InitiallyUnhindered(t))
+}
+
+// InitiallyUnhindered is Unhindered for the initial traffic alone. Its bound lets a jam
+// out at capacity, so the excess of one that reaches the exit is added back.
+func (r *Road) InitiallyUnhindered(t float64) float64 {
+	n := r.InitialBound(t, r.length)
+	for i := len(r.initial) - 1; i > 0; i-- {
+		excess, stretch := -r.initial.slopeBefore(i)-r.diagram.critical(), r.initial[i].X-r.initial[i-1].X
+		if excess <= 0 && stretch > 1e-9*r.length {
+			break
+		}
+		n += excess * stretch
 	}
-	return min(n, r.InitialBound(t, r.length)+excess)
+	return n
 }
 
 // bound returns the least bound on N(t, x) from the road's edges and the given legs.
@@ -126,10 +134,14 @@ func (r *Road) bound(legs []leg, t, x float64) float64 {
 
 // inside returns the least bound from the initial traffic and the given legs.
 func (r *Road) inside(legs []leg, t, x float64) float64 {
-	n := math.Inf(1)
 	if t <= r.initialEnd {
-		n = r.InitialBound(t, x)
+		return min(r.InitialBound(t, x), r.fromLegs(legs, t, x))
 	}
+	return r.fromLegs(legs, t, x)
+}
+
+func (r *Road) fromLegs(legs []leg, t, x float64) float64 {
+	n := math.Inf(1)
 	for i := range legs {
 		if l := &legs[i]; l.start <= t && t <= l.retired {
 			n = min(n, l.bound(r.diagram, t, x))
@@ -145,7 +157,7 @@ func (r *Road) retire(now float64) {
 	}
 	for i := len(r.legs.live) - 1; i >= 0; i-- {
 		l := &r.legs.live[i]
-		if l.end < now && r.superseded(now, l.end, func(x float64) float64 { return l.wholeBound(r.diagram, now, x) }) {
+		if l.end < now && !r.holdsSlowTraffic(l, now) && r.superseded(now, l.end, func(x float64) float64 { return l.wholeBound(r.diagram, now, x) }) {
 			l.retired = now
 			r.past = append(r.past, *l)
 			r.legs.live = slices.Delete(r.legs.live, i, i+1)
@@ -171,7 +183,7 @@ func noise(n float64) float64 { return 1e-13 * (1 + math.Abs(n)) }
 // about the past are wrong afterwards.
 func (r *Road) Forget() {
 	r.past = r.past[:0]
-	if len(r.entry)+len(r.exit) < r.kept+r.kept/4+8 {
+	if r.points() < r.kept+r.kept/4+8 {
 		return
 	}
 	// Best paths do not cross, so later ones leave each end no earlier than these.
@@ -180,18 +192,31 @@ func (r *Road) Forget() {
 	r.entry = slices.Delete(r.entry, 0, max(r.entry.After(left)-2, 0))
 	_, left = spread(r.diagram.upstream, r.exit, now, r.length)
 	r.exit = slices.Delete(r.exit, 0, max(r.exit.After(left)-2, 0))
-	r.kept = len(r.entry) + len(r.exit)
+	r.forgetStreams(now)
+	r.kept = r.points()
 	for i := range r.legs.live {
 		l := &r.legs.live[i]
-		oldest := min(l.departure(now, 0), l.departure(now, r.length))
+		oldest := min(l.departure(now, 0), l.departure(now, r.length), now-r.slowest())
 		l.holds = slices.Delete(l.holds, 0, max(l.holds.After(oldest)-2, 0))
 	}
+}
+
+func (r *Road) points() int {
+	points := len(r.entry) + len(r.exit)
+	for _, s := range r.streams {
+		points += len(s.Counts)
+	}
+	return points
 }
 
 // Clone returns a road that goes on independently of r.
 func (r *Road) Clone() *Road {
 	c := *r
 	c.entry, c.exit = slices.Clone(r.entry), slices.Clone(r.exit)
+	c.streams = slices.Clone(r.streams)
+	for i := range c.streams {
+		c.streams[i].Counts = slices.Clone(r.streams[i].Counts)
+	}
 	c.past, c.scratch = slices.Clone(r.past), nil
 	c.legs.live = slices.Clone(r.legs.live)
 	for i := range c.legs.live {
@@ -205,6 +230,9 @@ func (r *Road) Clone() *Road {
 func (r *Road) Bytes() int64 {
 	const roadBytes, pointBytes, legBytes = 512, 16, 160
 	points := len(r.initial) + cap(r.entry) + cap(r.exit)
+	for _, s := range r.streams {
+		points += cap(s.Counts)
+	}
 	for i := range r.legs.live {
 		points += cap(r.legs.live[i].holds) + cap(r.legs.live[i].due)
 	}

@@ -70,16 +70,17 @@ func (l *Loading) Link(link int) *Link {
 		if time := l.network.FreeTime(link, class); time > 0 {
 			speed = k.length / time
 		}
-		k.streams = append(k.streams, k.stream(curveOf(counts, 0), speed, l.initial[link]))
+		k.streams = append(k.streams, k.road.NewStream(curveOf(counts, 0), speed))
 	}
 	if k.road == nil {
 		return k
 	}
 	k.arrivals = arrivalsOf(k.streams, k.length)
 	if k.streams == nil {
-		k.arrivals = arrivalsOf([]wave.Stream{k.stream(k.entry, k.freeSpeed, l.initial[link])}, k.length)
+		k.arrivals = arrivalsOf([]wave.Stream{k.road.NewStream(k.entry, k.freeSpeed)}, k.length)
 	}
 	k.exit = k.withFreeFlowCorners(out)
+	k.road.SetStreams(k.streams)
 	k.road.Replay(k.entry, k.exit)
 	for _, b := range l.bottlenecks[link] {
 		if b.PassingRate == 0 {
@@ -94,27 +95,6 @@ func curveOf(counts []ltm.Count, offset float64) (c wave.Curve) {
 		c = c.Append(count.Time, count.Vehicles+offset)
 	}
 	return c
-}
-
-// stream has a class's share of the initial vehicles enter before time 0, so that
-// its speed takes them to their places.
-func (k *Link) stream(counts wave.Curve, speed float64, initial []wave.Segment) wave.Stream {
-	if counts[0].Y == 0 {
-		return wave.Stream{Counts: counts, Speed: speed}
-	}
-	var edges []float64
-	for _, s := range initial {
-		edges = append(edges, s.From, min(s.To, k.length))
-	}
-	slices.Sort(edges)
-	var whole wave.Curve
-	for _, x := range slices.Backward(edges) {
-		whole = whole.Append(-x/speed, k.road.Initial(x)*counts[0].Y/k.road.Initial(0))
-	}
-	for _, p := range counts {
-		whole = whole.Append(p.X, p.Y)
-	}
-	return wave.Stream{Counts: whole, Speed: speed}
 }
 
 // arrivalsOf returns the streams' total count a distance downstream.
