@@ -70,9 +70,9 @@ func (r *Run) formArrivals(w *worker, q *queue, a *approach, end float64) {
 		}
 		moved = moved || initial > before
 	}
+	r.retireFeeds(q, end) // even if nothing moved, since their sources are about to forget them
 	var c *cohort
 	if moved || r.tape != nil {
-		r.retireFeeds(q, end)
 		c = q.blank()
 		copy(c.counts, q.direct)
 		if q.initial != nil {
