@@ -62,7 +62,9 @@ func (r *Run) build(index int32) {
 	for q := range j.allQueues {
 		q.rows = j.rows
 	}
-	r.placeGates(j)
+	if r.placeGates(j); r.tape != nil {
+		j.track = newTrack(j, int(b.columns))
+	}
 }
 
 type builder struct {
@@ -118,7 +120,7 @@ func (b *builder) addApproach(index int, id int32) {
 }
 
 func (b *builder) newMovement(a *approach, t *routes.Turn) movement {
-	m := movement{roadway: a.capacity}
+	m := movement{roadway: a.capacity, road: a.link}
 	pass := func(key [2]int32, o outlet) {
 		index, known := b.outlets[key]
 		if !known {
@@ -144,8 +146,8 @@ func (b *builder) newMovement(a *approach, t *routes.Turn) movement {
 	if t.To == none {
 		node := t.Destination(b.set.Roads.Links)
 		pass([2]int32{destinationOutlet, node}, outlet{link: none, node: node, capacity: math.Inf(1)})
-	} else {
-		m.roadway = min(m.roadway, b.network.roads[t.To].capacity)
+	} else if capacity := b.network.roads[t.To].capacity; capacity < m.roadway {
+		m.roadway, m.road = capacity, t.To
 	}
 	m.outlets = append(m.outlets, none)
 	return m
@@ -188,8 +190,7 @@ func (r *Run) cutThrough(j *steppedJunction, q *queue) {
 			t.before += r.cut(source, leg)
 		}
 		a.left += t.before
-		outlets := a.movements[t.movement].outlets
-		for _, o := range outlets[:len(outlets)-1] {
+		for _, o := range a.movements[t.movement].passed() {
 			j.outlets[o].entered += t.before
 		}
 	}

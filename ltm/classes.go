@@ -16,7 +16,6 @@ type order struct {
 	slice   int    // the earliest with a waiting vehicle, at most
 
 	released float64 // the part of a faint head that has passed
-	impulse  label   // the latest such passing, for the tape
 }
 
 // findHeads finds the vehicles that an approach serves next, and each class's weight among them.
@@ -58,30 +57,34 @@ func (r *Run) findPlatoon(a *approach, p *period) {
 			break
 		}
 	}
-	total := r.weigh(a)
-	if a.slice < math.MaxInt {
-		a.platoon = total
-	}
+	r.weigh(a)
 }
 
-// weigh sets each class's part of the platoon, and returns its size.
-func (r *Run) weigh(a *approach) (total float64) {
+// weigh finds the size of the platoon, and each class's part of it.
+func (r *Run) weigh(a *approach) {
+	total := 0.0
 	for k := range a.queues {
 		q := &a.queues[k]
-		switch {
-		case q.faint:
-			q.weight = 0
-		case a.slice == math.MaxInt:
-			q.weight = q.due - q.passed
-		default:
-			q.weight = greater(0, q.arrivedBy(float64(a.slice)*r.options.Step+q.freeTime)-q.passed)
-		}
+		q.weight = r.served(a, q)
 		total += q.weight
 	}
 	for k := 0; total > 0 && k < len(a.queues); k++ {
 		a.queues[k].weight /= total
 	}
-	return total
+	if a.slice < math.MaxInt {
+		a.platoon = total
+	}
+}
+
+// served returns one class's vehicles in the platoon.
+func (r *Run) served(a *approach, q *queue) float64 {
+	switch {
+	case q.faint:
+		return 0
+	case a.slice == math.MaxInt:
+		return q.due - q.passed
+	}
+	return greater(0, q.arrivedBy(float64(a.slice)*r.options.Step+q.freeTime)-q.passed)
 }
 
 // findSlice returns the earliest slice with vehicles that were waiting when the period

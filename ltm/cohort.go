@@ -111,7 +111,6 @@ func (r *Run) formDepartures(q *queue) {
 		}
 	}
 	r.seal(q, c, 0)
-	r.tape.noteDepartures(q, c != nil, column)
 }
 
 // endDepartures ends an origin's newest cohort now, before the demand is replaced.
@@ -193,7 +192,7 @@ func (r *Run) seal(q *queue, c *cohort, sliver float64) {
 // keeps memory bounded when traffic trickles into a jam that has stood for long.
 func (r *Run) sliver(q *queue, a *approach) float64 {
 	const longWait, vehicles, partOfStorage = 600, 0.5, 0.02
-	if q.newest <= q.head+1 || r.options.CohortSpan <= r.options.Step {
+	if q.newest <= q.head+1 || r.options.CohortSpan <= r.options.Step || r.tape != nil {
 		return 0
 	}
 	cohorts := q.cohorts.View()
@@ -214,7 +213,9 @@ func (q *queue) findHead(arrivedBy, capacity float64) {
 				part = greater(0, (arrivedBy-c.start)/(c.end-c.start))
 			}
 			if part > q.released {
-				q.released, q.impulse = part, label{q.head, part}
+				if q.released = part; q.trail != nil {
+					q.trail.impulse = q.headPlace()
+				}
 				q.passed = greater(q.passed, between(q.low, q.high, part))
 				q.reach(part)
 			}

@@ -120,7 +120,7 @@ func (c *Controls) gates() map[gates.Place]*gates.Gate {
 		}
 	}
 	for place, limits := range grouped {
-		placed[place] = &gates.Gate{}
+		placed[place] = &gates.Gate{Kind: place.Kind}
 		placed[place].SetLimits(limits)
 	}
 	for i, signal := range c.Signals {
@@ -128,7 +128,7 @@ func (c *Controls) gates() map[gates.Place]*gates.Gate {
 		for k, green := range signal.Greens {
 			greens[k] = [2]gates.Edge{{Time: green.Start, Number: k}, {Time: green.End, Number: k}}
 		}
-		placed[place] = cmp.Or(placed[place], &gates.Gate{})
+		placed[place] = cmp.Or(placed[place], &gates.Gate{Kind: place.Kind})
 		placed[place].SetSignal(i, signal.Cycle, signal.Offset, greens)
 	}
 	return placed

@@ -6,49 +6,59 @@ import (
 	"slices"
 
 	"github.com/linkwave/linkwave/junction"
+	"github.com/linkwave/linkwave/ltm/internal/gates"
+	"github.com/linkwave/linkwave/ltm/internal/times"
 )
 
 // Differentiate returns the gradient of an objective over the first steps of a
-// loading. It repeats the loading, so one that asks for no derivative pays nothing,
-// and the weights may depend on its results. A feature that derivatives do not cover
-// gives an *UncoveredError.
-//
-// It takes finite differences, one loading for each input, so it suits tiny networks only.
+// loading, in reverse mode. It repeats the loading, so one that asks for no derivative
+// pays nothing, and the weights may depend on its results. A feature that derivatives
+// do not cover gives an *UncoveredError.
 func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o Objective, by Wanted) (*Gradient, error) {
 	if err := cmp.Or(in.check(routes), o.check(routes, steps), uncovered(routes.network, &in)); err != nil {
 		return nil, err
 	}
 	o.Counts = slices.SortedStableFunc(slices.Values(o.Counts), func(a, b CountWeight) int { return a.Step - b.Step })
-	c := &in.Controls
-	in.Demand.Rates, c.Signals = slices.Clone(in.Demand.Rates), slices.Clone(c.Signals)
-	c.Exits, c.Entries, c.Destinations = slices.Clone(c.Exits), slices.Clone(c.Entries), slices.Clone(c.Destinations)
-	d := &differences{ctx: ctx, routes: routes, in: in, steps: steps, objective: o}
-	if d.base = d.value(); d.err != nil {
-		return nil, d.err
+	in.Options.Record = nil
+	r, err := start(routes, &in, &tape{signals: by.Signals, logs: o.RouteTimes != nil})
+	if err != nil {
+		return nil, err
 	}
-	g := &Gradient{Exits: d.byLimits(c.Exits), Entries: d.byLimits(c.Entries), Destinations: d.byLimits(c.Destinations)}
-	g.Rates = make([]float64, len(in.Demand.Rates))
-	for i := range g.Rates {
-		g.Rates[i] = d.slope(&in.Demand.Rates[i], 1e-6)
+	if err := r.Advance(ctx, steps); err != nil {
+		return nil, err
 	}
-	if by.Signals {
-		g.Signals = d.bySignals()
+	b := r.newReversal(&o, by, &in.Controls)
+	var t *Times
+	if o.RouteTimes != nil || by.External {
+		t = r.Times()
 	}
-	if by.Capacities {
-		g.Capacities = d.byCapacities()
+	if o.RouteTimes != nil {
+		if err := b.priceRouteTimes(ctx, t); err != nil {
+			return nil, err
+		}
+	}
+	if o.TravelTime != 0 {
+		b.priceDriving()
+	}
+	if err := b.sweep(ctx); err != nil {
+		return nil, err
+	}
+	b.collectRates(in.Demand.Intervals)
+	for i := 0; by.Signals && i < len(r.stepped); i++ {
+		b.collectSwitches(b.ledgers[r.stepped[i].index])
 	}
 	if by.External {
-		g.external = d.external()
+		b.gradient.external = b.externalCosts(t)
 	}
-	if d.err != nil {
-		return nil, d.err
-	}
-	return g, nil
+	return b.gradient, nil
 }
 
 // GradientBytes forecasts the memory that Differentiate takes up to a horizon.
 func GradientBytes(routes *Routes, in Input, horizon float64) float64 {
-	return Estimate(routes, in, horizon).Bytes + 2*8*float64(routes.Len()*in.Demand.Intervals)
+	const stepsInCohort, bytesByTurn = 4, 100
+	set, steps := routes.set, horizon/in.Options.Step
+	taped := assumedStepped * steps * (8*float64(len(set.Commodities))/stepsInCohort + bytesByTurn*float64(len(set.Turns)))
+	return Estimate(routes, in, horizon).Bytes + taped + 3*8*float64(routes.Len()*in.Demand.Intervals)
 }
 
 func uncovered(n *Network, in *Input) error {
@@ -59,123 +69,41 @@ func uncovered(n *Network, in *Input) error {
 		return &UncoveredError{"bottlenecks inside links"}
 	case in.Options.Junction == junction.CriticalLevel:
 		return &UncoveredError{"the critical-level junction model"}
-	case slices.ContainsFunc(n.links, func(l Link) bool { return len(l.Diagram) > 3 }):
+	case len(n.curved) > 0:
 		return &UncoveredError{"curved diagrams"}
 	}
 	return nil
 }
 
-type differences struct {
-	ctx       context.Context //nolint:containedctx // lives for one call
-	routes    *Routes
-	in        Input
-	steps     int
-	objective Objective
-	base      float64
-	times     *Times
-	err       error
-}
-
-func (d *differences) value() (sum float64) {
-	if d.err != nil {
-		return 0
+// priceRouteTimes reverses Times.Routes, and hands its prices to the logs that it read.
+func (b *reversal) priceRouteTimes(ctx context.Context, t *Times) error {
+	back := times.Reversal{Network: &t.times, Opened: func(gate *gates.Gate, time, price float64) { b.priceSwitch(gate, time, price) }}
+	back.Restarted = func(link int32, time, price float64) {
+		l := b.ledgers[b.layout.Entry[link]]
+		rows := l.steppedJunction.rows.View()
+		l.rows.at(seek(&rows, time, 0).row)[0] += price
 	}
-	run, err := Start(d.routes, d.in)
-	if d.err = err; err != nil {
-		return 0
+	if err := back.Routes(ctx, b.objective.RouteTimes, times.Sampling(b.objective.Sampling)); err != nil {
+		return err
 	}
-	o, count := &d.objective, []float64{0}
-	for _, c := range o.Counts {
-		d.err = cmp.Or(d.err, run.Advance(d.ctx, c.Step-run.Steps()))
-		run.Read(count, c.Field, []int{c.Link})
-		sum += c.Weight * count[0]
+	known := true
+	take := func(table *times.Table, log times.Log) logPrices {
+		prices := table.Prices()
+		if prices == nil {
+			return nil
+		}
+		known = known && !slices.ContainsFunc(prices[len(log):], func(p times.Point) bool { return p != times.Point{} })
+		return prices[:len(log)]
 	}
-	d.err = cmp.Or(d.err, run.Advance(d.ctx, d.steps-run.Steps()))
-	if d.times == nil {
-		d.times = run.Times()
-	}
-	if o.RouteTimes != nil {
-		times := make([]float64, d.routes.Len()*o.Sampling.Intervals)
-		d.err = cmp.Or(d.err, run.Times().Routes(d.ctx, times, nil, o.Sampling))
-		for i, weight := range o.RouteTimes {
-			sum += weight * times[i]
+	for _, source := range b.sources {
+		q := b.accounts[source.id]
+		q.ofLog = take(t.times.QueueTable(q.id), q.log)
+		for _, turn := range q.turns {
+			q.ledger.logs[q.approach][turn.movement] = take(t.times.Aside(turn.id), q.ledger.approaches[q.approach].movements[turn.movement].log)
 		}
 	}
-	totals := run.Totals()
-	return sum + o.TravelTime*totals.TravelTime + o.Delay*totals.Delay
-}
-
-func (d *differences) slope(x *float64, h float64) float64 {
-	defer func(was float64) { *x = was }(*x)
-	*x += h
-	return (d.value() - d.base) / h
-}
-
-func (d *differences) byLimits(limits []Limit) []float64 {
-	slopes := make([]float64, len(limits))
-	for i := range limits {
-		slopes[i] = d.slope(&limits[i].Capacity, 1e-6)
+	if !known {
+		return &UncoveredError{"estimated route times (weigh only trips that clear their queues before the loading ends)"}
 	}
-	return slopes
-}
-
-func (d *differences) bySignals() []SignalGradient {
-	slopes := make([]SignalGradient, len(d.in.Controls.Signals))
-	for i := range slopes {
-		s := &d.in.Controls.Signals[i]
-		s.Greens, slopes[i].Offset = slices.Clone(s.Greens), d.slope(&s.Offset, 1e-4)
-		for k := range s.Greens {
-			slopes[i].Greens = append(slopes[i].Greens, Green{d.slope(&s.Greens[k].Start, 1e-4), d.slope(&s.Greens[k].End, -1e-4)})
-		}
-	}
-	return slopes
-}
-
-func (d *differences) byCapacities() []float64 {
-	const h = 1e-6
-	given := d.routes
-	defer func() { d.routes = given }()
-	routes := make([]Route, given.Len())
-	for i := range routes {
-		routes[i] = given.Route(i)
-	}
-	slopes := make([]float64, given.network.Len())
-	for i := range slopes {
-		links := slices.Clone(given.network.links)
-		links[i] = links[i].Triangle()
-		links[i].Capacity += h
-		network, err := NewNetwork(links, given.network.classes)
-		if err == nil {
-			d.routes, err = NewRoutes(network, routes)
-		}
-		d.err = cmp.Or(d.err, err)
-		slopes[i] = (d.value() - d.base) / h
-	}
-	return slopes
-}
-
-// external loads a faint route over each link alone, and takes off its own time.
-func (d *differences) external() func(link, class int, at float64) float64 {
-	n, demand, first := d.routes.network, &d.in.Demand, len(d.in.Demand.Rates)
-	var probes []Route
-	for i := range n.Len() * n.Classes() {
-		probes = append(probes, Route{[]int32{int32(i / n.Classes())}, i % n.Classes()})
-	}
-	routes, err := d.routes.Add(probes)
-	d.routes, d.err = routes, cmp.Or(d.err, err)
-	costs := make([]float64, len(probes)*demand.Intervals)
-	demand.Rates = append(demand.Rates, costs...)
-	d.base = d.value()
-	for i := range costs {
-		probe, at := probes[i/demand.Intervals], (float64(i%demand.Intervals)+0.5)*demand.Interval
-		link := int(probe.Links[0])
-		own := d.times.Pass(link, probe.Class, d.times.Depart(link, at)) - at
-		costs[i] = d.slope(&demand.Rates[first+i], 1e-6)/demand.Interval - d.objective.TravelTime*own
-	}
-	return func(link, class int, at float64) float64 {
-		if interval := int(at / demand.Interval); interval >= 0 && interval < demand.Intervals {
-			return costs[(link*n.Classes()+class)*demand.Intervals+interval]
-		}
-		return 0
-	}
+	return nil
 }

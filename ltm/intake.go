@@ -82,8 +82,10 @@ func (r *Run) formArrivals(w *worker, q *queue, a *approach, end float64) {
 			r.spread(c.counts, &q.feeds[i])
 		}
 	}
+	for i := 1; q.trail != nil && i < len(q.knots)-1; i++ {
+		q.trail.knots = append(q.trail.knots, q.knots[i].time)
+	}
 	r.seal(q, c, r.sliver(q, a))
-	r.tape.noteArrivals(q)
 }
 
 // takeDepartures counts the traffic that comes straight from origins in (start, end], and
@@ -105,7 +107,9 @@ func (r *Run) takeDepartures(w *worker, q *queue, start, end float64) (moved boo
 				time = start
 			}
 			slots := d.slots[d.firstSlot[c.Leg.Rank]:][:c.Leg.To-c.Leg.From]
-			r.tape.noteChange(q, c, slots)
+			if q.trail != nil {
+				q.trail.changes = append(q.trail.changes, tapedChange{*c, slots, q.knots[0].time})
+			}
 			rise, begun := r.demand.Rise(c, c.Leg.From, c.Leg.To)
 			if rise == 0 && begun == 0 && len(slots) == 1 {
 				continue
@@ -269,7 +273,6 @@ func (r *Run) openIntake(w *worker, q *queue, link int32) {
 		q.direct[slot] = -q.direct[slot]
 	}
 	q.knots = append(q.knots[:0], knot{time: now})
-	r.tape.noteArrivals(q)
 }
 
 // findLabelsAgain follows a change to the cohorts of origins.

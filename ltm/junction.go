@@ -23,6 +23,7 @@ type steppedJunction struct {
 	shortestCycle float64 // of its signals
 	hasRules      bool    // some end has an interior or is recorded
 	turnCount     int
+	track         *track // nil without a tape
 }
 
 // An approach is the exit of a link, or the origin queue of the routes that start on one.
@@ -47,6 +48,7 @@ type approach struct {
 	gate   *gates.Gate
 	drop   *CapacityDrop
 	broken bool // the drop is in force
+	ajar   bool // in a reversal: it is closed, but posed for the derivative by its limit
 	inside *interior
 	curves *curves // nil unless recorded
 
@@ -84,6 +86,7 @@ type queue struct {
 	column                 int32 // of head, in the junction's rows; its turns' follow
 	freeTime               float64
 	rows                   *ring.Ring[float64]
+	trail                  *trail // nil without a tape
 
 	order // among classes
 	intake
@@ -111,11 +114,15 @@ type turn struct {
 type movement struct {
 	outlets []int   // that it passes; then one that stands for its approach's own capacity
 	roadway float64 // the capacity of the road that it leads to, at most the approach's
+	road    int32   // the link with that capacity
 	log     times.Log
 
 	share, thin, aside float64 // in the round in hand
 	reached, left      float64
 }
+
+// passed returns the outlets that a movement passes.
+func (m *movement) passed() []int { return m.outlets[:len(m.outlets)-1] }
 
 // An outlet is the entry of a link, a point link, a destination or a turn's capacity.
 type outlet struct {

@@ -38,7 +38,7 @@ func (r *Run) endLogs(w *worker, j *steppedJunction, a *approach, end, duration 
 			to.Passed = to.Arrived
 		}
 		a.waiting += size
-		r.tape.noteLog(j, q.log.Note(from.Point, to, whole))
+		r.noteLog(j, q.log.Note(from.Point, to, whole))
 	}
 	if !anyAside && backlog <= rounding {
 		a.waiting = 0
@@ -50,7 +50,7 @@ func (r *Run) endLogs(w *worker, j *steppedJunction, a *approach, end, duration 
 	}
 	for k := range a.movements {
 		m := &a.movements[k]
-		r.tape.noteLog(j, m.log.Note(w.asides[k], times.Point{Time: end, Arrived: m.reached, Passed: m.left}, whole))
+		r.noteLog(j, m.log.Note(w.asides[k], times.Point{Time: end, Arrived: m.reached, Passed: m.left}, whole))
 	}
 	if a.curves != nil && duration > 0 {
 		a.curves.noteExit(end, a.left, a.waiting)

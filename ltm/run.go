@@ -73,7 +73,7 @@ func start(routes *Routes, in *Input, tape *tape) (*Run, error) {
 	n, set := routes.network, routes.set
 	r := &Run{tape: tape, fixed: fixed{
 		routes: routes, network: n, set: set, layout: routes.layoutFor(&in.Controls), options: in.Options,
-		turnCapacities: map[[2]int32]float64{}, initial: make([]float64, n.Classes()), noShortcuts: tape != nil,
+		turnCapacities: map[[2]int32]float64{}, initial: make([]float64, n.Classes()),
 	}}
 	r.options.Record, r.options.Threads = nil, threadsOrAll(in.Options.Threads)
 	r.hireWorkers()

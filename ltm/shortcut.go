@@ -28,8 +28,7 @@ func (r *Run) passFreely(j *steppedJunction, p *period) bool {
 				return false
 			}
 			for n := range q.turns {
-				outlets := a.movements[q.turns[n].movement].outlets
-				for _, o := range outlets[:len(outlets)-1] {
+				for _, o := range a.movements[q.turns[n].movement].passed() {
 					j.outlets[o].load += amount * q.turns[n].share
 				}
 			}

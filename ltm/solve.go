@@ -64,13 +64,13 @@ func (r *Run) pose(p *junction.MinorProblem, j *steppedJunction, a *approach, ti
 	demand, _ := a.demand(timeLeft, exact)
 	aside := a.gather()
 	p.Demand, p.Priority = append(p.Demand, demand), append(p.Priority, a.claim())
-	if a.limit == 0 || demand == 0 && aside == 0 && r.tape == nil {
+	if a.limit == 0 && !a.ajar || demand == 0 && aside == 0 && r.tape == nil {
 		return
 	}
 	a.posed = len(p.Movements)
 	for k := range a.movements {
 		m := &a.movements[k]
-		posed := junction.Movement{Inlet: len(p.Demand) - 1, Outlets: m.outlets[:len(m.outlets)-1], Share: m.share}
+		posed := junction.Movement{Inlet: len(p.Demand) - 1, Outlets: m.passed(), Share: m.share}
 		if m.aside > noise && exact {
 			posed.Aside = math.Inf(1) // they go as fast as they can, until none is left
 		} else if m.aside > 0 {

@@ -35,7 +35,7 @@ func (r *Run) stepOf(j *steppedJunction) float64 {
 // other junctions, and are taken as steady within it. Flows are then constant between
 // events, so the period is a few rounds.
 func (r *Run) move(w *worker, j *steppedJunction, p *period) {
-	idle := r.tape == nil
+	idle := true
 	for i := range j.approaches {
 		a := &j.approaches[i]
 		a.coming = 0
@@ -54,9 +54,8 @@ func (r *Run) move(w *worker, j *steppedJunction, p *period) {
 		r.noteStop(&j.outlets[i], p)
 	}
 	if r.tape != nil {
-		r.tape.beginPeriod(j, p)
-	}
-	if !idle {
+		r.moveOnTape(w, j, p)
+	} else if !idle {
 		if r.noShortcuts || !r.passFreely(j, p) {
 			for now, rounds := p.start, 0; now < p.end; rounds++ {
 				now = r.round(w, j, p, now, rounds < mostExactRounds)
@@ -77,7 +76,7 @@ func (r *Run) round(w *worker, j *steppedJunction, p *period, now float64, exact
 		r.findHeads(&j.approaches[i], p)
 	}
 	if r.tape != nil {
-		r.tape.beginRound(j, now, exact)
+		j.track.save(j, now)
 	}
 	r.solve(w, j, p.end-now, exact)
 	next := w.firstEvent(j, p.end-now, exact)
@@ -85,7 +84,9 @@ func (r *Run) round(w *worker, j *steppedJunction, p *period, now float64, exact
 	if next.kind != periodEnds {
 		end = lesser(now+next.after, end)
 	}
-	r.advance(w, j, next, now, end, p.end-now)
+	if r.advance(w, j, next, now, end, p.end-now); r.tape != nil {
+		j.track.notePlaces(w, j)
+	}
 	return end
 }
 
@@ -146,7 +147,7 @@ func (r *Run) advance(w *worker, j *steppedJunction, next event, now, end, timeL
 	part := next.after / timeLeft
 	for i := range j.approaches {
 		a := &j.approaches[i]
-		if a.coming == 0 && a.waiting == 0 && a.posed == none {
+		if a.coming == 0 && a.waiting == 0 && a.posed == none && r.tape == nil {
 			continue
 		}
 		w.beginLogs(a, now)
@@ -217,9 +218,9 @@ func (a *approach) leave(w *worker, j *steppedJunction, duration, part float64) 
 
 // send raises the count of a turn, and with it G of its approach and F of its outlets.
 func (j *steppedJunction) send(a *approach, t *turn, left float64) {
-	amount, outlets := left-t.left, a.movements[t.movement].outlets
+	amount := left - t.left
 	t.left, a.left = left, a.left+amount
-	for _, o := range outlets[:len(outlets)-1] {
+	for _, o := range a.movements[t.movement].passed() {
 		j.outlets[o].entered += amount
 	}
 }

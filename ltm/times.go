@@ -91,7 +91,7 @@ func (r *Run) addTables(n *times.Network, at func(approach int32) *times.Approac
 		a, id := &r.junctions[q.junction].approaches[q.approach], r.set.Queues[q.id].Approach
 		if len(q.log) > 0 {
 			add(q.log, func() []times.Point { return r.certainArrivals(q, a) }, a.capacity, func(table *times.Table) {
-				at(id).Queues = append(at(id).Queues, times.Queue{FreeTime: q.freeTime, Table: table})
+				at(id).Queues = append(at(id).Queues, times.Queue{ID: q.id, FreeTime: q.freeTime, Table: table})
 			})
 		}
 		for k := range a.movements {

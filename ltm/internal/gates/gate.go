@@ -31,6 +31,7 @@ type Gate struct {
 	times  []float64
 	limits []Limit // the lowest from times[i] to times[i+1]
 
+	Kind          Kind
 	Signal        int // the caller's number
 	cycle, offset float64
 	edges         []Edge // rising: a start, an end, a start and so on; nil without a signal
@@ -90,6 +91,15 @@ func (g *Gate) EdgeAt(t float64) (green int, start, found bool) {
 	}
 	edge, time := g.nextEdge(t - Instant(t))
 	return g.edges[edge].Number, edge%2 == 0, time <= t+Instant(t)
+}
+
+// IsRed says whether the signal stops traffic from t on.
+func (g *Gate) IsRed(t float64) bool {
+	if !g.HasSignal() {
+		return false
+	}
+	edge, _ := g.nextEdge(t + Instant(t))
+	return edge%2 == 0
 }
 
 // HasSignal says whether a signal governs the gate.

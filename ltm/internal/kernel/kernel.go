@@ -57,3 +57,24 @@ func FirstAbove(limits, low, high []float64, scale float64) int {
 	}
 	return len(limits)
 }
+
+// Dot adds the products a[k]*b[k].
+func Dot(a, b []float64) (sum float64) {
+	for k, v := range a {
+		sum += float64(v * b[k])
+	}
+	return sum
+}
+
+// Gather is the reverse of Spread. With p = prices[slots[k]], it adds lowPart*p to ofLow[k]
+// and highPart*p to ofHigh[k], and returns the sum of p*(high[k]-low[k]).
+func Gather(prices []float64, slots []int32, low, high, ofLow, ofHigh []float64, lowPart, highPart float64) (sum float64) {
+	low, high, ofLow, ofHigh = low[:len(slots)], high[:len(slots)], ofLow[:len(slots)], ofHigh[:len(slots)]
+	for k, slot := range slots {
+		p := prices[slot]
+		ofLow[k] += float64(lowPart * p)
+		ofHigh[k] += float64(highPart * p)
+		sum += float64(p * (high[k] - low[k]))
+	}
+	return sum
+}

@@ -28,6 +28,7 @@ type Approach struct {
 
 // A Queue is the delay of one class.
 type Queue struct {
+	ID       int32 // in the route set
 	FreeTime float64
 	Table    *Table
 }

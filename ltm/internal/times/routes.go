@@ -88,7 +88,7 @@ func (w *walker) walk(n *Network, tree *routes.Tree, departures []float64, arriv
 // follow takes vehicles from the head of an approach through a turn, and on to the
 // next head or into their destination.
 func (n *Network) follow(to, from []float64, t int32) {
-	turn, aside := &n.Set.Turns[t], n.aside(t)
+	turn, aside := &n.Set.Turns[t], n.Aside(t)
 	if aside == nil && turn.Via == nil && turn.To != routes.None && n.Approaches[turn.To] == nil {
 		for i, at := range from {
 			to[i] = at + turn.Onward
@@ -119,7 +119,8 @@ func (n *Network) canBar(turn *routes.Turn) bool {
 	return turn.To == routes.None && len(n.Destinations) > 0
 }
 
-func (n *Network) aside(turn int32) *Table {
+// Aside returns the wait aside of a turn.
+func (n *Network) Aside(turn int32) *Table {
 	if n.Asides == nil {
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 // A nil table has no delay.
 type Table struct {
 	log     Log       // read only for derivatives, since a run may go on to change its last point
+	prices  []Point   // of the log's points, once a Reversal has given any
 	spells  []float64 // when each spell of queueing began and ended
 	corners []corner
 	index   []int32 // by equal slice of the corners' time: the corner before it
