@@ -8,6 +8,7 @@ from google.protobuf import json_format
 
 import linkwave
 from helpers import near_times, two_roads
+from linkwave import _folders
 
 
 def test_tables(client, tmp_path):
@@ -88,6 +89,22 @@ def test_python_and_the_command_import_the_same_files(client, binary, tmp_path, 
     result = client.load(scenario)
     assert result.summary.arrived_veh == pytest.approx(300)
     assert result.travel_times_s == pytest.approx(100)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_sumo_configuration_brings_its_files_from_other_folders(client, tmp_path):
+    (tmp_path / "input").mkdir()
+    (tmp_path / "input/town.net.xml").write_text(SUMO["town.net.xml.gz"])
+    (tmp_path / "input/town.rou.xml").write_text(SUMO["town.rou.xml"])
+    (tmp_path / "input/notes.txt").write_text("private")
+    configuration = tmp_path / "town.sumocfg"
+    text = r"""<configuration><net-file value="input\town.net.xml"/><route-files value="input/town.rou.xml{}"/>
+        <!-- <route-files value="gone.xml"/> --></configuration>"""
+    configuration.write_text(text.format(""))
+    assert client.import_folder(configuration)[1].demand_veh == pytest.approx(300)
+    configuration.write_text(text.format(", input/notes.txt"))
+    sent = _folders.read_folder(configuration, linkwave.v1.ImportOptions())
+    assert [file.name for file in sent] == ["town.sumocfg", "town.net.xml", "town.rou.xml"]
 
 
 def test_an_empty_folder_is_refused(client, tmp_path):

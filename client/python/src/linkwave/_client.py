@@ -217,7 +217,7 @@ class Client:
         return watch(self._connection, build(v1.WatchRunRequest, request, ""))
 
     def import_folder(self, folder: PathLike, **options: Any) -> tuple[Scenario, v1.ImportAccount]:
-        """Makes a scenario of a TNTP, GMNS or SUMO folder, or of one archive or workbook.
+        """Makes a scenario of a TNTP, GMNS or SUMO folder, or of one archive, workbook or `.sumocfg`.
 
         The keywords are the fields of `v1.ImportOptions`. The account says what was assumed,
         repaired and left out. Notes that the scenario may be wrong are also raised as warnings.
