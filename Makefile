@@ -3,12 +3,13 @@ PYTHON ?= python3
 TOOLS := $(CURDIR)/.tools/bin
 VENV := $(CURDIR)/.venv
 PEERS := $(CURDIR)/.tools/peers
+TORCH := $(CURDIR)/.tools/torch
 REPORTS := .tools/reports
 WORKLOADS := $(CURDIR)/.tools/workloads
 RELEASE := b1e7fc0
 export PATH := $(TOOLS):$(PATH)
 
-.PHONY: build dist check-install prepare test test-go test-python workloads cases compatibility has-history race lint generate check-generated fuzz bench streets bench-big-city tools
+.PHONY: build dist check-install prepare test test-go test-python test-torch workloads cases compatibility has-history race lint generate check-generated fuzz bench streets bench-big-city tools
 
 build:
 	go build -o linkwave ./cmd/linkwave
@@ -34,6 +35,10 @@ test-go: $(TOOLS)/gotestsum workloads
 
 test-python: build $(VENV)/.installed
 	cd client/python && LINKWAVE_BIN=$(CURDIR)/linkwave $(VENV)/bin/pytest -q --junitxml $(CURDIR)/$(REPORTS)/python.xml
+
+# PyTorch takes gigabytes, so it has an environment of its own.
+test-torch: build $(TORCH)/.installed
+	cd client/python && LINKWAVE_BIN=$(CURDIR)/linkwave $(TORCH)/bin/pytest -q -m torch tests/test_derivatives.py
 
 workloads:
 	$(if $(wildcard ../shared),../shared/workloads/make $(WORKLOADS))
@@ -112,6 +117,11 @@ bench-big-city: build
 $(VENV)/.installed: client/python/pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable './client/python[dev]'
+	touch $@
+
+$(TORCH)/.installed: client/python/pyproject.toml
+	$(PYTHON) -m venv $(TORCH)
+	$(TORCH)/bin/pip install --quiet --disable-pip-version-check --no-compile --editable './client/python[scipy,torch]' pytest
 	touch $@
 
 $(PEERS)/.installed: bench/requirements.txt

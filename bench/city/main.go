@@ -1,7 +1,7 @@
 // Command city writes a generated city with signals, and its trips on their free-flow
 // routes. By default it has over 100,000 links and a million routes.
 //
-//	go run ./bench/city [-size 54] [-pairs 12] FILE
+//	go run ./bench/city [-size 54] [-pairs 13] FILE
 package main
 
 import (
@@ -20,7 +20,7 @@ import (
 func main() {
 	log.SetFlags(0)
 	size := flag.Int("size", 54, "districts across the city")
-	pairs := flag.Int("pairs", 12, "pairs of street corners for each pair of districts")
+	pairs := flag.Int("pairs", 13, "pairs of street corners for each pair of districts")
 	flag.Parse()
 	if flag.NArg() != 1 || *pairs < 1 {
 		log.Fatal("usage: city [-size N] [-pairs N] FILE")
