@@ -15,6 +15,7 @@ func (r *Run) Clone() *Run {
 		junctions: make([]*steppedJunction, len(r.junctions)), queues: make([]*queue, len(r.queues)),
 		newestLeg: slices.Clone(r.newestLeg), turnIndex: slices.Clone(r.turnIndex), outletIndex: slices.Clone(r.outletIndex),
 		interiors: map[int32]*interior{}, curves: map[int32]*curves{}, gridlock: r.gridlock, overlaps: slices.Clone(r.overlaps),
+		suspects: slices.Clone(r.suspects),
 	}
 	c.hireWorkers()
 	for link, inside := range r.interiors {

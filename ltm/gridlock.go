@@ -66,12 +66,14 @@ func (r *Run) blockers(j *steppedJunction, a *approach, yield func(int32) bool) 
 }
 
 // waitsFor yields the full links that hold up a link. Under the critical-level model,
-// what holds up one approach of a junction holds up all.
+// what holds up one open approach of a junction holds up all.
 func (r *Run) waitsFor(link int32) func(yield func(int32) bool) {
 	return func(yield func(int32) bool) {
 		j, own := r.junctions[r.layout.Exit[link]], r.approachOf(link)
 		for i := range j.approaches {
-			if a := &j.approaches[i]; (a == own || r.options.Junction == junction.CriticalLevel) && !r.blockers(j, a, yield) {
+			a := &j.approaches[i]
+			holdsOwn := a == own || r.options.Junction == junction.CriticalLevel && (a.allowed > 0 || own.allowed == 0)
+			if holdsOwn && !r.blockers(j, a, yield) {
 				return
 			}
 		}
@@ -119,31 +121,91 @@ func (r *Run) trappedLinks() []int {
 	return trapped
 }
 
+// A suspect is a cycle of nearly full links that wait for each other. It may only be
+// held up from outside, and recover. One that blocks itself loses its last gaps.
+type suspect struct {
+	cycle []int
+	time  float64 // of the last look
+	gaps  float64 // the room left on the cycle then
+	first float64 // the room left after the first of the falls up to then, or 0
+}
+
 // findGridlock keeps the cycle already found for as long as it stands.
 func (r *Run) findGridlock() {
 	if r.gridlock != nil && r.stands(r.gridlock.Cycle) {
 		return
 	}
 	r.gridlock = nil
+	r.suspects = slices.DeleteFunc(r.suspects, func(s suspect) bool { return !r.stands(s.cycle) })
+	r.findSuspects()
+	for i := range r.suspects {
+		if s := &r.suspects[i]; r.isLocking(s) {
+			r.gridlock, r.suspects = &Gridlock{Time: r.Time(), Cycle: s.cycle}, nil
+			return
+		}
+	}
+}
+
+// findSuspects follows the waiting from each trapped link, and notes the new cycles.
+func (r *Run) findSuspects() {
 	trapped := r.trappedLinks()
 	if len(trapped) == 0 {
 		return
 	}
-	var path []int
-	visited := map[int]int{}
-	for link := trapped[0]; ; {
-		if at, seen := visited[link]; seen {
-			r.gridlock = &Gridlock{Time: r.Time(), Cycle: path[at:]}
-			return
-		}
-		visited[link], path = len(path), append(path, link)
-		for next := range r.waitsFor(int32(link)) {
-			if _, isTrapped := slices.BinarySearch(trapped, int(next)); isTrapped {
-				link = int(next)
-				break
-			}
+	visited := map[int]bool{}
+	for _, s := range r.suspects {
+		for _, link := range s.cycle {
+			visited[link] = true
 		}
 	}
+	for _, link := range trapped {
+		var path []int
+		for !visited[link] {
+			visited[link], path = true, append(path, link)
+			for next := range r.waitsFor(int32(link)) {
+				if _, isTrapped := slices.BinarySearch(trapped, int(next)); isTrapped {
+					link = int(next)
+					break
+				}
+			}
+		}
+		if at := slices.Index(path, link); at >= 0 {
+			gaps, _ := r.gapsOn(path[at:])
+			r.suspects = append(r.suspects, suspect{cycle: path[at:], time: r.Time(), gaps: gaps})
+		}
+	}
+}
+
+// gapsOn returns the room left on a cycle, and the longest time that a gap takes to go round.
+func (r *Run) gapsOn(cycle []int) (gaps, lap float64) {
+	for _, link := range cycle {
+		o := r.outletOf(int32(link))
+		gaps, lap = gaps+o.storage-(o.entered-r.approachOf(o.link).left), lap+o.backward
+		if gate := r.approachOf(o.link).gate; gate.HasSignal() {
+			lap += gate.Cycle()
+		}
+	}
+	return gaps, lap
+}
+
+// isLocking says whether a cycle has no gaps left, or they have shrunk on lap after lap.
+// The first fall does not count, as it may be that to a trickle's level.
+func (r *Run) isLocking(s *suspect) bool {
+	const fall, proof = 0.999, 0.5
+	gaps, lap := r.gapsOn(s.cycle)
+	if gaps <= noise*float64(len(s.cycle)) {
+		return true
+	}
+	if r.Time() < s.time+lap {
+		return false
+	}
+	if gaps > fall*s.gaps {
+		s.first = 0
+	} else if s.first == 0 {
+		s.first = gaps
+	}
+	s.time, s.gaps = r.Time(), gaps
+	return gaps <= proof*s.first
 }
 
 func (r *Run) stands(cycle []int) bool {

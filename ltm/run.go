@@ -36,6 +36,7 @@ type Run struct {
 	curves      map[int32]*curves
 
 	gridlock *Gridlock
+	suspects []suspect
 	overlaps []int
 	gauges   gauges
 	driven   []float64 // see drivingTimes
