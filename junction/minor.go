@@ -1,6 +1,7 @@
 package junction
 
 import (
+	"iter"
 	"math"
 	"slices"
 )
@@ -53,6 +54,35 @@ type MinorSolver struct {
 	contested []int     // outlets
 	crossing  []int     // the movements through the outlet being filled
 	sent      []sloped  // by inlet, at the level being tried
+
+	// With these, filling an outlet costs only as much as the inlets that use it.
+	from, through lists // movements by inlet, and by outlet
+}
+
+// lists are many lists of numbers in one array.
+type lists struct {
+	first []int32 // by list: 1 + its first entry, or 0
+	nodes []node
+}
+
+type node struct{ item, next int32 }
+
+func (l *lists) reset(count int) {
+	l.first, l.nodes = resized(l.first, count), l.nodes[:0]
+	clear(l.first)
+}
+
+func (l *lists) prepend(list, item int) {
+	l.nodes = append(l.nodes, node{int32(item), l.first[list]})
+	l.first[list] = int32(len(l.nodes))
+}
+
+func (l *lists) items(list int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for at := l.first[list]; at > 0 && yield(int(l.nodes[at-1].item)); {
+			at = l.nodes[at-1].next
+		}
+	}
 }
 
 // A sloped is a piecewise linear function of a level: its value, and its slope above.
@@ -156,6 +186,17 @@ func (s *MinorSolver) prepare(p *MinorProblem) {
 			s.contested = append(s.contested, o)
 		}
 	}
+	if len(s.contested) == 0 {
+		return
+	}
+	s.from.reset(inlets)
+	s.through.reset(outlets)
+	for t := movements - 1; t >= 0; t-- {
+		s.from.prepend(p.Movements[t].Inlet, t)
+		for _, o := range p.Movements[t].Outlets {
+			s.through.prepend(o, t)
+		}
+	}
 }
 
 func (p *MinorProblem) claimedShare(m *Movement) float64 {
@@ -174,34 +215,42 @@ func (s *MinorSolver) slowInlets(p *MinorProblem) {
 		s.Sent[i], s.HeldBy[i] = demand, -1
 	}
 	for t := range p.Movements {
-		m, level, full := &p.Movements[t], math.Inf(1), -1
-		for _, o := range m.Outlets {
-			if s.level[o] < level {
-				level, full = s.level[o], o
-			}
+		s.allow(p, t)
+	}
+}
+
+// allow finds a movement's allowance, and slows its inlet to it.
+func (s *MinorSolver) allow(p *MinorProblem, t int) {
+	m, level, full := &p.Movements[t], math.Inf(1), -1
+	for _, o := range m.Outlets {
+		if s.level[o] < level {
+			level, full = s.level[o], o
 		}
-		s.allowance[t], s.Full[t] = level, full
-		if full < 0 {
-			continue
-		}
-		s.allowance[t] = level * s.claim[t]
-		if most := s.allowance[t] + m.Room; m.Share > 0 && most < s.Sent[m.Inlet]*m.Share {
-			s.Sent[m.Inlet], s.HeldBy[m.Inlet] = max(0, most/m.Share), t
-		}
+	}
+	s.allowance[t], s.Full[t] = level, full
+	if full < 0 {
+		return
+	}
+	s.allowance[t] = level * s.claim[t]
+	if most := s.allowance[t] + m.Room; m.Share > 0 && most < s.Sent[m.Inlet]*m.Share {
+		s.Sent[m.Inlet], s.HeldBy[m.Inlet] = max(0, most/m.Share), t
 	}
 }
 
 // fill returns the level at which an outlet is just full, given the other levels.
 func (s *MinorSolver) fill(p *MinorProblem, outlet int) float64 {
-	s.level[outlet] = math.Inf(1)
-	s.slowInlets(p)
-	s.crossing = s.crossing[:0]
-	supply, want := p.Supply[outlet], 0.0
-	for t := range p.Movements {
-		if m := &p.Movements[t]; slices.Contains(m.Outlets, outlet) {
-			if own := min(s.allowance[t], s.Sent[m.Inlet]*m.Share+m.Aside); own > 0 {
-				s.crossing, want = append(s.crossing, t), want+own
+	s.level[outlet], s.crossing = math.Inf(1), s.crossing[:0]
+	supply, want, inlet := p.Supply[outlet], 0.0, -1
+	for t := range s.through.items(outlet) {
+		m := &p.Movements[t]
+		if m.Inlet != inlet {
+			inlet, s.Sent[m.Inlet] = m.Inlet, s.demand[m.Inlet]
+			for other := range s.from.items(inlet) {
+				s.allow(p, other)
 			}
+		}
+		if own := min(s.allowance[t], s.Sent[inlet]*m.Share+m.Aside); own > 0 {
+			s.crossing, want = append(s.crossing, t), want+own
 		}
 	}
 	if want <= supply*tie {
