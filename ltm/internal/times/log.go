@@ -3,6 +3,7 @@
 package times
 
 import (
+	"math"
 	"slices"
 	"sort"
 )
@@ -15,6 +16,15 @@ type Point struct{ Time, Arrived, Passed float64 }
 
 func (p Point) queued() bool { return p.Arrived-p.Passed > Noise }
 
+// liesBetween says whether a point is on the line between two others, but for rounding.
+func (p Point) liesBetween(from, to Point) bool {
+	span, part := to.Time-from.Time, p.Time-from.Time
+	on := func(low, value, high float64) bool {
+		return math.Abs((value-low)*span-(high-low)*part) < 4e-15*(high*span+(high-low)*to.Time) || low == high
+	}
+	return on(from.Arrived, p.Arrived, to.Arrived) && on(from.Passed, p.Passed, to.Passed)
+}
+
 // A Log is a queue's two curves, for as long as anyone waited. So it does not grow in
 // free flow.
 type Log []Point
@@ -24,7 +34,7 @@ func (l Log) Standing() bool { return len(l) > 0 && l[len(l)-1].queued() }
 
 // Note logs a stretch in which both curves are straight, and returns how many points
 // it added: 2 for both ends, 1 for the later, or 0. Unless whole is set, the last point
-// is stretched while nothing moves.
+// moves on while both curves stay straight.
 func (l *Log) Note(from, to Point, whole bool) (added int) {
 	n := len(*l)
 	switch {
@@ -35,9 +45,8 @@ func (l *Log) Note(from, to Point, whole bool) (added int) {
 		if !to.queued() {
 			to.Passed = to.Arrived
 		}
-		before := (*l)[n-2]
-		if !whole && before.Arrived == to.Arrived && before.Passed == to.Passed {
-			(*l)[n-1].Time = to.Time
+		if before := (*l)[n-2]; !whole && before.queued() && to.queued() && last.liesBetween(before, to) {
+			(*l)[n-1] = to
 			return 0
 		}
 		*l = append(*l, to)
@@ -69,6 +78,9 @@ func (l Log) WithFuture(arrivals []Point, capacity float64) Log {
 	}
 	rate := slowestRelief * capacity
 	if from := l[first]; from.Time < last.Time {
+		if since := last.Time - recentTime; from.Time < since {
+			from.Time, from.Passed = since, crossing(from.Passed, l[first+1].Passed, from.Time, l[first+1].Time, since)
+		}
 		rate = max(rate, (last.Passed-from.Passed)/(last.Time-from.Time))
 	}
 	l = slices.Clip(l)
