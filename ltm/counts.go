@@ -12,6 +12,7 @@ const (
 	stepAgo      // for flows
 	waveAgo      // L/W of the turn's approach, for vacancies
 	nextWave     // a step later than that, for supplies
+	nextDue      // L/V of the link that the turn enters, less a step, for demands
 	lagsCount
 )
 
@@ -45,6 +46,9 @@ func (r *Run) timeOf(ago lag, turn int32) float64 {
 	}
 	if ago == stepAgo {
 		return float64(r.steps-1) * r.options.Step
+	}
+	if ago == nextDue {
+		return min(r.Time(), r.Time()+r.options.Step-r.set.Turns[turn].Onward)
 	}
 	time := r.Time()
 	if ago == nextWave {

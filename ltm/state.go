@@ -49,7 +49,7 @@ func (r *Run) ReadClass(dst []float64, f Field, class int, links []int) {
 // lagsOf has the counts that each field needs.
 var lagsOf = map[Field][]lag{
 	CumulativeIn: {now}, CumulativeOut: {now}, OnLink: {now}, Inflow: {now, stepAgo}, Outflow: {now, stepAgo},
-	LinkDemand: {now, stepAgo}, Vacancy: {now, waveAgo}, LinkSupply: {now, waveAgo, nextWave},
+	LinkDemand: {now, nextDue}, Vacancy: {now, waveAgo}, LinkSupply: {now, waveAgo, nextWave},
 }
 
 func (r *Run) read(dst []float64, f Field, m measure, links []int) {
@@ -168,20 +168,29 @@ func (r *Run) linkSupply(link int32) float64 {
 	return min(road.capacity, r.flow(amount))
 }
 
-// linkDemand takes the outflow of the last step for the arrivals now, where there is no queue.
+// linkDemand is the capacity behind a queue, and otherwise what reaches the exit in the
+// next step. A point takes the flow of the last step for that.
 func (r *Run) linkDemand(link int32) float64 {
-	road, a := &r.network.roads[link], r.approachOf(link)
-	amount := r.left(now, link, allCars) - r.left(stepAgo, link, allCars)
-	if a == nil {
-		return min(road.capacity, r.flow(amount))
-	}
-	if a.waiting > noise {
+	road, a, inside := &r.network.roads[link], r.approachOf(link), r.interiors[link]
+	end, amount := r.Time()+r.options.Step, 0.0
+	switch {
+	case road.point:
+		amount = r.left(now, link, allCars) - r.left(stepAgo, link, allCars)
+	case a != nil && a.waiting > noise:
 		amount = math.Inf(1)
-	} else if a.inside != nil && r.steps == 0 {
-		amount = a.inside.arrivals(r.options.Step, road.forward)
+	default:
+		for _, q := range r.set.QueuesOf.At(link) {
+			m := measure{class: r.set.Queues[q].Class}
+			freeTime := r.network.FreeTime(int(link), int(m.class))
+			due := r.entered(nextDue, link, m) - r.left(now, link, m)
+			if inside.vehicles() > 0 {
+				due += inside.arrivals(end, freeTime) * r.initialOn(link, m) / inside.initial
+			}
+			amount += due * max(1, r.options.Step/freeTime)
+		}
 	}
-	if a.inside != nil && !r.isShort(road.forward) {
-		amount = min(amount, a.inside.sendable(r.Time()+r.options.Step)-a.left)
+	if inside != nil && !r.isShort(road.forward) {
+		amount = min(amount, inside.sendable(end)-a.left)
 	}
 	return min(road.capacity, r.flow(amount))
 }
