@@ -116,6 +116,19 @@ func (r *Run) Bytes() int64 {
 	return total
 }
 
+// Busiest returns the most approaches that meet in a junction where traffic may have been
+// held up, and the link of one. While they queue, work grows with the square of their number.
+func (r *Run) Busiest() (approaches, link int) {
+	b := &r.busiest
+	for _, j := range r.stepped[b.seen:] {
+		if len(j.approaches) > b.approaches {
+			b.approaches, b.link = len(j.approaches), int(j.approaches[0].link)
+		}
+	}
+	b.seen = len(r.stepped)
+	return b.approaches, b.link
+}
+
 func (r *Run) loggedPoints() (points int64) {
 	for _, j := range r.stepped {
 		for i := range j.approaches {

@@ -35,6 +35,8 @@ type Run struct {
 	interiors   map[int32]*interior
 	curves      map[int32]*curves
 
+	busiest struct{ seen, approaches, link int } // of the first so many stepped junctions
+
 	gridlock *Gridlock
 	suspects []suspect
 	overlaps []int

@@ -87,15 +87,18 @@ func TestLinkTimesAndMeanRouteTimes(t *testing.T) {
 	}
 }
 
-// A trace of traffic turns from a into x, which is closed until 200 s. Trips that end
-// at B are let in from 120 s. Those for b wait for neither.
+// Link x is jammed until its exit opens at 110 s and the wave has crossed it, in 90 s.
+// Trips that end at B are let in from 120 s. Those for b wait for neither.
 func TestLinkTimesListTheTurnsThatWait(t *testing.T) {
 	s := fixture.Bottleneck()
 	s.Network.Links = append(s.Network.Links, testLink("x", "B", "X", 200, 0.5))
 	s.Routes = append(s.Routes, &pb.Route{Id: "minor", Links: []string{"a", "x"}})
-	s.Demand.Routes = []*pb.RouteDemand{{Route: "narrow", RatesVps: []float64{0.4}}, {Route: "minor", RatesVps: []float64{1e-12}}}
+	s.Demand.Routes = []*pb.RouteDemand{{Route: "narrow", RatesVps: []float64{0.4}}}
+	s.InitialState = &pb.InitialState{Links: []*pb.InitialLink{{
+		Link: "x", Segments: []*pb.Segment{{ToM: 200, DensityVpm: 0.25}}, Routes: []*pb.RouteShare{{Route: "minor", Share: 1}},
+	}}}
 	s.Controls = &pb.Controls{
-		EntryCapacities:       []*pb.LinkCapacity{{Link: "x", EndS: 200}},
+		ExitCapacities:        []*pb.LinkCapacity{{Link: "x", EndS: 110}},
 		DestinationCapacities: []*pb.DestinationCapacity{{Node: "B", EndS: 120}},
 	}
 	tables := newRig(t, Limits{}).load(t, s, &pb.Outputs{LinkTimes: &pb.LinkTimesQuery{Links: []string{"a", "c"}, IntervalS: 40}})[1].GetLinkTimes()

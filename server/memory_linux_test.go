@@ -20,22 +20,6 @@ func peakMemory(pid int) (bytes int64) {
 	return 1024 * bytes
 }
 
-// signalledRoads returns separate roads whose queues form and clear every minute for a day.
-func signalledRoads(count int) *pb.Scenario {
-	s := &pb.Scenario{
-		Network: &pb.Network{}, Demand: &pb.Demand{IntervalS: 86400}, Controls: &pb.Controls{},
-		Settings: &pb.Settings{TimeStepS: 20, HorizonS: 86400},
-	}
-	for i := range count {
-		id := fmt.Sprint(i)
-		s.Network.Links = append(s.Network.Links, testLink(id, "from"+id, "to"+id, 500, 0.5))
-		s.Routes = append(s.Routes, &pb.Route{Id: id, Links: []string{id}})
-		s.Demand.Routes = append(s.Demand.Routes, &pb.RouteDemand{Route: id, RatesVps: []float64{0.1}})
-		s.Controls.Signals = append(s.Controls.Signals, &pb.Signal{Link: id, CycleS: 60, OffsetS: 7, Greens: []*pb.Green{{EndS: 27}}})
-	}
-	return s
-}
-
 func TestPeakMemoryStaysNearTheLimit(t *testing.T) {
 	const limit = 256 << 20
 	r, pid := serverProcess(t, "true", fmt.Sprint("--max-memory ", limit))
@@ -69,10 +53,15 @@ func TestPeakMemoryStaysNearTheLimit(t *testing.T) {
 	check("many uploads")
 
 	outputs := &pb.Outputs{RouteTimes: pb.RouteTimesForm_ROUTE_TIMES_FORM_PACKED}
-	r.load(t, signalledRoads(200), outputs)
-	// The loading fits, and its tables of delays may not.
-	if _, err := readAll(r.Load(t.Context(), &pb.LoadRequest{Scenario: signalledRoads(800), Outputs: outputs})); err != nil {
-		wantStatus(t, err, codes.ResourceExhausted, "--max-memory")
+	r.load(t, signalledRoads(20, 60, 86400), outputs)
+	// Short cycles fill the memory quickest. The tables of delays stop fitting before the loading does.
+	for _, roads := range []int{25, 50, 150} {
+		if _, err := readAll(r.Load(t.Context(), &pb.LoadRequest{Scenario: signalledRoads(roads, 0.1, 3600), Outputs: outputs})); err != nil {
+			wantStatus(t, err, codes.ResourceExhausted, "--max-memory")
+		}
+		check(fmt.Sprintf("route times under %d signals", roads))
 	}
-	check("route times under signals")
+	_, err := readAll(r.Load(t.Context(), &pb.LoadRequest{Scenario: signalledRoads(2000, 60, 86400), Outputs: outputs}))
+	wantStatus(t, err, codes.ResourceExhausted, "--max-memory")
+	check("a day of 2,000 signals")
 }

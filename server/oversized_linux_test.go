@@ -117,10 +117,6 @@ func TestOversizedRequestsAreRefusedUnderA2GBCap(t *testing.T) {
 		})},
 		{"a tiny step", "--max-steps", load(func(_ *pb.LoadRequest, s *pb.Scenario) { s.Settings.TimeStepS = 1e-9 })},
 		{"a tiny report interval", "--max-steps", load(func(_ *pb.LoadRequest, s *pb.Scenario) { s.Settings.ReportIntervalS = 1e-6 })},
-		{"a near-zero wave speed", "--max-memory", load(func(_ *pb.LoadRequest, s *pb.Scenario) { s.Network.Links[0].JamDensityVpm = 1e9 })},
-		{"a near-zero free speed", "--max-memory", load(func(_ *pb.LoadRequest, s *pb.Scenario) {
-			s.Network.Links[0].FreeSpeedMps, s.Network.Links[0].CapacityVps = 1e-9, 1e-10
-		})},
 		{"a fine table of link times", "--max-work", load(func(l *pb.LoadRequest, _ *pb.Scenario) {
 			l.Outputs = &pb.Outputs{LinkTimes: &pb.LinkTimesQuery{IntervalS: 1e-12}}
 		})},
@@ -158,6 +154,14 @@ func TestOversizedRequestsAreRefusedUnderA2GBCap(t *testing.T) {
 			wantClose(t, "the next loading's delay", r.load(t, fixture.Bottleneck(), nil).summary().GetTotalDelayVehS(), 2400)
 		})
 	}
+
+	// A wave that takes years to cross a link needs no memory for those years.
+	slow := fixture.Bottleneck()
+	slow.Network.Links[0].JamDensityVpm = 1e9
+	wantClose(t, "the delay under a near-zero wave speed", r.load(t, slow, nil).summary().GetTotalDelayVehS(), 2400)
+	slow = fixture.Bottleneck()
+	slow.Network.Links[0].FreeSpeedMps, slow.Network.Links[0].CapacityVps = 1e-9, 1e-10
+	wantClose(t, "arrivals under a near-zero free speed", r.load(t, slow, nil).summary().GetArrivedVeh(), 0)
 
 	for _, run := range must(r.ListRuns(ctx, &pb.ListRunsRequest{})).GetRuns() {
 		must(r.DeleteRun(ctx, &pb.DeleteRunRequest{RunId: run.GetId()}))

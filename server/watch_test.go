@@ -92,13 +92,14 @@ func TestAWatcherThatNeverReadsDoesNotHoldTheRunBack(t *testing.T) {
 	id := r.create(t, torrent().Scenario)
 	watcher := r.watch(t, &pb.WatchRunRequest{RunId: id})
 	must(watcher.Recv())
-	before := r.server.Stats().MemoryBytes
 	if end := r.advance(t, id, 0).summary().GetTimeS(); end != 2400 {
 		t.Fatalf("the run stopped at %v s", end)
 	}
 	run := must(r.server.runs.Find("", id))
-	if held := run.Feed.Memory.Held(); held == 0 || held > history || r.server.Stats().MemoryBytes > 2*before+history {
-		t.Errorf("%d bytes of steps are held, and %+v", held, r.server.Stats())
+	// Besides the run itself there is the history, and what is on its way to the watcher.
+	stats := r.server.Stats()
+	if held := run.Feed.Memory.Held(); held == 0 || held > history || stats.MemoryBytes-stats.StoredBytes > 2*history {
+		t.Errorf("%d bytes of steps are held, and %+v", held, stats)
 	}
 	events := append([]*pb.WatchRunResponse{{Loading: 1, Event: &pb.WatchRunResponse_Step{Step: &pb.Step{}}}}, must(readAll(watcher, nil))...)
 	if missed := wantAccountedFor(t, events, 1, 2401); missed < 2000 {

@@ -51,10 +51,11 @@ def test_gap_and_link_times(session):
 
 def test_link_times_name_the_turns_that_wait(client):
     road = {"length_m": 1000, "free_speed_mps": 20, "capacity_vps": 0.5, "jam_density_vpm": 0.125}
-    closure = {"link": "side", "start_s": 0, "end_s": 200, "capacity_vps": 0}
-    scenario = linkwave.Scenario(interval_s=300, settings={"horizon_s": 300}, controls={"entry_capacities": [closure]})
+    # The side road is jammed until the wave from its exit has crossed it, at 200 s.
+    jam = {"link": "side", "segments": [{"to_m": 1000, "density_vpm": 0.125}], "routes": [{"route": "side", "share": 1}]}
+    scenario = linkwave.Scenario(interval_s=300, settings={"horizon_s": 300}, initial_state={"links": [jam]})
     scenario.add_link("approach", "a", "b", **road)
-    for link, rate in (("ahead", 0.4), ("side", 1e-12)):
+    for link, rate in (("ahead", 0.4), ("side", 0)):
         scenario.add_link(link, "b", link, **road)
         scenario.add_route(link, ["approach", link], [rate])
     tables = client.load(scenario, link_times={"interval_s": 60}).link_times

@@ -16,8 +16,14 @@ import (
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
-// checkEvery is the most steps between looks at a run's memory and at the queue.
-const checkEvery = 240
+// A run's memory and the queue are looked at after some steps or some time, whichever is first.
+const (
+	checkEvery = 240
+	checkAfter = 50 * time.Millisecond
+)
+
+// mostApproaches bounds a junction at which queues may stand. Real ones have under twenty.
+const mostApproaches = 256
 
 // ToTheEnd is a step that no loading reaches.
 const ToTheEnd = math.MaxInt
@@ -101,7 +107,16 @@ func (l *Loading) Start(j *admission.Job) (err error) {
 		return faults.One("scenario", "%v", err)
 	}
 	l.loadTime += elapsed()
-	return nil
+	return l.checkJunctions()
+}
+
+func (l *Loading) checkJunctions() error {
+	approaches, link := l.Engine.Busiest()
+	if approaches <= mostApproaches {
+		return nil
+	}
+	return faults.One("scenario.network", "link %s is one of %d approaches to a junction where traffic may be held up; the limit is %d",
+		faults.Quote(l.Scenario.Network().LinkID(link)), approaches, mostApproaches)
 }
 
 // Steps returns the number of steps taken.
@@ -148,15 +163,27 @@ func (l *Loading) Advance(j *admission.Job, until int, hear Listener) error {
 
 // stride goes to a step before which the loading cannot end.
 func (l *Loading) stride(j *admission.Job, next int, hear Listener) error {
-	elapsed := j.Stopwatch()
-	err := l.Engine.AdvanceEach(j.Context(), next-l.Steps(), l.ReportSteps, func() error {
-		if l.Steps() == next {
+	elapsed, checked := j.Stopwatch(), time.Now()
+	err := l.Engine.AdvanceEach(j.Context(), next-l.Steps(), 1, func() error {
+		if err := l.checkJunctions(); err != nil {
+			return err
+		}
+		report, overdue := l.Steps()%l.ReportSteps == 0, time.Since(checked) > checkAfter
+		if l.Steps() == next || !report && !overdue {
 			return nil
 		}
 		l.loadTime += elapsed()
 		defer func() { elapsed = j.Stopwatch() }()
-		if err := hear(l, true); err != nil {
-			return err
+		if report {
+			if err := hear(l, true); err != nil {
+				return err
+			}
+		}
+		if overdue {
+			if err := l.reserveGrowth(j); err != nil {
+				return err
+			}
+			checked = time.Now()
 		}
 		return j.Yield()
 	})
@@ -183,22 +210,29 @@ func (l *Loading) checkGrowth(j *admission.Job, next int) error {
 			return err
 		}
 	}
-	if l.Steps()%checkEvery != 0 {
-		return j.Yield()
+	if l.Steps()%checkEvery == 0 {
+		if err := l.reserveGrowth(j); err != nil {
+			return err
+		}
 	}
-	// The next steps are taken to add as much as the last did.
+	return j.Yield()
+}
+
+// reserveGrowth takes the engine to grow as much by the next look as since the last.
+func (l *Loading) reserveGrowth(j *admission.Job) error {
 	bytes := float64(l.Engine.Bytes())
 	coming := bytes + max(bytes-cmp.Or(l.lastBytes, bytes), 0)
 	l.lastBytes = bytes
-	if coming > l.Reserved {
-		const headroom = 1.25
-		wanted := max(headroom*bytes, coming)
-		if err := l.Grow(j, "the growth of the loading", wanted-l.Reserved); err != nil {
-			return err
-		}
-		l.Reserved = wanted
+	if coming <= l.Reserved {
+		return nil
 	}
-	return j.Yield()
+	const headroom = 1.25
+	wanted := max(headroom*bytes, coming)
+	if err := l.Grow(j, "the growth of the loading", wanted-l.Reserved); err != nil {
+		return err
+	}
+	l.Reserved = wanted
+	return nil
 }
 
 // Bytes returns the memory to hold for the loading, without routes and network.
