@@ -34,7 +34,8 @@ func (c *Client) CreateRun(ctx context.Context, scenario *linkwavev1.Scenario) (
 }
 
 // ResumeRun makes a paused run from what [PausedRun.Save] returned, on this or any
-// other server. It goes on with the same bits as the original.
+// other server. With the same build on the same kind of processor, it goes on with the
+// bits of the original.
 func (c *Client) ResumeRun(ctx context.Context, checkpoint []byte) (*PausedRun, error) {
 	response, err := c.loading.ResumeRun(ctx, &linkwavev1.ResumeRunRequest{Checkpoint: checkpoint})
 	if err != nil {

@@ -10,8 +10,8 @@
 //	totals, times := run.Totals(), run.Times()
 //
 // A Run can be read, changed and cloned between calls to Advance, by one goroutine
-// at a time. Its bits depend on its input alone: not on the number of threads, nor
-// on how the steps are divided among calls.
+// at a time. For one build on one kind of processor, its bits depend on its input alone:
+// not on the number of threads, nor on how the steps are divided among calls.
 //
 // Equation numbers refer to W.-L. Jin, "Continuous formulations and analytical
 // properties of the link transmission model".

@@ -3,7 +3,9 @@ package main
 import (
 	"context"
 	"math"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -58,14 +60,17 @@ func TestAssignShowsItsCourse(t *testing.T) {
 	checkContains(t, stderr, "Logit gap", "\n      3 ")
 }
 
-// An interrupter cancels when the third iteration is shown.
-type interrupter struct{ cancel context.CancelFunc }
+// An interrupter acts when the third iteration is shown.
+type interrupter struct {
+	shown strings.Builder
+	act   func()
+}
 
-func (i interrupter) Write(line []byte) (int, error) {
-	if strings.HasPrefix(string(line), "      3 ") {
-		i.cancel()
+func (i *interrupter) Write(line []byte) (int, error) {
+	if strings.Contains("\n"+string(line), "\n      3 ") {
+		i.act()
 	}
-	return len(line), nil
+	return i.shown.Write(line)
 }
 
 func TestAssignKeepsItsBestWhenInterrupted(t *testing.T) {
@@ -74,13 +79,30 @@ func TestAssignKeepsItsBestWhenInterrupted(t *testing.T) {
 	folder, stdout := t.TempDir(), &strings.Builder{}
 	output := filepath.Join(folder, "out.binpb")
 	args := []string{"assign", rivalRoads(t), "--json", "--gap", "0", "-o", output, "--report", filepath.Join(folder, "page.html")}
-	if status := execute(ctx, args, stdout, interrupter{cancel}); status != exitInterrupted {
+	if status := execute(ctx, args, stdout, &interrupter{act: cancel}); status != exitInterrupted {
 		t.Errorf("status %d", status)
 	}
 	if a := checkStoredGap(t, stdout.String(), output); !a.GetInterrupted() || len(a.GetIterations()) != 3 {
 		t.Errorf("want 3 iterations, interrupted: %v", a)
 	}
 	checkFolderHolds(t, folder, "out.binpb", "page.html")
+}
+
+func TestAssignLosesNothingWhenItsOutputFolderGoesAway(t *testing.T) {
+	lost, kept, stdout := t.TempDir(), t.TempDir(), &strings.Builder{}
+	t.Chdir(t.TempDir())
+	stderr := &interrupter{act: func() { _ = os.Remove(lost) }}
+	args := []string{
+		"assign", rivalRoads(t), "--json", "--gap", "0", "--iterations", "4", "-o", filepath.Join(lost, "out.json"),
+		"--report", filepath.Join(kept, "page.html"), "--export", filepath.Join(kept, "tables"),
+	}
+	status := execute(t.Context(), args, stdout, stderr)
+	named := regexp.MustCompile(`out.json.*the flows are in (\S+) instead`).FindStringSubmatch(stderr.shown.String())
+	if status != 1 || named == nil {
+		t.Fatalf("status %d: %s", status, &stderr.shown)
+	}
+	checkStoredGap(t, stdout.String(), named[1])
+	checkFolderHolds(t, kept, "page.html", "tables")
 }
 
 func TestAssignNamesMistakes(t *testing.T) {

@@ -63,10 +63,11 @@ func TestRunStoresWhatItPrints(t *testing.T) {
 
 func TestFlagsOverrideOnlyTheirSettings(t *testing.T) {
 	got := runBottleneck(t, "--horizon", "10m", "--cohort-span", "4", "--until-empty", "--max-horizon", "1h", "--stop-on-gridlock",
-		"--junction-model", "critical-level", "--route-time-rule", "mean", "--threads", "1").GetSettings()
+		"--junction-model", "critical-level", "--route-time-rule", "mean", "--threads", "1", "--minor-turn-share", "0").GetSettings()
 	want := &linkwavev1.Settings{
 		TimeStepS: 2, ReportIntervalS: 50, HorizonS: 600, CohortSpanS: 4, UntilEmpty: true, MaxHorizonS: 3600, StopOnGridlock: true, Threads: 1,
 		JunctionModel: linkwavev1.JunctionModel_JUNCTION_MODEL_CRITICAL_LEVEL, RouteTimeRule: linkwavev1.RouteTimeRule_ROUTE_TIME_RULE_MEAN,
+		MinorTurnShare: new(0.0),
 	}
 	if !proto.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
