@@ -331,7 +331,7 @@ func TestSUMOFaultsNameTheirLines(t *testing.T) {
 	corner := sample(t, "corner")
 	for want, folder := range map[string]files{
 		"corner.net.xml line 22: <lane>: length must be a number": corner.edit(cornerNet, `"north_0" index="0" speed="10" length="300"`, `"n" speed="10" length="300,5"`),
-		"line 33: the XML is broken or cut short":                 corner.with(files{cornerNet: corner[cornerNet][:strings.Index(corner[cornerNet], "<tlLogic")]}),
+		"line 33: the XML is broken or cut short":                 corner.with(files{cornerNet: strings.Split(corner[cornerNet], "<tlLogic")[0]}),
 		`the id "north" is also that of line 21`:                  corner.edit(cornerNet, `edge id="back"`, `edge id="north"`),
 		"no letter for linkIndex 3":                               corner.edit(cornerNet, `"yyrr"`, `"yyr"`),
 		`has no lane 7`:                                           corner.edit(cornerNet, `fromLane="2"`, `fromLane="7"`),
