@@ -3,12 +3,15 @@ package ltm
 import (
 	"math"
 	"sort"
+
+	"github.com/linkwave/linkwave/ltm/internal/gates"
 )
 
 // Classes keep their own speeds in light traffic, and leave a queue in the order in which
 // they entered the link (Daganzo's N-curve paper, eq. 15). Times of entry are cut into
 // slices of one step. An approach serves a platoon: the waiting vehicles of the earliest
-// slice, or once none is left, all that arrive in the period.
+// slice, or once none is left, all that arrive in the period. A slower class whose arrivals
+// entered before that slice joins the platoon as it comes.
 
 // An order is a queue's place among the classes of its approach.
 type order struct {
@@ -19,12 +22,13 @@ type order struct {
 }
 
 // findHeads finds the vehicles that an approach serves next, and each class's weight among them.
-func (r *Run) findHeads(a *approach, p *period) {
+func (r *Run) findHeads(a *approach, p *period, now float64) {
 	a.platoon = math.Inf(1)
 	if len(a.queues) == 1 {
 		a.queues[0].findHead(p.end, a.capacity)
 	} else {
 		r.findPlatoon(a, p)
+		r.weigh(a, p, now)
 	}
 	a.count()
 }
@@ -57,26 +61,52 @@ func (r *Run) findPlatoon(a *approach, p *period) {
 			break
 		}
 	}
-	r.weigh(a)
 }
 
 // weigh finds the size of the platoon, and each class's part of it.
-func (r *Run) weigh(a *approach) {
-	total := 0.0
+func (r *Run) weigh(a *approach, p *period, now float64) {
+	own, joining := r.platoonParts(a, p)
+	total, spare := own+joining, a.allowed*(p.end-now)-joining
+	ofOwn, ofJoining := 1.0, 0.0
+	switch {
+	case joining > 0 && spare <= 0: // those who join fill the exit
+		total, ofOwn, ofJoining = joining, 0, 1
+	case a.slice < math.MaxInt:
+		if joining > 0 {
+			ofJoining = own / spare
+		}
+		total = own + ofJoining*joining
+		a.platoon = total
+	}
 	for k := range a.queues {
 		q := &a.queues[k]
-		q.weight = r.served(a, q)
-		total += q.weight
-	}
-	for k := 0; total > 0 && k < len(a.queues); k++ {
-		a.queues[k].weight /= total
-	}
-	if a.slice < math.MaxInt {
-		a.platoon = total
+		if q.weight = ofOwn * r.served(a, q); r.joins(a, q, p) {
+			q.weight = ofJoining * (q.due - q.passed)
+		}
+		if total > 0 {
+			q.weight /= total
+		}
 	}
 }
 
-// served returns one class's vehicles in the platoon.
+// platoonParts returns the platoon's own vehicles, and those that join it by the end of the period.
+func (r *Run) platoonParts(a *approach, p *period) (own, joining float64) {
+	for k := range a.queues {
+		if q := &a.queues[k]; r.joins(a, q, p) {
+			joining += q.due - q.passed
+		} else {
+			own += r.served(a, q)
+		}
+	}
+	return own, joining
+}
+
+// joins says whether a class's arrivals in a period entered the link before the platoon did.
+func (r *Run) joins(a *approach, q *queue, p *period) bool {
+	return a.slice < math.MaxInt && a.allowed > 0 && !q.faint && p.start+gates.Instant(p.start) < float64(a.slice-1)*r.options.Step+q.freeTime
+}
+
+// served returns one class's vehicles among the platoon's own.
 func (r *Run) served(a *approach, q *queue) float64 {
 	switch {
 	case q.faint:

@@ -27,7 +27,7 @@ type movementPrices struct {
 
 // undoRound reverses round. The solution is cheaper to find again than to keep.
 func (b *reversal) undoRound(l *ledger, p *period, exact bool) {
-	w, now := &b.workers[0], b.restore(l.steppedJunction)
+	w, now := &b.workers[0], b.restore(l.steppedJunction, p)
 	for i := range l.approaches {
 		l.approaches[i].ajar = l.approaches[i].isClosedOnQueue(p)
 	}
@@ -252,9 +252,7 @@ func (b *reversal) undoEvent(s *solvedRound) {
 	case platoonEnds:
 		price := s.ofAfter / sent
 		b.bySent[i] -= price * after
-		for _, q := range s.queues[i] {
-			b.priceServed(a, q, price)
-		}
+		b.undoWeigh(s, i, func(*account, float64) float64 { return price })
 	case queueClears:
 		inflow := (a.coming - a.backlog) / s.timeLeft
 		price := s.ofAfter / (sent - inflow)
@@ -276,11 +274,40 @@ func (b *reversal) undoEvent(s *solvedRound) {
 	}
 }
 
-// priceServed prices the vehicles of one class in the platoon that weigh found.
-func (b *reversal) priceServed(a *approach, q *account, price float64) {
-	if q.weight == 0 {
-		return
+// undoWeigh reverses weigh, given the price of each class's vehicles in a platoon of some size.
+func (b *reversal) undoWeigh(s *solvedRound, i int, priceOf func(q *account, total float64) float64) {
+	a := &s.approaches[i]
+	own, joining := b.platoonParts(a, s.period)
+	total, spare := own, a.allowed*s.timeLeft-joining
+	ofJoining, byRatio := 1.0, 0.0 // those who join count own / spare times
+	switch {
+	case joining > 0 && spare <= 0:
+		total = joining
+	case joining > 0:
+		ofJoining = own / spare
+		total += ofJoining * joining
+		for _, q := range s.queues[i] {
+			if total > 0 && b.joins(a, q.queue, s.period) {
+				byRatio += priceOf(q, total) * (q.due - q.passed) / spare
+			}
+		}
+		s.ofTimeLeft -= byRatio * ofJoining * a.allowed
+		b.priceAllowed(a.allowed, a.capacity, a.link, s.period.start, -byRatio*ofJoining*s.timeLeft, a.gate)
 	}
+	for _, q := range s.queues[i] {
+		if total == 0 || q.weight == 0 {
+			continue
+		}
+		if price := priceOf(q, total) + byRatio; b.joins(a, q.queue, s.period) {
+			q.ofDue, q.early.passed = q.ofDue+ofJoining*price, q.early.passed-ofJoining*price
+		} else {
+			b.priceServed(a, q, price)
+		}
+	}
+}
+
+// priceServed prices the vehicles of one class among the platoon's own.
+func (b *reversal) priceServed(a *approach, q *account, price float64) {
 	if q.early.passed -= price; a.slice == math.MaxInt {
 		q.ofDue += price
 		return

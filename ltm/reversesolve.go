@@ -152,7 +152,7 @@ func (b *reversal) undoClaim(a *approach, price float64) {
 
 // undoGather reverses gather, the shares of setHead and the weights of weigh.
 func (b *reversal) undoGather(s *solvedRound, i int) {
-	a, mean, total := &s.approaches[i], 0.0, 0.0
+	a, mean := &s.approaches[i], 0.0
 	for _, q := range s.queues[i] {
 		ofShares, ofThin, byScale := false, 0.0, 0.0
 		for n := range q.turns {
@@ -165,14 +165,9 @@ func (b *reversal) undoGather(s *solvedRound, i int) {
 		if mean += q.early.weight * q.weight; ofShares && !q.faint && q.head > 0 {
 			b.undoShares(a, q, byScale, ofThin)
 		}
-		if q.weight > 0 && len(a.queues) > 1 {
-			total = b.served(a, q.queue) / q.weight
-		}
 	}
-	for _, q := range s.queues[i] {
-		if total > 0 {
-			b.priceServed(a, q, (q.early.weight-mean)/total)
-		}
+	if len(a.queues) > 1 {
+		b.undoWeigh(s, i, func(q *account, total float64) float64 { return (q.early.weight - mean) / total })
 	}
 }
 

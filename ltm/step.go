@@ -73,7 +73,7 @@ const mostExactRounds = 48
 // round moves traffic at constant flows from now until the next event, whose time it returns.
 func (r *Run) round(w *worker, j *steppedJunction, p *period, now float64, exact bool) float64 {
 	for i := range j.approaches {
-		r.findHeads(&j.approaches[i], p)
+		r.findHeads(&j.approaches[i], p, now)
 	}
 	if r.tape != nil {
 		j.track.save(j, now)

@@ -109,7 +109,7 @@ func newTrack(j *steppedJunction, columns int) *track {
 func (r *Run) moveOnTape(w *worker, j *steppedJunction, p *period) {
 	t, rounds := j.track, 0
 	for i := range j.approaches {
-		r.findHeads(&j.approaches[i], p)
+		r.findHeads(&j.approaches[i], p, p.start)
 	}
 	if j.isClear(p) && r.passFreely(j, p) {
 		for q := range j.allQueues {
@@ -182,7 +182,7 @@ func (t *track) save(j *steppedJunction, now float64) {
 const noSlice = 1 << 52
 
 // restore puts a junction back to before its latest round, and returns that round's start.
-func (r *Run) restore(j *steppedJunction) (now float64) {
+func (r *Run) restore(j *steppedJunction, p *period) (now float64) {
 	s := j.track.states.pop()
 	now, s = s[0], s[1:]
 	for i := range j.outlets {
@@ -209,7 +209,7 @@ func (r *Run) restore(j *steppedJunction) (now float64) {
 			a.slice = math.MaxInt
 		}
 		if len(a.queues) > 1 {
-			r.weigh(a)
+			r.weigh(a, p, now)
 		}
 		a.count()
 	}
