@@ -65,6 +65,7 @@ func (g *gatherer) add(response *linkwavev1.LoadResponse) error {
 		r.AssignmentMatrix = joinMatrix(r.AssignmentMatrix, part.AssignmentMatrix)
 	case *linkwavev1.LoadResponse_Summary:
 		r.Summary, r.Timing = part.Summary, part.Summary.GetTiming()
+		r.Notices = slices.Concat(r.GetNotices(), part.Summary.GetNotices())
 	}
 	return nil
 }

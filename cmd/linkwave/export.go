@@ -129,9 +129,12 @@ func (f *exportFlags) files(network *linkwavev1.Network) []linkwavev1.FileKind {
 // The assignment is the search that gave the scenario, or nil.
 func (f *exportFlags) load(cmd *cobra.Command, c *client.Client, scenario *linkwavev1.Scenario,
 	outputs *linkwavev1.Outputs, assignment *linkwavev1.Assignment,
-) (*linkwavev1.Result, error) {
+) (result *linkwavev1.Result, err error) {
 	run, done := followLoading(cmd, outputs)
-	defer done()
+	defer func() {
+		done()
+		printNotices(cmd, result.GetSummary().GetNotices()...)
+	}()
 	if !f.wanted() {
 		return c.Run(cmd.Context(), scenario, run)
 	}

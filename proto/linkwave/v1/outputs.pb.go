@@ -2089,7 +2089,10 @@ type Summary struct {
 	// One entry for each vehicle class.
 	Classes []*ClassSummary `protobuf:"bytes,15,rep,name=classes,proto3" json:"classes,omitempty"`
 	// Where the server's time went.
-	Timing        *Timing `protobuf:"bytes,16,opt,name=timing,proto3" json:"timing,omitempty"`
+	Timing *Timing `protobuf:"bytes,16,opt,name=timing,proto3" json:"timing,omitempty"`
+	// Each approximation that the traffic so far has made matter, in words. The
+	// header has those that are known beforehand.
+	Notices       []string `protobuf:"bytes,17,rep,name=notices,proto3" json:"notices,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2232,6 +2235,13 @@ func (x *Summary) GetClasses() []*ClassSummary {
 func (x *Summary) GetTiming() *Timing {
 	if x != nil {
 		return x.Timing
+	}
+	return nil
+}
+
+func (x *Summary) GetNotices() []string {
+	if x != nil {
+		return x.Notices
 	}
 	return nil
 }
@@ -2770,7 +2780,7 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\vdensity_vpm\x18\x05 \x01(\x01R\n" +
 	"densityVpm\x12\x19\n" +
 	"\bflow_vps\x18\x06 \x01(\x01R\aflowVps\x12\x1b\n" +
-	"\tspeed_mps\x18\a \x01(\x01R\bspeedMps\"\xb3\x05\n" +
+	"\tspeed_mps\x18\a \x01(\x01R\bspeedMps\"\xcd\x05\n" +
 	"\aSummary\x12\x1f\n" +
 	"\vinitial_veh\x18\x01 \x01(\x01R\n" +
 	"initialVeh\x12!\n" +
@@ -2795,7 +2805,8 @@ const file_linkwave_v1_outputs_proto_rawDesc = "" +
 	"\x15estimated_route_times\x18\r \x01(\x04R\x13estimatedRouteTimes\x12&\n" +
 	"\frelative_gap\x18\x0e \x01(\x01H\x00R\vrelativeGap\x88\x01\x01\x123\n" +
 	"\aclasses\x18\x0f \x03(\v2\x19.linkwave.v1.ClassSummaryR\aclasses\x12+\n" +
-	"\x06timing\x18\x10 \x01(\v2\x13.linkwave.v1.TimingR\x06timingB\x0f\n" +
+	"\x06timing\x18\x10 \x01(\v2\x13.linkwave.v1.TimingR\x06timing\x12\x18\n" +
+	"\anotices\x18\x11 \x03(\tR\anoticesB\x0f\n" +
 	"\r_relative_gap\"\xa7\x02\n" +
 	"\fClassSummary\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1f\n" +

@@ -43,7 +43,7 @@ func (s *search) finish(failure error) (*Solution, error) {
 			if err != nil {
 				return err
 			}
-			defaults = l.Scenario.Notices(l.run.Settings)
+			defaults = append(l.Scenario.Notices(l.run.Settings), l.summary.GetNotices()...)
 			verdict, err = s.diagnose(l)
 			return err
 		})

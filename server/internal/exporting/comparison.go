@@ -105,6 +105,7 @@ func (e *exporter) loadBaseline(j *admission.Job) error {
 	j.CountLoading()
 	result := r.outcome.Result
 	result.Summary, result.Settings, result.Notices = l.Summary(), l.Settings.Proto(), s.Notices(l.Settings)
+	result.Notices = append(result.Notices, result.GetSummary().GetNotices()...)
 	e.page.Baseline, e.baseline = r.outcome, nil
 	release()
 	return j.Reserve("the baseline's link states", float64(r.paidTimes)*float64(outcome.BytesPerTime(r.outcome.Network)))

@@ -131,7 +131,7 @@ func (e *exporter) hear(j *admission.Job, l *loading.Loading) error {
 // conclude takes what the files need from the finished loading.
 func (e *exporter) conclude(a *answer.Answer) error {
 	result := e.outcome.Result
-	result.Summary, result.Settings, result.Notices = a.Summary, a.Settings.Proto(), a.Notices
+	result.Summary, result.Settings, result.Notices = a.Summary, a.Settings.Proto(), slices.Concat(a.Notices, a.Summary.GetNotices())
 	e.finishCounts(a.Scenario)
 	if e.needs&needsRoutes != 0 {
 		if err := e.takeRoutes(a); err != nil {

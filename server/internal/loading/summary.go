@@ -15,7 +15,7 @@ func (l *Loading) Summary() *pb.Summary {
 	summary := &pb.Summary{
 		InitialVeh: t.Initial, DepartedVeh: t.Departed, WaitingVeh: t.Waiting, EnRouteVeh: t.EnRoute, ArrivedVeh: t.Arrived,
 		TotalTravelTimeVehS: t.TravelTime, TotalDelayVehS: t.Delay, TimeOnLinksVehS: t.TimeOnLinks,
-		TimeS: l.Time(), StopReason: cmp.Or(l.Stop, pb.StopReason_STOP_REASON_PAUSED),
+		TimeS: l.Time(), StopReason: cmp.Or(l.Stop, pb.StopReason_STOP_REASON_PAUSED), Notices: network.OverlapNotices(l.Engine.Overlaps()),
 	}
 	for class := range network.Classes() {
 		t := l.Engine.ClassTotals(class)

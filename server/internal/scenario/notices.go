@@ -56,6 +56,15 @@ func (n *Network) shortLinkNotices() (notices []string) {
 	return notices
 }
 
+// OverlapNotices warns of the links inside which classes have passed through each other.
+func (n *Network) OverlapNotices(links []int) []string {
+	if len(links) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("Faster vehicle classes caught up with slower ones inside %s, at a joint flow above capacity. "+
+		"Capacity binds only at a link's ends, so delay is too low: cut such links into shorter ones.", n.someLinks(links))}
+}
+
 func (n *Network) someLinks(links []int) string {
 	if len(links) == 1 {
 		return "link " + n.quoteLink(links[0])

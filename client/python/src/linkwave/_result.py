@@ -38,7 +38,7 @@ class Result:
         """Totals, gridlock, results by class and the server's timing."""
         self.settings: v1.Settings = gathered.header.settings
         """The settings in force, defaults filled in."""
-        self.notices: list[str] = list(gathered.header.notices)
+        self.notices: list[str] = [*gathered.header.notices, *gathered.summary.notices]
         """Each default, approximation or repair that applies, in words."""
 
     @property

@@ -366,7 +366,7 @@ class EdieMeasures(_message.Message):
     def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., total_time_veh_s: _Optional[float] = ..., total_distance_veh_m: _Optional[float] = ..., density_vpm: _Optional[float] = ..., flow_vps: _Optional[float] = ..., speed_mps: _Optional[float] = ...) -> None: ...
 
 class Summary(_message.Message):
-    __slots__ = ("initial_veh", "departed_veh", "waiting_veh", "en_route_veh", "arrived_veh", "total_travel_time_veh_s", "total_delay_veh_s", "gridlocked", "gridlock", "time_s", "stop_reason", "time_on_links_veh_s", "estimated_route_times", "relative_gap", "classes", "timing")
+    __slots__ = ("initial_veh", "departed_veh", "waiting_veh", "en_route_veh", "arrived_veh", "total_travel_time_veh_s", "total_delay_veh_s", "gridlocked", "gridlock", "time_s", "stop_reason", "time_on_links_veh_s", "estimated_route_times", "relative_gap", "classes", "timing", "notices")
     INITIAL_VEH_FIELD_NUMBER: _ClassVar[int]
     DEPARTED_VEH_FIELD_NUMBER: _ClassVar[int]
     WAITING_VEH_FIELD_NUMBER: _ClassVar[int]
@@ -383,6 +383,7 @@ class Summary(_message.Message):
     RELATIVE_GAP_FIELD_NUMBER: _ClassVar[int]
     CLASSES_FIELD_NUMBER: _ClassVar[int]
     TIMING_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     initial_veh: float
     departed_veh: float
     waiting_veh: float
@@ -399,7 +400,8 @@ class Summary(_message.Message):
     relative_gap: float
     classes: _containers.RepeatedCompositeFieldContainer[ClassSummary]
     timing: Timing
-    def __init__(self, initial_veh: _Optional[float] = ..., departed_veh: _Optional[float] = ..., waiting_veh: _Optional[float] = ..., en_route_veh: _Optional[float] = ..., arrived_veh: _Optional[float] = ..., total_travel_time_veh_s: _Optional[float] = ..., total_delay_veh_s: _Optional[float] = ..., gridlocked: bool = ..., gridlock: _Optional[_Union[Gridlock, _Mapping]] = ..., time_s: _Optional[float] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., time_on_links_veh_s: _Optional[float] = ..., estimated_route_times: _Optional[int] = ..., relative_gap: _Optional[float] = ..., classes: _Optional[_Iterable[_Union[ClassSummary, _Mapping]]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ...) -> None: ...
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, initial_veh: _Optional[float] = ..., departed_veh: _Optional[float] = ..., waiting_veh: _Optional[float] = ..., en_route_veh: _Optional[float] = ..., arrived_veh: _Optional[float] = ..., total_travel_time_veh_s: _Optional[float] = ..., total_delay_veh_s: _Optional[float] = ..., gridlocked: bool = ..., gridlock: _Optional[_Union[Gridlock, _Mapping]] = ..., time_s: _Optional[float] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., time_on_links_veh_s: _Optional[float] = ..., estimated_route_times: _Optional[int] = ..., relative_gap: _Optional[float] = ..., classes: _Optional[_Iterable[_Union[ClassSummary, _Mapping]]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ClassSummary(_message.Message):
     __slots__ = ("id", "initial_veh", "departed_veh", "waiting_veh", "en_route_veh", "arrived_veh", "total_travel_time_veh_s", "total_delay_veh_s")
