@@ -102,7 +102,7 @@ func Solve(ctx context.Context, c *client.Client, scenario *linkwavev1.Scenario,
 		}
 		return err
 	})
-	if !untie() {
+	if !untie() && (err == nil || status.Code(err) == codes.Canceled) {
 		return nil, status.FromContextError(ctx.Err()).Err()
 	}
 	if err != nil {

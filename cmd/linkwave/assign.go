@@ -91,7 +91,15 @@ func (f *assignFlags) run(cmd *cobra.Command, path string) error {
 		_, exportErr := f.export.load(cmd, c, solution.Scenario, &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}}, solution.Assignment)
 		err = errors.Join(err, exportErr)
 	}
-	return cmp.Or(err, searchErr)
+	return joinFailures(err, searchErr)
+}
+
+// joinFailures reports an interruption only if nothing else went wrong, since it would hide the rest.
+func joinFailures(output, search error) error {
+	if output != nil && isCancellation(search) {
+		return output
+	}
+	return errors.Join(search, output)
 }
 
 // storeTolls stores the optimum with its external costs in place of the scenario's tolls.

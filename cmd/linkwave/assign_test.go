@@ -113,3 +113,31 @@ func TestAssignNamesMistakes(t *testing.T) {
 		}
 	}
 }
+
+func TestEachNoticeIsSaidOnce(t *testing.T) {
+	path := rivalRoads(t)
+	for _, args := range [][]string{{"assign", path, "--report", filepath.Join(t.TempDir(), "page.html")}, {"compare", path, path}} {
+		_, stderr, _ := linkwave(t, args...)
+		for _, subject := range []string{"minor turn share", "time step was given", "No horizon"} {
+			if count := strings.Count(stderr, subject); count != 1 {
+				t.Errorf("%s speaks %d times of the %s: %s", args[0], count, subject, stderr)
+			}
+		}
+	}
+}
+
+func TestAnInterruptionHidesNoFailure(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	lost := t.TempDir()
+	t.Chdir(t.TempDir())
+	stderr := &interrupter{act: func() {
+		_ = os.Remove(lost) // The status tells if it is still there.
+		cancel()
+	}}
+	args := []string{"assign", rivalRoads(t), "--gap", "0", "-o", filepath.Join(lost, "out.json")}
+	if status := execute(ctx, args, &strings.Builder{}, stderr); status != exitFailure {
+		t.Errorf("status %d", status)
+	}
+	checkContains(t, stderr.shown.String(), "the flows are in")
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -93,10 +94,14 @@ func (f *planFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	comparison := plans.Comparison
 	printNotices(cmd, comparison.GetNotices()...)
-	for _, notice := range comparison.GetBaseline().GetNotices() {
-		printNotices(cmd, "baseline: "+notice)
+	ofBaseline, ofPlan := comparison.GetBaseline().GetNotices(), comparison.GetPlan().GetNotices()
+	for _, notice := range ofBaseline {
+		if !slices.Contains(ofPlan, notice) {
+			notice = "baseline: " + notice
+		}
+		printNotices(cmd, notice)
 	}
-	for _, notice := range comparison.GetPlan().GetNotices() {
+	for _, notice := range without(ofPlan, ofBaseline) {
 		printNotices(cmd, "plan: "+notice)
 	}
 	err = errors.Join(storeFlows(f.output, plans.Plan.Scenario), storeFlows(f.baselineOutput, plans.Baseline.Scenario))

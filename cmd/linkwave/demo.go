@@ -83,6 +83,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	printNotices(cmd, solution.Assignment.GetNotices()...)
 	interruption := outliveInterrupt(cmd, solution)
 	outputs := &linkwavev1.Outputs{Steps: &linkwavev1.StepSelection{}}
 	result, err := f.export.load(cmd, c, solution.Scenario, outputs, solution.Assignment)

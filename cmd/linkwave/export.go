@@ -130,10 +130,10 @@ func (f *exportFlags) files(network *linkwavev1.Network) []linkwavev1.FileKind {
 func (f *exportFlags) load(cmd *cobra.Command, c *client.Client, scenario *linkwavev1.Scenario,
 	outputs *linkwavev1.Outputs, assignment *linkwavev1.Assignment,
 ) (result *linkwavev1.Result, err error) {
-	run, done := followLoading(cmd, outputs)
+	run, done := followLoading(cmd, outputs, assignment.GetNotices()...)
 	defer func() {
 		done()
-		printNotices(cmd, result.GetSummary().GetNotices()...)
+		printNotices(cmd, without(result.GetSummary().GetNotices(), assignment.GetNotices())...)
 	}()
 	if !f.wanted() {
 		return c.Run(cmd.Context(), scenario, run)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -10,9 +11,9 @@ import (
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-// followLoading returns options that print a loading's notices and, on a terminal,
-// its progress. Call done before printing anything else.
-func followLoading(cmd *cobra.Command, outputs *linkwavev1.Outputs) (options client.RunOptions, done func()) {
+// followLoading returns options that print a loading's notices, but for those already said,
+// and on a terminal its progress. Call done before printing anything else.
+func followLoading(cmd *cobra.Command, outputs *linkwavev1.Outputs, said ...string) (options client.RunOptions, done func()) {
 	const ticks = 1000
 	var (
 		bar     *progressbar.ProgressBar
@@ -20,7 +21,7 @@ func followLoading(cmd *cobra.Command, outputs *linkwavev1.Outputs) (options cli
 	)
 	options.Outputs = outputs
 	options.OnHeader = func(header *linkwavev1.Header) {
-		printNotices(cmd, header.GetNotices()...)
+		printNotices(cmd, without(header.GetNotices(), said)...)
 		if horizon = header.GetSettings().GetHorizonS(); horizon > 0 && isTerminal(cmd.ErrOrStderr()) {
 			bar = progressbar.NewOptions(ticks, progressbar.OptionSetWriter(cmd.ErrOrStderr()), progressbar.OptionSetWidth(30),
 				progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())
@@ -38,4 +39,8 @@ func followLoading(cmd *cobra.Command, outputs *linkwavev1.Outputs) (options cli
 			_ = bar.Finish()
 		}
 	}
+}
+
+func without(notices, said []string) []string {
+	return slices.DeleteFunc(slices.Clone(notices), func(notice string) bool { return slices.Contains(said, notice) })
 }

@@ -29,12 +29,21 @@ func (m *Model) findDelays() {
 				lately := min(exit, max(int(m.interval), 1))
 				flow = max((left(exit)-left(exit-lately))/float64(max(lately, 1)), slowest*m.inlets[i].capacity)
 			}
-			delays[t] = float32(float64(exit-t) + (count-left(exit))/flow)
+			delays[t] = plausible(float64(exit-t) + (count-left(exit))/flow)
 		}
 		if m.blur > 0 {
 			smooth(m.row(m.delays, int32(i))[:m.periods+1], delays[:m.periods+1], m.blur)
 		}
 	}
+}
+
+// plausible keeps the rounding of huge counts from turning a clock back, or stopping it.
+func plausible(delay float64) float32 {
+	const longest = 1e6 // periods
+	if delay > 0 {
+		return float32(min(delay, longest))
+	}
+	return 0
 }
 
 // smooth writes the mean of the values within some reach of each.
@@ -45,7 +54,7 @@ func smooth(dst, values []float32, reach int) {
 		sum += value(t)
 	}
 	for t := range dst {
-		dst[t] = float32((sum + (value(t+reach)-value(t-reach))/2) / float64(2*reach))
+		dst[t] = plausible((sum + (value(t+reach)-value(t-reach))/2) / float64(2*reach))
 		sum += value(t+reach) - value(t-reach)
 	}
 }
