@@ -19,9 +19,11 @@ type contest struct {
 	// damping is the seconds added to an option for gaining all of its choice's flow.
 	// It keeps moves small enough to foresee, and adds nothing at an equilibrium.
 	damping    float64
-	logitScale float64  // 0 unless the choice is logit
-	markets    []market // by pair; nil unless some choose when to leave, and not by logit
-	stages     []stage  // by interval
+	small      float64   // a demand below which the damping falls in proportion
+	wariness   []float32 // by pair and interval: a factor on the damping
+	logitScale float64   // 0 unless the choice is logit
+	markets    []market  // by pair; nil unless some choose when to leave, and not by logit
+	stages     []stage   // by interval
 
 	// By option, over all stages: the rates in the forecast, and in answer to it.
 	current, answer []float64
@@ -44,6 +46,7 @@ type group struct {
 	pair       int32
 	demand     float64
 	cars       float64 // passenger cars for a rate of one vehicle a second
+	damping    float64 // seconds for each vehicle a second that an option gains
 }
 
 type option struct {
@@ -120,7 +123,11 @@ func (c *contest) findRivals(interval int, fraction float64) {
 			st.options = st.options[:first]
 			continue
 		}
-		st.groups = append(st.groups, group{int32(first), int32(len(st.options)), p, demand, c.model.Cars(int(st.options[first].route))})
+		place := c.cell(p, interval)
+		if schedule != nil {
+			place = c.cell(p, schedule.First)
+		}
+		st.groups = append(st.groups, group{int32(first), int32(len(st.options)), p, demand, c.model.Cars(int(st.options[first].route)), c.damping * float64(c.wariness[place]) / max(demand, c.small)})
 	}
 }
 
@@ -178,9 +185,11 @@ func (c *contest) solve(ctx context.Context, enough float64, most int) (left flo
 		}
 		c.sweeps++
 	}
+	clear(c.moves)
 	for _, st := range c.stages {
 		for k, o := range st.options {
-			c.rates[c.cell(o.route, int(o.interval))] = best[k]
+			cell := c.cell(o.route, int(o.interval))
+			c.rates[cell], c.moves[cell] = best[k], float32(best[k]-o.loaded)
 		}
 		best = best[len(st.options):]
 	}
@@ -200,7 +209,7 @@ func (c *contest) price(ctx context.Context) (unsolved float64, err error) {
 			least, paid := math.Inf(1), 0.0
 			for k := range options {
 				o := &options[k]
-				o.cost = o.offset + c.foresee(g.pair, o) + c.damping*(rates[k]-o.loaded)/g.demand
+				o.cost = o.offset + c.foresee(g.pair, o) + g.damping*(rates[k]-o.loaded)
 				least, paid = min(least, o.cost), paid+rates[k]*o.cost
 			}
 			switch {
@@ -239,12 +248,9 @@ func (c *contest) respond() {
 // A bid is an option as its travellers see it: a cost that rises with its rate.
 type bid struct{ rate, cost, slope float64 }
 
-var inertia = knob("INERTIA", 0)
-var nap = knob("NAP", 1)
-
 func (c *contest) respondIn(st *stage, g *group) {
 	options, rates := st.options[g.first:g.end], st.answer[g.first:g.end]
-	if nap > 0 && c.logitScale == 0 && c.markets == nil {
+	if c.logitScale == 0 && c.markets == nil {
 		best := 0
 		for k := range options {
 			if options[k].cost < options[best].cost {
@@ -258,7 +264,7 @@ func (c *contest) respondIn(st *stage, g *group) {
 	c.bids = c.bids[:0]
 	for k, o := range options {
 		delay, stiffness := c.model.Pressure(st.visits[o.first:o.end])
-		c.bids = append(c.bids, bid{rates[k], o.cost + delay, g.cars*stiffness + (c.damping+inertia)/g.demand})
+		c.bids = append(c.bids, bid{rates[k], o.cost + delay, g.cars*stiffness + g.damping})
 	}
 	switch m := c.market(g.pair); {
 	case c.logitScale > 0:

@@ -20,6 +20,7 @@ type flows struct {
 	routes    []route
 	rates     []float64 // by route, vehicles a second
 	costs     []float64 // by route, in the last loading; +Inf where not yet known
+	moves     []float32 // by route: the change of rate in the last step of the default method
 	marginals []float64 // like costs, for the system optimum; it lacks the newest routes
 	demand    []float64 // by pair, vehicles a second
 }
@@ -58,6 +59,8 @@ func newFlows(s *scenario.Scenario, costs *routing.Costs) *flows {
 		}
 	}
 	f.demand = make([]float64, len(f.pairs)*f.intervals)
+	cells := s.Routes.Len() * f.intervals
+	f.rates, f.costs, f.moves = make([]float64, 0, cells), make([]float64, 0, cells), make([]float32, 0, cells)
 	for r := range s.Routes.Len() {
 		p, known := numbers[s.Routes.Pair(r)]
 		if !known {
@@ -99,7 +102,7 @@ func (f *flows) add(r route) int32 {
 	number := int32(len(f.routes))
 	f.routes, f.pairs[r.pair].routes = append(f.routes, r), append(f.pairs[r.pair].routes, number)
 	for range f.intervals {
-		f.rates, f.costs = append(f.rates, 0), append(f.costs, math.Inf(1))
+		f.rates, f.costs, f.moves = append(f.rates, 0), append(f.costs, math.Inf(1)), append(f.moves, 0)
 	}
 	return number
 }
@@ -132,16 +135,19 @@ func (f *flows) drop(unwanted func(route) bool) {
 		f.routes[kept], f.pairs[r.pair].routes = r, append(f.pairs[r.pair].routes, kept)
 		copy(f.row(f.rates, kept), f.row(f.rates, int32(number)))
 		copy(f.row(f.costs, kept), f.row(f.costs, int32(number)))
+		copy(f.moves[f.cell(kept, 0):], f.moves[f.cell(int32(number), 0):][:f.intervals])
 		kept++
 	}
 	clear(f.routes[kept:])
-	f.routes, f.rates, f.costs = f.routes[:kept], f.rates[:f.cell(kept, 0)], f.costs[:f.cell(kept, 0)]
+	cells := f.cell(kept, 0)
+	f.routes, f.rates, f.costs, f.moves = f.routes[:kept], f.rates[:cells], f.costs[:cells], f.moves[:cells]
 }
 
 // A choice is travellers who share their options: a pair in one interval, or in all
 // those of its window if it chooses when to leave.
 type choice struct {
 	pair   int32
+	place  int     // in the demand: that of its first interval
 	demand float64 // the sum of the options' rates
 	cells  []int   // the options; valid until the next choice
 }
@@ -156,7 +162,7 @@ func (f *flows) choices(yield func(choice) bool) {
 			for interval := schedule.First; interval < schedule.End; interval++ {
 				cells = f.appendCells(cells, p, interval)
 			}
-			if total := sum(demand); total > 0 && !yield(choice{p, total, cells}) {
+			if total := sum(demand); total > 0 && !yield(choice{p, f.cell(p, schedule.First), total, cells}) {
 				return
 			}
 			continue
@@ -166,7 +172,7 @@ func (f *flows) choices(yield func(choice) bool) {
 				continue
 			}
 			cells = f.appendCells(cells[:0], p, interval)
-			if !yield(choice{p, rate, cells}) {
+			if !yield(choice{p, f.cell(p, interval), rate, cells}) {
 				return
 			}
 		}
@@ -263,7 +269,7 @@ func (f *flows) bytes() float64 {
 	for _, r := range f.routes {
 		links += len(r.links)
 	}
-	return float64(8*(cap(f.rates)+cap(f.costs)+cap(f.marginals)+len(f.demand)) + 48*cap(f.routes) + 4*links + 100*len(f.pairs))
+	return float64(8*(cap(f.rates)+cap(f.costs)+cap(f.marginals)+2*len(f.demand)) + 4*cap(f.moves) + 48*cap(f.routes) + 4*links + 100*len(f.pairs))
 }
 
 // A snapshot is the routes that had flow at some time, and their rates.

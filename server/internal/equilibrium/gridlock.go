@@ -9,6 +9,9 @@ import "slices"
 // mostRaises bounds the attempts at that. Between them the search goes on by averages.
 const mostRaises = 3
 
+// mostDamping bounds the caution that gridlocks teach the default method.
+const mostDamping = 30
+
 // retreat moves halfway to the best flows, which are whole, and loads the result.
 func (s *search) retreat() (*loaded, error) {
 	s.flows.blend(&s.best, 0.5)
@@ -20,7 +23,7 @@ func (s *search) retreat() (*loaded, error) {
 // Each attempt takes smaller stages than the last.
 func (s *search) raiseDemand(attempt int) (l *loaded, err error) {
 	const lowest, roundsPerStage = 0.05, 2
-	f, part, method := s.flows, 1.0, newNewton()
+	f, part, method := s.flows, 1.0, s.newNewton()
 	demand := slices.Clone(f.demand)
 	loadPart := func(next float64) (*loaded, error) {
 		for i := range f.rates {
@@ -40,7 +43,7 @@ func (s *search) raiseDemand(attempt int) (l *loaded, err error) {
 	}
 	for stages := 3 * attempt; stages > 0 && !l.summary.GetGridlocked(); stages-- {
 		for range roundsPerStage {
-			gap, err := s.addRoutes(l, 0, roughRivals)
+			gap, err := s.addRoutes(l, roughRivals)
 			if err != nil {
 				return nil, err
 			}

@@ -2,7 +2,6 @@ package equilibrium
 
 import (
 	"context"
-	"math"
 
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -171,40 +170,6 @@ func (d *loader) search(l routing.Loading, q routing.Query) (*routing.Answer, er
 	before := d.job.Held()
 	defer func() { d.held += float64(d.job.Held() - before) }()
 	return routing.Search(d.ctx, l, q, d.budget())
-}
-
-// addShortest gives the flows the routes that a search found for their pairs, where
-// somebody might take them. Their costs are known only where they are the cheapest.
-func (f *flows) addShortest(found *routing.Answer) {
-	for p := range int32(len(f.pairs)) {
-		costs, routes := found.Least(int(p))
-		schedule, dearest := f.pairs[p].schedule, math.Inf(1)
-		if schedule != nil {
-			dearest = f.dearestUsed(p)
-		}
-		for interval, number := range routes {
-			wanted := f.demand[f.cell(p, interval)] > 0
-			if schedule != nil {
-				wanted = schedule.First <= interval && interval < schedule.End && costs[interval] < dearest
-			}
-			if number >= 0 && wanted {
-				cell := f.cell(f.routeOf(p, found.Links(int(p), number)), interval)
-				f.costs[cell] = costs[interval]
-			}
-		}
-	}
-}
-
-// dearestUsed returns the greatest cost that any of a pair's travellers pays.
-func (f *flows) dearestUsed(p int32) (dearest float64) {
-	for _, r := range f.pairs[p].routes {
-		for interval, rate := range f.row(f.rates, r) {
-			if rate > 0 {
-				dearest = max(dearest, f.costs[f.cell(r, interval)])
-			}
-		}
-	}
-	return dearest
 }
 
 func (f *flows) names() []scenario.Pair {

@@ -7,6 +7,7 @@
 package equilibrium
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,7 +16,6 @@ import (
 
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
 	"github.com/linkwave/linkwave/server/internal/admission"
-	"github.com/linkwave/linkwave/server/internal/routing"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
 
@@ -73,13 +73,14 @@ func (r rank) above(other rank) bool {
 // Solve searches at a job's expense. If it fails after the first iteration, it returns
 // the best flows so far with the error.
 func Solve(j *admission.Job, p Problem) (*Solution, error) {
-	s := &search{Problem: p, started: time.Now(), newton: newNewton(), record: &pb.Assignment{Objective: p.Options.objective}}
+	s := &search{Problem: p, started: time.Now(), record: &pb.Assignment{Objective: p.Options.objective}}
 	if err := s.begin(j); err != nil {
 		return nil, j.Explain(err)
 	}
+	s.newton = s.newNewton()
 	err := s.run()
 	if len(s.record.GetIterations()) == 0 || j.Context().Err() != nil {
-		return nil, j.Explain(err)
+		return nil, j.Explain(cmp.Or(err, j.Context().Err()))
 	}
 	if errors.Is(err, ErrStopped) || errors.Is(err, context.Canceled) && s.Stop != nil && s.Stop.Err() != nil {
 		s.record.Interrupted, err = true, nil
@@ -114,12 +115,7 @@ func (s *search) measure(l *loaded, number int) (gap float64, more bool, err err
 		Number: uint32(number), RouteCount: uint32(len(s.flows.routes)), Loadings: uint32(s.loadings),
 		TotalTravelTimeVehS: l.summary.GetTotalTravelTimeVehS(), Gridlocked: l.summary.GetGridlocked(),
 	}
-	saving := 0.0
-	if last := len(s.record.GetIterations()) - 1; last >= 0 && !s.Options.msa() && !s.Options.logit() {
-		// A route that saves much less than the gap is not worth its upkeep yet.
-		saving = minSaving * min(s.record.GetIterations()[last].GetRelativeGap(), 0.03)
-	}
-	if it.RelativeGap, err = s.addRoutes(l, saving, 0); err != nil {
+	if it.RelativeGap, err = s.addRoutes(l, 0); err != nil {
 		return 0, false, err
 	}
 	gap = it.GetRelativeGap()
@@ -147,21 +143,6 @@ func (s *search) measure(l *loaded, number int) (gap float64, more bool, err err
 	return gap, more, s.Report(it, more)
 }
 
-// addRoutes adds the shortest routes of a loading that save more than a fraction of
-// their cost to the flows, and returns its gap. Rivals is as in routing.Query.
-func (s *search) addRoutes(l *loaded, saving float64, rivals int) (float64, error) {
-	q := routing.Query{Rivals: rivals, Gap: true, Routes: true, Pairs: s.flows.names(), OnlyNew: true, MinSaving: saving}
-	found, err := s.search(l.Loading, q)
-	if err != nil {
-		return 0, err
-	}
-	s.flows.addShortest(found)
-	l.excess = found.Excess
-	return found.Gap, nil
-}
-
-var minSaving = knob("SAVING", 0.3)
-
 // improve moves flow after an iteration, and returns the loading that ends the next.
 func (s *search) improve(l *loaded, number int, gap float64) (*loaded, error) {
 	locked := l.summary.GetGridlocked()
@@ -177,7 +158,7 @@ func (s *search) improve(l *loaded, number int, gap float64) (*loaded, error) {
 	case !locked:
 		return s.newton.improve(s, l, gap)
 	case s.bestRank.whole:
-		s.newton.wariness = min(2*s.newton.wariness, mostWariness)
+		s.newton.damping = min(2*s.newton.damping, mostDamping)
 		return s.retreat()
 	case number > s.raises*s.raises*10 && s.raises < mostRaises:
 		s.raises++

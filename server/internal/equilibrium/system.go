@@ -190,7 +190,7 @@ func (d *descent) addRoutes(s *search, l *loaded) (err error) {
 	}
 	found, err := s.search(priced, routing.Query{Routes: true, Pairs: s.flows.names(), OnlyNew: true, MinSaving: 1e-3})
 	if err == nil {
-		s.flows.addShortest(found)
+		s.flows.addAll(found)
 	}
 	return err
 }

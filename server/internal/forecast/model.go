@@ -10,6 +10,8 @@
 package forecast
 
 import (
+	"math"
+
 	"github.com/linkwave/linkwave/junction"
 	"github.com/linkwave/linkwave/server/internal/scenario"
 )
@@ -135,10 +137,15 @@ func (m *Model) observe(o *Observation, s *scenario.Scenario) {
 	for k, out := range m.outlets {
 		m.entries[out.link].room(room, capacity(out.link), m.period)
 		link := o.network.Link(int(out.link))
+		storage, entered, left := link.Triangle().JamDensity*link.Length, 0.0, []float64{0}
 		for t, row := range o.rows[:m.periods] {
-			state := outletState{inflow: at(row.in, out.link), vacancy: link.Triangle().JamDensity * link.Length, limit: room[t]}
-			if row.vacancy != nil {
-				state.vacancy = at(row.vacancy, out.link)
+			state := outletState{inflow: at(row.in, out.link), vacancy: at(row.vacancy, out.link), limit: room[t]}
+			entered, left = entered+state.inflow, append(left, left[t]+at(row.out, out.link))
+			if row.vacancy == nil || math.IsNaN(state.vacancy) {
+				// V = storage + G(t - L/W) - F(t)
+				exit := max(float64(t+1)-out.backward, 0)
+				step := min(int(exit), t)
+				state.vacancy = max(storage+between(left[step], left[step+1], exit-float64(step))-entered, 0)
 			}
 			m.supplies[(t+1)*len(m.outlets)+k] = state
 		}

@@ -3,6 +3,7 @@ package forecast
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/linkwave/linkwave/ltm"
 	"github.com/linkwave/linkwave/server/internal/scenario"
@@ -17,7 +18,9 @@ type Observation struct {
 	pce     []float64 // by class
 	period  float64   // s
 	most    int       // periods that are kept
-	rows    []reading // one for each period
+	// Watching ends at calm, which is patience periods after the last departure and the last queue.
+	calm, patience int
+	rows           []reading // one for each period
 
 	entered, left, sum, counts []float64 // by link
 }
@@ -48,6 +51,8 @@ func NewObservation(s *scenario.Scenario, settings scenario.Settings) *Observati
 	}
 	o.period = float64(o.Steps) * settings.Step
 	o.most = int(span/o.period) + 1
+	o.patience = int(2*min(s.Interval(), 600)/o.period) + 2
+	o.calm = int(min(s.Interval()*float64(s.Intervals()), span)/o.period) + o.patience
 	o.entered, o.left, o.sum, o.counts = make([]float64, n.Len()), make([]float64, n.Len()), make([]float64, n.Len()), make([]float64, n.Len())
 	return o
 }
@@ -57,19 +62,40 @@ func (o *Observation) Bytes() float64 { return float64(o.network.Len()) * (32 + 
 
 // Read adds the period that a run has just ended, if it has ended one.
 func (o *Observation) Read(run *ltm.Run) {
-	if len(o.rows) == o.most || run.Steps() != (len(o.rows)+1)*o.Steps {
+	if len(o.rows) >= min(o.most, o.calm) || run.Steps() != (len(o.rows)+1)*o.Steps {
 		return
 	}
 	row, census := reading{in: o.rise(run, ltm.CumulativeIn, o.entered), out: o.rise(run, ltm.CumulativeOut, o.left)}, run.Census()
 	if census.Queued >= leastQueue {
 		row.queue = narrow(o.cars(run, ltm.Queue))
-		run.Read(o.counts, ltm.Vacancy, nil)
-		row.vacancy = narrow(o.counts)
+		row.vacancy = o.vacancies(run, row.queue)
 	}
 	if census.Waiting >= leastQueue {
 		row.waiting = narrow(o.cars(run, ltm.Waiting))
 	}
+	if row.queue != nil || row.waiting != nil {
+		o.calm = max(o.calm, len(o.rows)+1+o.patience)
+	}
 	o.rows = append(o.rows, row)
+}
+
+// vacancies reads those of the links that have a queue, as reading all is slow. The
+// others get NaN.
+func (o *Observation) vacancies(run *ltm.Run, queues []float32) []float32 {
+	var links []int
+	for link, cars := range queues {
+		if cars >= leastQueue {
+			links = append(links, link)
+		}
+	}
+	vacancies := slices.Repeat([]float32{float32(math.NaN())}, len(queues))
+	if len(links) > 0 {
+		run.Read(o.counts[:len(links)], ltm.Vacancy, links)
+	}
+	for i, link := range links {
+		vacancies[link] = float32(o.counts[i])
+	}
+	return vacancies
 }
 
 // cars reads a field in passenger cars. The result is valid until the next call.
