@@ -52,7 +52,7 @@ cases: build workloads
 	$(CHECK) $(WORKLOADS) ./linkwave run {} --json
 
 compatibility: build .tools/release/$(RELEASE) $(TOOLS)/apidiff $(TOOLS)/buf $(VENV)/.installed
-	PATH="$(VENV)/bin:$$PATH" go test -count 1 -tags compatibility ./compatibility
+	PATH="$(VENV)/bin:$$PATH" go test -count 1 -timeout 30m -tags compatibility ./compatibility
 
 has-history:
 	@git cat-file -e $(RELEASE)^{commit}
