@@ -59,9 +59,6 @@ func (n *newton) improve(s *search, l *loaded, gap float64) (*loaded, error) {
 // move takes one step from a loading with some gap, and loads the result.
 func (n *newton) move(s *search, l *loaded, gap float64) (*loaded, error) {
 	n.wariness.learn(s.flows)
-	if debug && knob("DUMP", 0) > 0 {
-		s.flows.dump()
-	}
 	if err := n.solve(s, l, gap); err != nil {
 		return nil, err
 	}
