@@ -1,6 +1,7 @@
 package ltm
 
 import (
+	"github.com/linkwave/linkwave/internal/junctions"
 	"github.com/linkwave/linkwave/ltm/internal/gates"
 	"github.com/linkwave/linkwave/ltm/internal/ring"
 	"github.com/linkwave/linkwave/ltm/internal/routes"
@@ -145,24 +146,11 @@ type outlet struct {
 	stops  times.Stops
 }
 
-// A connector is short, and has a placeholder for a capacity or no traffic from a road.
-const (
-	connectorTime       = 1 // s
-	placeholderCapacity = 5 // vehicles a second
-)
-
+// isConnector says whether an approach meets its junction with a placeholder capacity.
 func (r *Run) isConnector(approach int32) bool {
 	link := approach % int32(r.network.Len())
 	road := &r.network.roads[link]
-	if r.network.links[link].Priority > 0 || road.forward >= connectorTime || road.point != (approach != link) {
-		return false
-	}
-	for _, t := range r.set.TurnsInto.At(link) {
-		if !road.point && road.capacity < placeholderCapacity && !r.isOrigin(r.set.Turns[t].Approach) {
-			return false
-		}
-	}
-	return true
+	return road.point == (approach != link) && junctions.IsConnector(road.forward, road.capacity, r.network.links[link].Priority)
 }
 
 func (r *Run) isOrigin(approach int32) bool { return int(approach) >= r.network.Len() }

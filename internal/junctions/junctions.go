@@ -12,6 +12,14 @@ type Link struct {
 	Point    bool  // it stores no vehicles
 }
 
+// IsConnector says whether a link's capacity is taken for a placeholder, which must win no
+// merge: no road so short has so many lanes. Only the link itself counts, so that routes
+// and links without flow change nothing.
+func IsConnector(freeTime, capacity, priority float64) bool {
+	const longest, leastCapacity = 1, 5 // s, vehicles a second
+	return priority == 0 && freeTime < longest && capacity >= leastCapacity
+}
+
 // A Turn leads from an approach, over any point links, to the next link that stores
 // vehicles or to a destination.
 type Turn struct {

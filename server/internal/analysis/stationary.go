@@ -103,10 +103,9 @@ func findState(j *admission.Job, s *scenario.Scenario, request *pb.FindStationar
 
 func stationaryProblem(j *admission.Job, s *scenario.Scenario, request *pb.FindStationaryStateRequest) (stationary.Problem, error) {
 	bounds, links, passes := j.Limits(), float64(s.Network().Len()), float64(s.Routes.TotalLinks())
-	settings := s.Settings(1)
+	input := s.Input(s.Settings(1))
 	p := stationary.Problem{
-		Routes: s.Routes.Engine, Controls: s.Controls, Time: request.GetTimeS(), Options: s.Input(settings).Options,
-		MinorShare: settings.MinorTurnShare, TurnCapacities: map[[2]int32]float64{},
+		Routes: s.Routes.Engine, Controls: s.Controls, Time: request.GetTimeS(), Options: input.Options, TurnCapacities: input.TurnCapacities,
 		Work:  min(stationaryWork, float64(bounds.Work)/4),
 		Bytes: min(mebibyte*(16+min(links, 400))+100*passes, float64(bounds.MemoryBytes)/8),
 		Yield: func() {
@@ -118,9 +117,6 @@ func stationaryProblem(j *admission.Job, s *scenario.Scenario, request *pb.FindS
 	err := j.Charge("the stationary state", admission.Cost{Bytes: p.Bytes + 6000*links + 150*passes, Work: 2.2*p.Work + 2000*passes, Output: 100 * links})
 	if err != nil {
 		return p, err
-	}
-	for _, turn := range s.Network().TurnCapacities() {
-		p.TurnCapacities[[2]int32{turn.From, turn.To}] = turn.Capacity
 	}
 	p.Rates = make([]float64, s.Routes.Len())
 	for _, class := range s.Network().Source().GetVehicleClasses() {

@@ -6,6 +6,7 @@ import "github.com/linkwave/linkwave/internal/wave"
 type Profile struct {
 	link     *Link
 	snapshot wave.Snapshot
+	left     float64 // the count at the exit
 }
 
 // A State is the traffic at one time and place.
@@ -18,12 +19,12 @@ type State struct {
 func (k *Link) Profile(t float64) Profile {
 	switch {
 	case k.road == nil:
-		return Profile{k, wave.Snapshot{k.point(t)}}
+		return Profile{k, wave.Snapshot{k.point(t)}, 0}
 	case t == 0:
 		// Every stream ties with the initial counts, and would hide a standing queue.
-		return Profile{k, k.road.Snapshot(t, nil)}
+		return Profile{k, k.road.Snapshot(t, nil), 0}
 	}
-	return Profile{k, k.road.Snapshot(t, k.streams)}
+	return Profile{k, k.road.Snapshot(t, k.streams), k.exit.At(t)}
 }
 
 // point returns the free flow through a link that stores nothing, just before t.
@@ -44,7 +45,8 @@ func (p Profile) At(x float64) State {
 	stretch := p.snapshot.At(x)
 	s := State{Count: stretch.Count, Density: max(stretch.Density, 0), Flow: max(stretch.Flow, 0), Speed: p.link.freeSpeed}
 	if p.link.road != nil {
-		s.Count = max(stretch.CountAt(x)-p.link.road.Initial(x), 0)
+		// The entry's curve cuts the corners between steps, which free flow brings to the exit whole.
+		s.Count = max(max(stretch.CountAt(x), p.left)-p.link.road.Initial(x), 0)
 	}
 	const empty = 1e-12 // vehicles a metre
 	if s.Density > empty {

@@ -17,6 +17,8 @@ type builder struct {
 	layout     junctions.Layout
 	usesPoints bool
 
+	turnCapacities map[[2]int32]float64
+
 	junctionAt map[int32]int // by its number in the layout
 	inletAt    map[int32]int // by approach: its index in its junction
 	outletAt   map[outletKey]int
@@ -39,7 +41,11 @@ type movementKey struct {
 func newBuilder(m *model) *builder {
 	b := &builder{
 		model: m, links: make([]junctions.Link, m.network.Len()), junctionAt: map[int32]int{}, inletAt: map[int32]int{},
-		outletAt: map[outletKey]int{}, movementAt: map[movementKey]int{}, feedAt: map[[4]int]int{},
+		outletAt: map[outletKey]int{}, movementAt: map[movementKey]int{}, feedAt: map[[4]int]int{}, turnCapacities: map[[2]int32]float64{},
+	}
+	for _, turn := range m.problem.TurnCapacities {
+		key := [2]int32{int32(turn.From), int32(turn.To)}
+		b.turnCapacities[key] = min(turn.Capacity, cmp.Or(b.turnCapacities[key], turn.Capacity))
 	}
 	nodes := 0
 	for i := range b.links {
@@ -111,7 +117,7 @@ func (b *builder) addRoute(route int, rate float64) {
 			l.pace = b.roads[road].classes.admit(b.network, link, b.problem.Routes.Route(route).Class)
 			b.enter(&l, turn.Approach, end{road, none}, cmp.Or(spec.Priority, spec.Capacity))
 		}
-		b.leave(l, b.outletsOf(l, turn, arrives))
+		b.leave(l, turn, b.outletsOf(l, turn, arrives))
 	}
 }
 
@@ -119,7 +125,7 @@ func (b *builder) enter(l *leg, approach int32, inlet end, priority float64) {
 	var isNew bool
 	l.junction, isNew = number(b.junctionAt, b.layout.Exit[approach], len(b.junctions))
 	if isNew {
-		b.junctions = append(b.junctions, junction{MinorProblem: sharing.MinorProblem{MinorShare: b.problem.MinorShare}})
+		b.junctions = append(b.junctions, junction{MinorProblem: sharing.MinorProblem{MinorShare: b.problem.Options.MinorTurnShare}})
 	}
 	j := &b.junctions[l.junction]
 	l.inlet, isNew = number(b.inletAt, approach, len(j.inlets))
@@ -144,7 +150,7 @@ func (b *builder) outletsOf(l leg, turn *junctions.Turn, arrives bool) (outlets 
 	}
 	from := turn.Approach
 	enter := func(link int32, outlet end) {
-		if capacity, ok := b.problem.TurnCapacities[[2]int32{from, link}]; ok {
+		if capacity, ok := b.turnCapacities[[2]int32{from, link}]; ok {
 			pass(outletKey{l.junction, from, link, none}, end{none, none}, capacity)
 		}
 		pass(outletKey{l.junction, none, link, none}, outlet, min(b.limits[link].entry, b.limits[link].exit))
@@ -172,7 +178,7 @@ func (b *builder) admit(link int, rate float64) int {
 	return b.roadOf[link]
 }
 
-func (b *builder) leave(l leg, outlets []int) {
+func (b *builder) leave(l leg, turn *junctions.Turn, outlets []int) {
 	if outlets == nil {
 		return // the route ends on a closed road
 	}
@@ -184,8 +190,21 @@ func (b *builder) leave(l leg, outlets []int) {
 	movement, isNew := number(b.movementAt, movementKey{l.junction, l.inlet, string(packed)}, len(j.Movements))
 	if isNew {
 		j.Movements = append(j.Movements, sharing.Movement{Inlet: l.inlet, Outlets: outlets})
+		if roadway, isConnector := b.roadwayOf(turn); isConnector {
+			j.connectors = append(j.connectors, connectorTurn{movement, roadway})
+		}
 	}
 	b.feed(l, movement)
+}
+
+// roadwayOf returns the capacity with which a connector's traffic competes on a turn.
+func (b *builder) roadwayOf(turn *junctions.Turn) (capacity float64, isConnector bool) {
+	link := int(turn.Approach) % len(b.links)
+	spec, isOrigin := b.network.Link(link).Triangle(), link != int(turn.Approach)
+	if capacity = spec.Capacity; turn.To != junctions.None {
+		capacity = min(capacity, b.network.Link(int(turn.To)).Triangle().Capacity)
+	}
+	return capacity, isOrigin == b.links[link].Point && junctions.IsConnector(spec.Length/spec.FreeSpeed, spec.Capacity, spec.Priority)
 }
 
 func (b *builder) feed(l leg, movement int) {

@@ -107,6 +107,7 @@ func load(t testing.TB, p stationary.Problem, initial []ltm.InitialLink) loading
 	t.Helper()
 	run, err := ltm.Start(p.Routes, ltm.Input{
 		Demand: ltm.Demand{Interval: forever, Intervals: 1, Rates: p.Rates}, Controls: p.Controls, Initial: initial, Options: p.Options,
+		TurnCapacities: p.TurnCapacities,
 	})
 	if err != nil {
 		t.Fatal(err)

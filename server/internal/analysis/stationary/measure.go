@@ -89,7 +89,7 @@ func (s *State) disturbed(until float64, random *rand.Rand) ltm.Input {
 	m := s.model
 	in := ltm.Input{
 		Demand:   ltm.Demand{Interval: until, Intervals: 1, Rates: m.problem.Rates},
-		Controls: s.constantControls(until), Initial: s.Initial(), Options: m.problem.Options,
+		Controls: s.constantControls(until), Initial: s.Initial(), Options: m.problem.Options, TurnCapacities: m.problem.TurnCapacities,
 	}
 	for _, initial := range in.Initial {
 		road, link := m.roadOf[initial.Link], s.diagramOf(initial.Link)

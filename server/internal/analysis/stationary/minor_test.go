@@ -12,7 +12,7 @@ import (
 func crossing(t testing.TB, share, minorShare float64) stationary.Problem {
 	p := problem(t, []ltm.Link{road(0, 2, 1), road(1, 2, 1), road(2, 3, 0.5), road(2, 4, 1.5)},
 		along(share, 0, 2), along(1-share, 0, 3), along(1, 1, 2))
-	p.MinorShare = minorShare
+	p.Options.MinorTurnShare = minorShare
 	return p
 }
 
@@ -48,18 +48,18 @@ func TestTurnCapacitiesHoldTheirApproach(t *testing.T) {
 	point := ltm.Link{From: 1, To: 4, FreeSpeed: 1, Capacity: 1, JamDensity: 2}
 	links := []ltm.Link{road(0, 1, 1), road(1, 2, 1), road(1, 3, 1), point, road(4, 5, 1)}
 	for name, c := range map[string]struct {
-		turn     [2]int32
+		turn     [2]int
 		capacity float64
 		flow     float64
 	}{
-		"into a road":    {[2]int32{0, 1}, 0.1, 0.4},
-		"into a point":   {[2]int32{0, 3}, 0.05, 0.2},
-		"out of a point": {[2]int32{3, 4}, 0.15, 0.6},
-		"not reached":    {[2]int32{0, 2}, 0.5, 0.8},
+		"into a road":    {[2]int{0, 1}, 0.1, 0.4},
+		"into a point":   {[2]int{0, 3}, 0.05, 0.2},
+		"out of a point": {[2]int{3, 4}, 0.15, 0.6},
+		"not reached":    {[2]int{0, 2}, 0.5, 0.8},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := problem(t, links, along(0.2, 0, 1), along(0.4, 0, 2), along(0.2, 0, 3, 4))
-			p.TurnCapacities = map[[2]int32]float64{c.turn: c.capacity}
+			p.TurnCapacities = []ltm.TurnCapacity{{From: c.turn[0], To: c.turn[1], Capacity: c.capacity}}
 			queued := 0.0
 			if c.flow < 0.8 {
 				queued = 1

@@ -63,7 +63,32 @@ type junction struct {
 	outlets []end
 	feeds   []feed
 
+	connectors []connectorTurn
+
 	flows, inflows []float64 // by inlet and by outlet, from the last solve
+}
+
+// A connectorTurn is a movement from a connector, and the capacity of the road that it leads to.
+type connectorTurn struct {
+	movement int
+	roadway  float64
+}
+
+// rankConnectors gives each connector the priority of the roads that its traffic takes.
+func (j *junction) rankConnectors() {
+	if j.connectors == nil {
+		return
+	}
+	headways := make([]float64, len(j.inlets))
+	for _, c := range j.connectors {
+		movement := j.Movements[c.movement]
+		headways[movement.Inlet] += movement.Share / c.roadway
+	}
+	for i, headway := range headways {
+		if headway > 0 {
+			j.Priority[i] = 1 / headway
+		}
+	}
 }
 
 // ends returns where a movement starts and where it leaves the junction.
@@ -166,6 +191,7 @@ func (m *model) setShares(served []float64) {
 				j.Movements[t].Share /= j.flows[movement.Inlet]
 			}
 		}
+		j.rankConnectors()
 		m.mixClasses(j, weights)
 		m.budget.spend(float64(20 + 3*len(j.feeds)))
 	}

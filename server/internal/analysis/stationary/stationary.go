@@ -21,11 +21,9 @@ type Problem struct {
 	PCE      []float64    // by class: the passenger cars that one vehicle is; nil for 1
 	Controls ltm.Controls // those in force at Time are held for ever
 	Time     float64
-	Options  ltm.Options // the junction model, and the resolution of a measured disturbance
-	// MinorShare is the least share with which a turn claims a full exit.
-	MinorShare float64
-	// TurnCapacities cap the flow from one link into the next.
-	TurnCapacities map[[2]int32]float64
+	Options  ltm.Options // the junction rule, and the resolution of a measured disturbance
+
+	TurnCapacities []ltm.TurnCapacity
 
 	Work  float64 // about the nanoseconds that the search may take, and again a measurement
 	Bytes float64 // the most that a measurement may hold
@@ -152,7 +150,7 @@ func (s *Solution) describe(fromEmpty bool) {
 	}
 	if first := s.States[0]; first.minorTurns > 0 {
 		note("%d turns of state 0 have less than the minor turn share of %g and meet a full exit, where they claim that share; 0 is strictly first in, first out",
-			first.minorTurns, first.model.problem.MinorShare)
+			first.minorTurns, first.model.problem.Options.MinorTurnShare)
 	}
 	if aside := s.States[0].turnsAside; aside > 0 {
 		note("%d minor turns of state 0 hold up their approaches; an initial state has nobody aside, so a loading from it first fills their room", aside)
