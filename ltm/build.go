@@ -99,7 +99,7 @@ func (b *builder) addApproach(index int, id int32) {
 		if q.formed, q.feedingCycle, q.knots = b.Time(), math.Inf(1), []knot{{time: b.Time()}}; !a.origin {
 			q.freeTime = b.network.FreeTime(int(link), int(b.set.Queues[id].Class))
 		}
-		q.slice = math.MinInt
+		q.slice, q.slowness = math.MinInt, max(1, q.freeTime/max(road.forward, PointTime))
 		a.queues = append(a.queues, q)
 	}
 	slices.SortStableFunc(a.queues, func(p, q queue) int { return cmp.Compare(p.freeTime, q.freeTime) })

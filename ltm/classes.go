@@ -18,6 +18,7 @@ type order struct {
 	history []knot // of its arrivals, back to its first waiting vehicle
 	slice   int    // the earliest with a waiting vehicle, at most
 
+	slowness float64 // its free-flow time over the link's
 	released float64 // the part of a faint head that has passed
 }
 
@@ -51,7 +52,7 @@ func (r *Run) findPlatoon(a *approach, p *period) {
 		for k := range a.queues {
 			q, arrivedBy := &a.queues[k], p.end
 			if a.slice < math.MaxInt {
-				arrivedBy = min(p.start, float64(a.slice)*r.options.Step+q.freeTime)
+				arrivedBy = min(p.start, q.sliceEnd(a.slice, r.options.Step))
 			}
 			before := q.passed
 			q.findHead(arrivedBy, a.capacity)
@@ -103,7 +104,7 @@ func (r *Run) platoonParts(a *approach, p *period) (own, joining float64) {
 
 // joins says whether a class's arrivals in a period entered the link before the platoon did.
 func (r *Run) joins(a *approach, q *queue, p *period) bool {
-	return a.slice < math.MaxInt && a.allowed > 0 && !q.faint && p.start+gates.Instant(p.start) < float64(a.slice-1)*r.options.Step+q.freeTime
+	return a.slice < math.MaxInt && a.allowed > 0 && !q.faint && p.start+gates.Instant(p.start) < q.sliceEnd(a.slice-1, r.options.Step)
 }
 
 // served returns one class's vehicles among the platoon's own.
@@ -114,7 +115,7 @@ func (r *Run) served(a *approach, q *queue) float64 {
 	case a.slice == math.MaxInt:
 		return q.due - q.passed
 	}
-	return greater(0, q.arrivedBy(float64(a.slice)*r.options.Step+q.freeTime)-q.passed)
+	return greater(0, q.arrivedBy(q.sliceEnd(a.slice, r.options.Step))-q.passed)
 }
 
 // findSlice returns the earliest slice with vehicles that were waiting when the period
@@ -128,11 +129,28 @@ func (q *queue) findSlice(start, step, rounding float64) int {
 	}
 	// The first waiting vehicle arrived after the last knot that has passed.
 	passed := sort.Search(len(q.history), func(i int) bool { return q.history[i].count > q.passed+rounding }) - 1
-	q.slice = max(q.slice, int(math.Floor((q.history[max(passed, 0)].time-q.freeTime)/step)))
-	for q.arrivedBy(float64(q.slice)*step+q.freeTime) <= q.passed+rounding {
+	q.slice = max(q.slice, int(math.Floor(q.entryTime(q.history[max(passed, 0)].time)/step)))
+	for q.arrivedBy(q.sliceEnd(q.slice, step)) <= q.passed+rounding {
 		q.slice++
 	}
 	return q.slice
+}
+
+// sliceEnd returns when the last of a class in a slice reaches the exit in free flow.
+// Initial vehicles are in order of position, as if all had entered at the link's free speed.
+func (q *queue) sliceEnd(slice int, step float64) float64 {
+	if slice < 0 {
+		return q.freeTime + float64(slice)*step*q.slowness
+	}
+	return float64(slice)*step + q.freeTime
+}
+
+// entryTime is the inverse of sliceEnd, in seconds.
+func (q *queue) entryTime(arrival float64) float64 {
+	if arrival < q.freeTime {
+		return (arrival - q.freeTime) / q.slowness
+	}
+	return arrival - q.freeTime
 }
 
 // arrivedBy returns the arrivals by a time, but no later than the start of the period.

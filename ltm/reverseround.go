@@ -312,7 +312,7 @@ func (b *reversal) priceServed(a *approach, q *account, price float64) {
 		q.ofDue += price
 		return
 	}
-	i, part := q.placeInHistory(float64(a.slice)*b.options.Step + q.freeTime)
+	i, part := q.placeInHistory(q.sliceEnd(a.slice, b.options.Step))
 	if q.ofHistory[i].count += (1 - part) * price; part > 0 {
 		from, to := q.history[i], q.history[i+1]
 		byTime := -price * (to.count - from.count) / (to.time - from.time)

@@ -1,6 +1,7 @@
 package stationary_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -70,6 +71,7 @@ func TestSlowClassesTakeCapacityAway(t *testing.T) {
 var randomClasses = []ltm.Class{{PCE: 1}, {PCE: 2, MaxSpeed: 10}, {PCE: 0.5, SpeedFactor: 0.25}}
 
 // A loading that starts in a state stays there, for a while even if it is not stable.
+// Classes find their order in an initial queue only to within a step's traffic.
 func TestLoadingsKeepStatesWithSlowClasses(t *testing.T) {
 	slowed, doubted := 0, 0
 	for seed := range uint64(40) {
@@ -80,8 +82,12 @@ func TestLoadingsKeepStatesWithSlowClasses(t *testing.T) {
 			continue
 		}
 		s := solution.States[0]
-		if off := drift(t, p, s, 200); off > 1e-7 {
-			t.Errorf("seed %d: a loading strays from the state by %g", seed, off)
+		p.Options.Step = 0.125
+		for l := load(t, p, s.Initial()); l.Time() < 200; {
+			l.inflows(20)
+			for i, count := range l.read(ltm.CumulativeIn) {
+				near(t, fmt.Sprint("seed ", seed, ": vehicles into link ", i), count, s.Links[i].Flow*l.Time(), p.Routes.Network().Link(i).Capacity*p.Options.Step)
+			}
 		}
 		for i, link := range s.Links {
 			if link.Type == stationary.Critical && link.Flow < 0.99*p.Routes.Network().Link(i).Capacity {

@@ -13,8 +13,8 @@ import (
 
 // Sizes of a disturbance, as parts of each road's scale.
 const (
-	seedSize  = 1e-6
-	goneSize  = 1e-10
+	seedSize  = 1e-5
+	goneSize  = 1e-9 // well above the rounding within which a loading takes bounds to tie
 	largeSize = 1e-2
 )
 

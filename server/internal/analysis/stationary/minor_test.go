@@ -68,3 +68,12 @@ func TestTurnCapacitiesHoldTheirApproach(t *testing.T) {
 		})
 	}
 }
+
+// A placeholder capacity wins no merge, whether or not its link is a point.
+func TestConnectorsMergeLikeTheRoadAhead(t *testing.T) {
+	for _, length := range []float64{0, 0.9, 1.1} {
+		connector := ltm.Link{From: 1, To: 2, Length: length, FreeSpeed: 20, Capacity: 100, JamDensity: 30}
+		p := problem(t, []ltm.Link{road(0, 2, 0.5), connector, road(2, 3, 0.5)}, along(0.4, 0, 2), along(0.4, 1, 2))
+		near(t, fmt.Sprint("the road's flow beside ", length, " m"), solve(t, p).States[0].Links[0].Flow, 0.25, 1e-9)
+	}
+}

@@ -53,6 +53,9 @@ func randomProblem(t testing.TB, seed uint64) stationary.Problem {
 		p.Controls.Exits = []ltm.Limit{{At: random.IntN(len(links)), End: forever, Capacity: 0.1 + 0.4*random.Float64()}}
 		p.Controls.Destinations = []ltm.Limit{{At: nodes - 1, End: forever, Capacity: 0.1 + random.Float64()}}
 	}
+	if seed%4 >= 2 {
+		p.Options.MinorTurnShare = 0.1
+	}
 	if seed%10 == 4 {
 		p.Options.Junction = junction.CriticalLevel
 	}

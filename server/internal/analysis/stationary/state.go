@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	sharing "github.com/linkwave/linkwave/junction"
 )
 
 // statesAt returns the states at a fixed point. Where offer and room are equal a road
@@ -210,8 +212,15 @@ func (s *State) blocksItself() bool {
 	var waits []edge
 	for _, at := range s.model.junctions {
 		for _, movement := range at.Movements {
-			if in, out := at.ends(movement); standing(in) && standing(out) {
-				waits = append(waits, edge{from: in.road, to: out.road})
+			in, out := at.ends(movement)
+			held := []end{in}
+			if s.model.solver.Model == sharing.CriticalLevel { // what holds up one approach holds up all
+				held = at.inlets
+			}
+			for _, in := range held {
+				if standing(in) && standing(out) {
+					waits = append(waits, edge{from: in.road, to: out.road})
+				}
 			}
 		}
 	}
