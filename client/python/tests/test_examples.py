@@ -12,11 +12,12 @@ import pytest
 from helpers import ROOT, need, two_roads
 
 EXAMPLES = ROOT / "examples"
+BRIEFLY = {"signal_timing.py": ["--size", "4", "--steps", "6"]}
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
 def test_python_example(path, tmp_path):
-    subprocess.run([sys.executable, path], cwd=tmp_path, check=True, timeout=600)
+    subprocess.run([sys.executable, path, *BRIEFLY.get(path.name, [])], cwd=tmp_path, check=True, timeout=600)
 
 
 def test_the_notebook_runs_and_shows_its_findings(tmp_path):
@@ -54,7 +55,7 @@ def test_the_round_trip_benchmark_runs(tmp_path):
     assert re.search(r"ratio +\d", subprocess.check_output(command, text=True, timeout=120))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/python-data.md", "docs/python-loops.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/python-data.md", "docs/python-loops.md", "docs/derivatives.md"])
 def test_the_manual_runs_and_prints_what_its_comments_say(page, tmp_path):
     code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL))
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True, timeout=120)

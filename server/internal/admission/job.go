@@ -182,7 +182,8 @@ type Cost struct {
 func (j *Job) Charge(what string, c Cost) error {
 	bounds := j.Limits()
 	j.work += c.Work
-	if !(j.work <= float64(bounds.Work)) {
+	// A search that has used up its work must still be able to send its best.
+	if c.Work != 0 && !(j.work <= float64(bounds.Work)) {
 		return limits.Exceeded(limits.FlagWork, bounds.Work, "%s takes the request to about %.3g s of processor time", what, j.work/1e9)
 	}
 	j.output += c.Output

@@ -35,8 +35,13 @@ func (l *Loading) Differentiate(j *admission.Job, times *ltm.Times, o ltm.Object
 	if err != nil {
 		return nil, err
 	}
+	lastCount := 0
 	for i := range o.Counts {
 		o.Counts[i].Step = min(o.Counts[i].Step, steps)
+		lastCount = max(lastCount, o.Counts[i].Step)
+	}
+	if o.TravelTime == 0 && o.Delay == 0 && o.RouteTimes == nil && lastCount > 0 {
+		steps = lastCount // Nothing later can change them.
 	}
 	if err := j.Charge("the derivatives", l.GradientCost(l.Settings.Time(steps))); err != nil {
 		return nil, err
