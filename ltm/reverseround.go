@@ -61,7 +61,7 @@ func zeroed[T any](s []T, n int) []T {
 
 // isClosedOnQueue says whether a limit of 0 holds up a queue, which a higher one would let go.
 func (a *approach) isClosedOnQueue(p *period) bool {
-	return a.allowed == 0 && a.backlog > dust(a.left) && !a.gate.IsRed(p.start)
+	return a.allowed == 0 && a.coming+a.gather() > dust(a.left) && !a.gate.IsRed(p.start)
 }
 
 // undoLogs reverses the notes that endLogs made, and returns the price of the round's start.

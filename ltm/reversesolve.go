@@ -12,6 +12,8 @@ func (b *reversal) undoSolve(s *solvedRound) {
 	for i := range s.outlets {
 		if d.Supply[i] != 0 {
 			b.undoSupply(s, i, d.Supply[i])
+		} else if supply, _ := s.outlets[i].supply(s.timeLeft); supply > 0 && math.Abs(s.outlets[i].load-supply)*s.timeLeft <= dust(s.outlets[i].entered) {
+			b.priceTie(s, i)
 		}
 	}
 	for i := range s.approaches {
@@ -19,6 +21,25 @@ func (b *reversal) undoSolve(s *solvedRound) {
 			b.undoPose(s, i)
 			b.undoGather(s, i)
 		}
+	}
+}
+
+// priceTie is for an outlet that one queue fills exactly, as an origin's does its first link.
+// That is a kink, but the turns without traffic can only gain some, which the queue then loses.
+func (b *reversal) priceTie(s *solvedRound, outlet int) {
+	w, d, price := &b.workers[0], &b.sensitivity, 0.0
+	for k, m := range w.problem.Movements {
+		if _, atLimit := s.approaches[m.Inlet].demand(s.timeLeft, s.exact); atLimit && w.solver.Passed[k] > 0 && m.Share > 0 && slices.Contains(m.Outlets, outlet) {
+			price = d.Demand[m.Inlet] / m.Share
+		}
+	}
+	for k, m := range w.problem.Movements {
+		if w.solver.Passed[k] == 0 && w.solver.Full[k] < 0 && slices.Contains(m.Outlets, outlet) {
+			d.Aside[k], d.Share[k] = d.Aside[k]-price, d.Share[k]-price*w.solver.Sent[m.Inlet]
+		}
+	}
+	if s.entries != nil {
+		s.entries[outlet][s.row-1] -= float32(price / (s.period.end - s.period.start))
 	}
 }
 
