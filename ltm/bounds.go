@@ -65,7 +65,7 @@ func (r *Run) findRises(column int) bool {
 			if b.credits != nil {
 				rise += b.credits[c]
 			}
-			if rise > 0 {
+			if rise > 0 && !r.isTrace(rates.Rate(row, row+1)) {
 				b.rises[c], rose = rise, true
 			}
 		}
@@ -160,6 +160,9 @@ func (r *Run) raisePeak(w *worker, c int32, rate float64) float64 {
 	b := &r.bounds
 	if allowed := float64(b.peaks[c]+1) * peakUnit * peakTolerance; rate <= allowed {
 		return allowed
+	}
+	if r.isTrace(rate) {
+		return tracesOnTurn
 	}
 	rise := max(0, inUnits(rate*peakHeadroom)-b.peaks[c])
 	b.peaks[c], b.credits[c] = b.peaks[c]+rise, b.credits[c]+rise

@@ -19,7 +19,9 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 		return nil, err
 	}
 	o.Counts = slices.SortedStableFunc(slices.Values(o.Counts), func(a, b CountWeight) int { return a.Step - b.Step })
-	in.Options.Record = nil
+	if in.Options.Record = nil; in.Options.MinorTurnShare > 0 {
+		in.Demand.Rates = withTraces(routes, &in.Demand)
+	}
 	r, err := start(routes, &in, &tape{signals: by.Signals, logs: o.RouteTimes != nil})
 	if err != nil {
 		return nil, err
@@ -52,6 +54,44 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 	}
 	return b.gradient, nil
 }
+
+// A rate of 0 is a kink, so it is differentiated just above. These bound what that adds.
+const (
+	traceRate    = 1e-8 // vehicles a second
+	tracesOnTurn = 1e-6
+)
+
+// withTraces returns the rates with a trace in place of each 0. The strict rule has no use
+// for them, since there a trace can stop a road.
+func withTraces(routes *Routes, d *Demand) []float64 {
+	if !slices.Contains(d.Rates, 0) {
+		return d.Rates
+	}
+	set, rates := routes.set, slices.Clone(d.Rates)
+	crowd, onTurn := make([]int32, len(set.Commodities)), make([]int32, len(set.Turns))
+	for _, c := range set.Starts {
+		crowd[c]++
+	}
+	for i, c := range slices.Backward(set.Commodities) {
+		if onTurn[c.Turn] += crowd[i]; c.Onward != none {
+			crowd[c.Onward] += crowd[i]
+		}
+	}
+	for i, c := range set.Commodities { // now the most routes on any turn ahead
+		if crowd[i] = onTurn[c.Turn]; c.Onward != none {
+			crowd[i] = max(crowd[i], crowd[c.Onward])
+		}
+	}
+	for i, rate := range rates {
+		if rate == 0 {
+			rates[i] = min(traceRate, tracesOnTurn/float64(crowd[set.Starts[i/d.Intervals]]))
+		}
+	}
+	return rates
+}
+
+// isTrace says whether a flow may be a trace. It has no junction stepped that the loading had not.
+func (r *Run) isTrace(rate float64) bool { return rate <= tracesOnTurn && r.tape != nil }
 
 // GradientBytes forecasts the memory that Differentiate takes up to a horizon.
 func GradientBytes(routes *Routes, in Input, horizon float64) float64 {

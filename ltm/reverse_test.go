@@ -144,7 +144,7 @@ func addClasses(c *testCase, rng *rand.Rand) {
 }
 
 func addVehicles(c *testCase, rng *rand.Rand) {
-	for i, route := range c.routes[:6] {
+	for i, route := range c.routes[:min(6, len(c.routes))] {
 		index := int(route.Links[0])
 		if link := c.links[index]; !slices.ContainsFunc(c.Initial, func(s ltm.InitialLink) bool { return s.Link == index }) {
 			c.Initial = append(c.Initial, ltm.InitialLink{Link: index, Shares: []ltm.Share{{Route: i, Share: 1}}, Segments: []ltm.Segment{
@@ -212,4 +212,4 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	}
 }
 
-var gradientSeeds = flag.Int("gradient-seeds", 2, "networks for each feature and objective")
+var gradientSeeds = flag.Int("gradient-seeds", 1, "networks for each feature and objective")

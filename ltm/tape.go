@@ -219,18 +219,22 @@ func (r *Run) restore(j *steppedJunction, p *period) (now float64) {
 // notePlaces follows a round. A turn with nobody aside is at its queue's head, one that was
 // stopped is where it was, and the others are found by their counts at the end of the period.
 func (t *track) notePlaces(w *worker, j *steppedJunction) {
+	const first = 1e-9 // a part of a cohort that stands for its first vehicle
 	for i := range j.approaches {
 		a := &j.approaches[i]
-		for k := 0; a.posed != none && k < len(a.queues); k++ {
+		for k := range a.queues {
 			q := &a.queues[k]
 			for n := range q.turns {
 				turn, at := &q.turns[n], &t.current[int(q.column)+1+n]
 				m := a.posed + int(turn.movement)
-				switch moved := w.solver.Passed[m] > 0; {
-				case turn.left == turn.reached && (w.solver.Full[m] < 0 || moved):
+				moved := a.posed != none && w.solver.Passed[m] > 0
+				switch {
+				case turn.left == turn.reached && (moved || a.posed != none && w.solver.Full[m] < 0):
 					*at = float64(q.headPlace())
 				case moved:
 					*at = math.NaN()
+				case turn.left == turn.reached && turn.share > 0 && *at <= float64(q.head-1):
+					*at = float64(q.head-1) + first
 				}
 			}
 		}
