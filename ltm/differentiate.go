@@ -19,9 +19,30 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 		return nil, err
 	}
 	o.Counts = slices.SortedStableFunc(slices.Values(o.Counts), func(a, b CountWeight) int { return a.Step - b.Step })
-	if in.Options.Record = nil; in.Options.MinorTurnShare > 0 {
-		in.Demand.Rates = withTraces(routes, &in.Demand)
+	in.Options.Record = nil
+	traced, apart := in, by.Signals || routes.network.Classes() > 1
+	if traced.Demand.Rates = withTraces(routes, &in); traced.Demand.Rates == nil {
+		traced, apart = in, false
 	}
+	first := traced
+	if apart { // traces would cost the other slopes some digits
+		first = in
+	}
+	g, err := reverse(ctx, routes, first, steps, o, by, false)
+	if err == nil && apart {
+		err = priceUnusedRates(ctx, routes, traced, steps, o, in.Demand.Rates, g)
+	}
+	if err == nil && by.Capacities {
+		err = priceClosures(ctx, routes, in, steps, o, g)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+// reverse loads on a tape, and goes back through it. A further pass refuses nothing that the first took.
+func reverse(ctx context.Context, routes *Routes, in Input, steps int, o Objective, by Wanted, further bool) (*Gradient, error) {
 	r, err := start(routes, &in, &tape{signals: by.Signals, logs: o.RouteTimes != nil})
 	if err != nil {
 		return nil, err
@@ -35,7 +56,7 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 		t = r.Times()
 	}
 	if o.RouteTimes != nil {
-		if err := b.priceRouteTimes(ctx, t); err != nil {
+		if err := b.priceRouteTimes(ctx, t, further); err != nil {
 			return nil, err
 		}
 	}
@@ -54,44 +75,6 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 	}
 	return b.gradient, nil
 }
-
-// A rate of 0 is a kink, so it is differentiated just above. These bound what that adds.
-const (
-	traceRate    = 1e-8 // vehicles a second
-	tracesOnTurn = 1e-6
-)
-
-// withTraces returns the rates with a trace in place of each 0. The strict rule has no use
-// for them, since there a trace can stop a road.
-func withTraces(routes *Routes, d *Demand) []float64 {
-	if !slices.Contains(d.Rates, 0) {
-		return d.Rates
-	}
-	set, rates := routes.set, slices.Clone(d.Rates)
-	crowd, onTurn := make([]int32, len(set.Commodities)), make([]int32, len(set.Turns))
-	for _, c := range set.Starts {
-		crowd[c]++
-	}
-	for i, c := range slices.Backward(set.Commodities) {
-		if onTurn[c.Turn] += crowd[i]; c.Onward != none {
-			crowd[c.Onward] += crowd[i]
-		}
-	}
-	for i, c := range set.Commodities { // now the most routes on any turn ahead
-		if crowd[i] = onTurn[c.Turn]; c.Onward != none {
-			crowd[i] = max(crowd[i], crowd[c.Onward])
-		}
-	}
-	for i, rate := range rates {
-		if rate == 0 {
-			rates[i] = min(traceRate, tracesOnTurn/float64(crowd[set.Starts[i/d.Intervals]]))
-		}
-	}
-	return rates
-}
-
-// isTrace says whether a flow may be a trace. It has no junction stepped that the loading had not.
-func (r *Run) isTrace(rate float64) bool { return rate <= tracesOnTurn && r.tape != nil }
 
 // GradientBytes forecasts the memory that Differentiate takes up to a horizon.
 func GradientBytes(routes *Routes, in Input, horizon float64) float64 {
@@ -116,7 +99,7 @@ func uncovered(n *Network, in *Input) error {
 }
 
 // priceRouteTimes reverses Times.Routes, and hands its prices to the logs that it read.
-func (b *reversal) priceRouteTimes(ctx context.Context, t *Times) error {
+func (b *reversal) priceRouteTimes(ctx context.Context, t *Times, further bool) error {
 	back := times.Reversal{Network: &t.times, Opened: func(gate *gates.Gate, time, price float64) { b.priceSwitch(gate, time, price) }}
 	back.Restarted = func(link int32, time, price float64) {
 		l := b.ledgers[b.layout.Entry[link]]
@@ -142,7 +125,7 @@ func (b *reversal) priceRouteTimes(ctx context.Context, t *Times) error {
 			q.ledger.logs[q.approach][turn.movement] = take(t.times.Aside(turn.id), q.ledger.approaches[q.approach].movements[turn.movement].log)
 		}
 	}
-	if !known {
+	if !known && !further {
 		return &UncoveredError{"estimated route times (weigh only trips that clear their queues before the loading ends)"}
 	}
 	return nil

@@ -3,6 +3,8 @@ package ltm
 import (
 	"fmt"
 	"math"
+
+	"github.com/linkwave/linkwave/ltm/internal/gates"
 )
 
 // An Objective is a weighted sum of a loading's results. With a smooth function's
@@ -23,9 +25,9 @@ type CountWeight struct {
 	Weight float64
 }
 
-// Wanted chooses the derivatives that cost extra. Those by rates and limits always come.
+// Wanted chooses the derivatives that cost extra. Those by rates always come.
 type Wanted struct {
-	Capacities bool
+	Capacities bool // of links and limits
 	Signals    bool
 	External   bool
 }
@@ -36,12 +38,16 @@ type Gradient struct {
 	Rates      []float64 // laid out like Demand.Rates, for each vehicle a second
 	Capacities []float64 // by link, with free speed and jam density held; nil unless wanted
 
-	// By the capacity of each Limit, in the order of Controls.
+	// By the capacity of each Limit, in the order of Controls; nil unless wanted.
 	Exits, Entries, Destinations []float64
 
 	Signals []SignalGradient // by signal; nil unless wanted
 
 	external func(link, class int, at float64) float64
+}
+
+func (g *Gradient) limits() [gates.Kinds][]float64 {
+	return [...][]float64{gates.Entry: g.Entries, gates.Exit: g.Exits, gates.Destination: g.Destinations}
 }
 
 // A SignalGradient holds the derivatives by one signal's timing.

@@ -24,7 +24,7 @@ func TestGradientOfOneBottleneckMatchesItsClosedForm(t *testing.T) {
 		Controls: ltm.Controls{Exits: []ltm.Limit{{End: 1e4, Capacity: c}}},
 		Options:  ltm.Options{Step: 1},
 	}
-	g, err := ltm.Differentiate(t.Context(), routes, in, 1500, ltm.Objective{TravelTime: 1}, ltm.Wanted{})
+	g, err := ltm.Differentiate(t.Context(), routes, in, 1500, ltm.Objective{TravelTime: 1}, ltm.Wanted{Capacities: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -49,7 +49,6 @@ type approach struct {
 	gate   *gates.Gate
 	drop   *CapacityDrop
 	broken bool // the drop is in force
-	ajar   bool // in a reversal: it is closed, but posed for the derivative by its limit
 	inside *interior
 	curves *curves // nil unless recorded
 

@@ -9,11 +9,10 @@ import (
 // This file hands prices to the inputs of a loading.
 
 func newGradient(n *Network, c *Controls, by Wanted) *Gradient {
-	g := &Gradient{
-		Exits: make([]float64, len(c.Exits)), Entries: make([]float64, len(c.Entries)), Destinations: make([]float64, len(c.Destinations)),
-	}
+	g := &Gradient{}
 	if by.Capacities {
-		g.Capacities = make([]float64, n.Len())
+		g.Capacities, g.Exits = make([]float64, n.Len()), make([]float64, len(c.Exits))
+		g.Entries, g.Destinations = make([]float64, len(c.Entries)), make([]float64, len(c.Destinations))
 	}
 	if by.Signals {
 		g.Signals = convert(c.Signals, func(s Signal) SignalGradient { return SignalGradient{Greens: make([]Green, len(s.Greens))} })
@@ -52,23 +51,18 @@ func (b *reversal) priceCapacity(link int32, price float64) {
 func (b *reversal) priceAllowed(allowed, capacity float64, link int32, now, price float64, of ...*gates.Gate) {
 	if allowed == capacity {
 		b.priceCapacity(link, price)
+	}
+	if !b.wanted.Capacities || allowed == capacity || allowed == 0 {
 		return
 	}
-	var lowest *float64
 	for _, gate := range of {
-		if gate.IsRed(now) {
-			return
-		}
 		if gate == nil {
 			continue
 		}
 		if limit, _ := gate.LimitAt(now); limit.Capacity == allowed {
-			g := b.gradient
-			lowest = &[...][]float64{gates.Entry: g.Entries, gates.Exit: g.Exits, gates.Destination: g.Destinations}[gate.Kind][limit.Number]
+			b.gradient.limits()[gate.Kind][limit.Number] += price
+			return
 		}
-	}
-	if lowest != nil {
-		*lowest += price
 	}
 }
 

@@ -103,8 +103,8 @@ func (q *account) priceOutput(turn int32, at moment, priceAt func(at label, weig
 
 // priceRange prices the vehicles of some slots that had left by a turn at a moment. Rise gives
 // those in a cohort.
-func (q *account) priceRange(turn, from, to int32, at moment, price float64, rise func(cohort int) float64) {
-	q.priceOutput(turn, at, func(l label, weight float64) float64 {
+func (q *account) priceRange(turn, from, to int32, at moment, price float64, rise func(cohort int) float64) float64 {
+	return q.priceOutput(turn, at, func(l label, weight float64) float64 {
 		for prices, part := range q.around(l) {
 			prices.ranges[from] += price * weight * part
 			prices.ranges[to] -= price * weight * part
@@ -117,13 +117,13 @@ func (q *account) priceRange(turn, from, to int32, at moment, price float64, ris
 	})
 }
 
-// priceLeg reverses output.count.
-func (q *account) priceLeg(index int32, time, price float64) {
+// priceLeg reverses output.count, and returns the price of the time.
+func (q *account) priceLeg(index int32, time, price float64) float64 {
 	if time = lesser(time, q.cutTime(index)); time <= q.ledger.since {
-		return
+		return 0
 	}
 	leg, out := &q.legs[index], &q.output
-	q.priceRange(q.turnOf(leg), leg.From, leg.To, out.momentAt(time), price, func(cohort int) float64 {
+	return q.priceRange(q.turnOf(leg), leg.From, leg.To, out.momentAt(time), price, func(cohort int) float64 {
 		return out.sum(out.past.cohorts.At(cohort, 0), leg) - out.sum(out.past.cohorts.At(cohort-1, 0), leg)
 	})
 }
@@ -229,10 +229,19 @@ func (b *reversal) priceDriving() {
 			}
 		}
 	}
+	var samples []knot // times and their weights
 	for _, source := range b.sources {
 		q, price := b.accounts[source.id], b.perCar(source.id, b.objective.TravelTime)
 		for i := range int32(len(q.legs)) {
-			b.drivingSamples(&q.output, i, func(at, weight float64) { q.priceLeg(i, at, price*weight) })
+			samples = samples[:0]
+			b.drivingSamples(&q.output, i, func(at, weight float64) { samples = append(samples, knot{at, weight}) })
+			for k, sample := range samples {
+				byTime := q.priceLeg(i, sample.time, price*sample.count)
+				if b.wanted.Signals && k > 0 && k+1 < len(samples) { // it is at a row, which a switch may move
+					byTime += price * (q.output.count(i, samples[k-1].time) - q.output.count(i, samples[k+1].time)) / 2
+					q.ledger.rows.at(q.output.momentAt(sample.time).row)[0] += byTime
+				}
+			}
 		}
 	}
 }

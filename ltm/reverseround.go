@@ -28,9 +28,6 @@ type movementPrices struct {
 // undoRound reverses round. The solution is cheaper to find again than to keep.
 func (b *reversal) undoRound(l *ledger, p *period, exact bool) {
 	w, now := &b.workers[0], b.restore(l.steppedJunction, p)
-	for i := range l.approaches {
-		l.approaches[i].ajar = l.approaches[i].isClosedOnQueue(p)
-	}
 	b.solve(w, l.steppedJunction, p.end-now, exact)
 	s := solvedRound{ledger: l, period: p, start: now, timeLeft: p.end - now, exact: exact}
 	s.next = w.firstEvent(l.steppedJunction, s.timeLeft, exact)
@@ -57,11 +54,6 @@ func zeroed[T any](s []T, n int) []T {
 	s = resized(s, n)
 	clear(s)
 	return s
-}
-
-// isClosedOnQueue says whether a limit of 0 holds up a queue, which a higher one would let go.
-func (a *approach) isClosedOnQueue(p *period) bool {
-	return a.allowed == 0 && a.coming+a.gather() > dust(a.left) && !a.gate.IsRed(p.start)
 }
 
 // undoLogs reverses the notes that endLogs made, and returns the price of the round's start.
@@ -149,7 +141,7 @@ func (b *reversal) undoDelay(s *solvedRound, a *approach, q *account, sent float
 		return
 	}
 	solver, after := &b.workers[0].solver, s.next.after
-	before, open := q.size(), a.posed != none && a.limit > 0
+	before, open := q.size(), a.posed != none
 	size := before + (q.due-q.arrived)*after/s.timeLeft
 	for n := 0; a.posed != none && n < len(q.turns); n++ {
 		t := &q.turns[n]
@@ -184,8 +176,6 @@ func (b *reversal) undoLeave(s *solvedRound, i int) {
 			t, price := &q.turns[n], q.ofLeft[n]
 			m, wanted := a.posed+int(t.movement), a.movements[t.movement].wants(passing)
 			switch {
-			case a.limit == 0 && solver.Full[m] < 0: // ajar: only the head would move
-				b.bySent[i] += price * after * t.share * q.weight
 			case solver.Full[m] < 0: // left = reached - aside x (1 - part)
 				q.ofReached[n], q.ofLeft[n] = q.ofReached[n]+price, (1-part)*price
 				q.early.reached[n] -= (1 - part) * price
@@ -195,10 +185,6 @@ func (b *reversal) undoLeave(s *solvedRound, i int) {
 				b.byPassed[m], s.ofAfter = b.byPassed[m]+price*own*after, s.ofAfter+price*own*solver.Passed[m]
 				q.ofReached[n], q.ofLeft[n] = q.ofReached[n]+price*served, price*(1-served)
 				b.byMovement[m].wanted -= price * served * own
-			default: // the outlet is closed, and the head is at this turn
-				if share := a.movements[t.movement].share; share > 0 {
-					b.byPassed[m] += price * after * t.share * q.weight / share
-				}
 			}
 		}
 	}

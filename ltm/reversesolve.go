@@ -117,7 +117,7 @@ func (b *reversal) undoPose(s *solvedRound, i int) {
 		m, index := &a.movements[k], a.posed+k
 		posed, prices := &w.problem.Movements[index], &b.byMovement[index]
 		prices.share += d.Share[index]
-		if price := d.Aside[index]; !math.IsInf(posed.Aside, 1) && a.limit > 0 {
+		if price := d.Aside[index]; !math.IsInf(posed.Aside, 1) {
 			if atLimit && !shared && w.solver.Full[index] < 0 { // they take the head's capacity
 				price -= d.Demand[i]
 			}

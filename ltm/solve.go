@@ -64,7 +64,7 @@ func (r *Run) pose(p *junction.MinorProblem, j *steppedJunction, a *approach, ti
 	demand, _ := a.demand(timeLeft, exact)
 	aside := a.gather()
 	p.Demand, p.Priority = append(p.Demand, demand), append(p.Priority, a.claim())
-	if a.limit == 0 && !a.ajar || demand == 0 && aside == 0 && r.tape == nil {
+	if a.limit == 0 || demand == 0 && aside == 0 && r.tape == nil {
 		return
 	}
 	a.posed = len(p.Movements)

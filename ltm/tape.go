@@ -219,7 +219,6 @@ func (r *Run) restore(j *steppedJunction, p *period) (now float64) {
 // notePlaces follows a round. A turn with nobody aside is at its queue's head, one that was
 // stopped is where it was, and the others are found by their counts at the end of the period.
 func (t *track) notePlaces(w *worker, j *steppedJunction) {
-	const first = 1e-9 // a part of a cohort that stands for its first vehicle
 	for i := range j.approaches {
 		a := &j.approaches[i]
 		for k := range a.queues {
@@ -233,8 +232,6 @@ func (t *track) notePlaces(w *worker, j *steppedJunction) {
 					*at = float64(q.headPlace())
 				case moved:
 					*at = math.NaN()
-				case turn.left == turn.reached && turn.share > 0 && *at <= float64(q.head-1):
-					*at = float64(q.head-1) + first
 				}
 			}
 		}

@@ -93,15 +93,6 @@ func (g *Gate) EdgeAt(t float64) (green int, start, found bool) {
 	return g.edges[edge].Number, edge%2 == 0, time <= t+Instant(t)
 }
 
-// IsRed says whether the signal stops traffic from t on.
-func (g *Gate) IsRed(t float64) bool {
-	if !g.HasSignal() {
-		return false
-	}
-	edge, _ := g.nextEdge(t + Instant(t))
-	return edge%2 == 0
-}
-
 // HasSignal says whether a signal governs the gate.
 func (g *Gate) HasSignal() bool { return g != nil && g.edges != nil }
 

@@ -38,7 +38,7 @@ type GradientQuery struct {
 	// The weight of each route time: little-endian 64-bit floats, routes by demand
 	// intervals, row after row. Empty means none.
 	RouteTimeWeights []byte `protobuf:"bytes,4,opt,name=route_time_weights,json=routeTimeWeights,proto3" json:"route_time_weights,omitempty"`
-	// Also give the derivatives by links' capacities.
+	// Also give the derivatives by the capacities of links and of controls.
 	ByCapacities bool `protobuf:"varint,5,opt,name=by_capacities,json=byCapacities,proto3" json:"by_capacities,omitempty"`
 	// Also give the derivatives by signals' timing.
 	BySignals     bool `protobuf:"varint,6,opt,name=by_signals,json=bySignals,proto3" json:"by_signals,omitempty"`
@@ -206,11 +206,11 @@ type Gradient struct {
 	// With `by_capacities`, by each link's capacity, with its free speed and jam
 	// density held.
 	LinkCapacitiesVps []float64 `protobuf:"fixed64,4,rep,packed,name=link_capacities_vps,json=linkCapacitiesVps,proto3" json:"link_capacities_vps,omitempty"`
-	// By the capacity of each of `Controls.exit_capacities`.
+	// With `by_capacities`, by each of `Controls.exit_capacities`.
 	ExitCapacitiesVps []float64 `protobuf:"fixed64,5,rep,packed,name=exit_capacities_vps,json=exitCapacitiesVps,proto3" json:"exit_capacities_vps,omitempty"`
-	// By the capacity of each of `Controls.entry_capacities`.
+	// With `by_capacities`, by each of `Controls.entry_capacities`.
 	EntryCapacitiesVps []float64 `protobuf:"fixed64,6,rep,packed,name=entry_capacities_vps,json=entryCapacitiesVps,proto3" json:"entry_capacities_vps,omitempty"`
-	// By the capacity of each of `Controls.destination_capacities`.
+	// With `by_capacities`, by each of `Controls.destination_capacities`.
 	DestinationCapacitiesVps []float64 `protobuf:"fixed64,7,rep,packed,name=destination_capacities_vps,json=destinationCapacitiesVps,proto3" json:"destination_capacities_vps,omitempty"`
 	// With `by_signals`, by the offset of each of `Controls.signals`.
 	SignalOffsetsS []float64 `protobuf:"fixed64,8,rep,packed,name=signal_offsets_s,json=signalOffsetsS,proto3" json:"signal_offsets_s,omitempty"`

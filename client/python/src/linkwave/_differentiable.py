@@ -89,7 +89,7 @@ class DifferentiableLoading:
             "delay_weight": float(slopes.get(_DELAY, 0)),
             "route_time_weights": slopes[_ROUTE_TIMES] if np.any(slopes.get(_ROUTE_TIMES, 0)) else None,
             "count_weights": {"links": self.link_ids, "times_s": self.times_s, **counts} if counts else None,
-            "by_capacities": _CAPACITIES in inputs,
+            "by_capacities": any(name.endswith("_capacities_vps") for name in inputs),
             "by_signals": any(name in inputs for name in _TIMINGS),
         }
         gradient = self._session.read(gradient=query).gradient
