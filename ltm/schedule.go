@@ -112,6 +112,10 @@ func (r *Run) plan() {
 				j.level, exit.level = max(j.level, r.levelFor(backward)), max(exit.level, r.levelFor(forward))
 				sets.Join(int32(i), place(o.exit))
 			}
+			// A bay that one red can fill makes its entry feel the signal.
+			if cycle := r.approachOf(o.link).gate.Cycle(); o.storage < o.capacity*cycle/2 {
+				j.level = max(j.level, r.levelFor(signalStep(cycle)))
+			}
 			for a, n := r.approachOf(o.link), 0; n < len(a.queues); n++ {
 				a.queues[n].feedingCycle = j.shortestCycle
 			}

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/linkwave/linkwave/internal/files/scenariofile"
@@ -17,11 +16,7 @@ import (
 
 func runBottleneck(t *testing.T, flags ...string) *linkwavev1.Result {
 	t.Helper()
-	stdout, result := succeed(t, append([]string{"run", scenarioFile(t, fixture.Bottleneck()), "--json"}, flags...)...), &linkwavev1.Result{}
-	if err := protojson.Unmarshal([]byte(stdout), result); err != nil {
-		t.Fatal(err)
-	}
-	return result
+	return runFile(t, scenarioFile(t, fixture.Bottleneck()), flags...)
 }
 
 func TestRunPrintsASummaryAndNoProgressOffATerminal(t *testing.T) {
