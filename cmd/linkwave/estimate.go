@@ -52,7 +52,7 @@ travel_time_s. The flags that begin with --counts- say how to read all these fil
 	flags.Float64Var(&o.CountError, "count-error", 0, "relative `ERROR` of a count of 100 vehicles; 0.1 suits one day's counts (default 0.02)")
 	flags.Float64Var(&o.RouteTimeError, "route-time-error", 0, "relative `ERROR` of a route time (default 0.05)")
 	flags.BoolVar(&o.SkipImpossible, "skip-impossible", false, "leave out counts that their link cannot carry, or that end after the horizon")
-	flags.Uint32Var(&o.Rounds, "rounds", 0, "move the demand at most `N` times in each fit (default 30)")
+	flags.Uint32Var(&o.Rounds, "rounds", 0, "move the demand at most `N` times in each fit (default 200)")
 	flags.Uint32Var(&o.Equilibria, "equilibria", 0, "fit the demand and find its equilibrium in turn, `N` times")
 	flags.Uint32Var(&f.iterations, "iterations", assign.DefaultIterations, "make at most `N` iterations for each equilibrium")
 	f.settings = addSettingsFlags(cmd)

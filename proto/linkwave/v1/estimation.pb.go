@@ -307,7 +307,7 @@ func (x *ObservedRouteTime) GetTravelTimeS() float64 {
 // their ratios say how far to trust the prior against the observations.
 type EstimateOptions struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The most rounds of each fit. A round moves the demand once. Default 30.
+	// The most rounds of each fit. A round moves the demand once. Default 200.
 	Rounds uint32 `protobuf:"varint,1,opt,name=rounds,proto3" json:"rounds,omitempty"`
 	// The relative error of a pair's departures in an interval. Default 0.3, or 1
 	// for a scenario without departures.

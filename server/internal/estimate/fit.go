@@ -1,16 +1,19 @@
 package estimate
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// longestMove bounds the change of a factor's logarithm in one round.
-const longestMove = 1.0
+const (
+	// longestMove bounds the change of a factor's logarithm in one round.
+	longestMove = 1.0
+	// Damping is in units of the prior's own curvature. A bold move on part of the
+	// observations wanders where the later ones cannot call it back.
+	firstDamping, usualDamping, noDamping = 20, 10, 0.1
+)
 
 // A fitting improves a demand at fixed route shares.
 type fitting struct {
@@ -18,7 +21,7 @@ type fitting struct {
 	at      *trial
 	final   bool // whether its trials may be the result
 	damping float64
-	rounds  int // made so far
+	moves   int // made so far
 }
 
 // fit returns a better trial, or t, and drops those that it leaves behind.
@@ -26,74 +29,33 @@ type fitting struct {
 // An error in the demand grows with time as it builds queues, until the counts no longer
 // show which way it lies. So the fit takes in the observations in stages, earliest first.
 func (s *search) fit(t *trial, final bool) (*trial, error) {
-	f := &fitting{response: s.newResponse(), at: t, final: final}
+	f := &fitting{response: s.newResponse(), at: t, final: final, damping: firstDamping}
 	if err := s.job.Reserve("the lessons of past moves", f.bytes); err != nil {
 		return nil, err
 	}
 	defer f.release()
-	ends := s.observationEnds()
-	stages := stageEnds(ends)
-	for i, end := range stages {
-		f.focus = make([]float64, len(ends))
-		for k := range ends {
-			if ends[k] <= end {
-				f.focus[k] = 1
-			}
-		}
-		patience, gain := int(knob("PATIENCE", 15)), knob("GAIN", 0.02)
-		if i < len(stages)-1 {
-			patience, gain = int(knob("SP", 4)), knob("SG", 0.1)
-		}
+	for i, stage := range s.stages() {
+		f.focus = s.focusOn(stage)
 		if i == 0 {
-			if err := f.lighten(); err != nil {
+			if err := f.lighten(stage); err != nil {
 				return nil, err
 			}
 		}
-		if err := f.descend(patience, gain); err != nil {
+		if err := f.descend(stage); err != nil {
 			return nil, err
 		}
 	}
 	return f.at, nil
 }
 
-// observationEnds returns, by misfit, when each observation is complete, or infinity if it is held out.
-func (s *search) observationEnds() (ends []float64) {
-	for _, c := range s.counts {
-		if c.heldOut {
-			ends = append(ends, math.Inf(1))
-		} else {
-			ends = append(ends, c.GetEndS())
-		}
-	}
-	for _, observed := range s.routeTimes {
-		ends = append(ends, observed.end+observed.value)
-	}
-	return ends
-}
-
-// stageEnds picks some of the observations' ends, evenly, and the last.
-func stageEnds(ends []float64) (stages []float64) {
-	most := int(knob("STAGES", 12))
-	distinct := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(ends))), func(end float64) bool { return math.IsInf(end, 1) })
-	for i := 1; i <= most; i++ {
-		stages = append(stages, distinct[(i*len(distinct)-1)/most])
-	}
-	return slices.Compact(stages)
-}
-
-// focused returns the misfits that count in this stage, and zeros for the others.
-func (r *response) focused(misfits []float64) []float64 {
-	return floats.MulTo(make([]float64, len(misfits)), r.focus, misfits)
-}
-
 func (f *fitting) objective(t *trial) float64 {
 	return floats.Dot(t.unknowns, t.unknowns) + floats.Dot(f.focused(t.misfits), t.misfits)
 }
 
-// descend moves until so many loadings in a row have together gained less than some part of the objective.
-func (f *fitting) descend(patience int, leastGain float64) error {
+// descend takes damped Gauss-Newton steps until the stage is done.
+func (f *fitting) descend(stage stage) error {
 	past := []float64{f.objective(f.at)}
-	for moved := true; f.rounds < f.search.rounds; {
+	for moved := true; f.moves < stage.moves && !stage.done(past, floats.Dot(f.at.unknowns, f.at.unknowns)); {
 		if moved {
 			if err := f.moveTo(f.at); err != nil {
 				return err
@@ -101,42 +63,54 @@ func (f *fitting) descend(patience int, leastGain float64) error {
 		}
 		now := past[len(past)-1]
 		move, expected, err := f.step(f.at, f.damping)
-		if err != nil || !(expected > leastGain/float64(4*patience)*now) {
+		// After a success, it may be only the damping that leaves nothing to gain.
+		for err == nil && expected <= negligible*now && moved && f.damping > noDamping {
 			f.damping /= 10
+			move, expected, err = f.step(f.at, f.damping)
+		}
+		if err != nil || !(expected > negligible*now) {
+			f.damping = min(f.damping, firstDamping)
 			return err
 		}
 		next, err := f.tryFrom(move)
 		if err != nil {
 			return err
 		}
-		f.learnMove(move, f.at, next)
 		gain := (now - f.objective(next)) / expected
-		if knob("DEBUG", 0) > 0 {
-			fmt.Fprintf(os.Stderr, "   %v try %.0f of %.0f prior %.0f damping %.3g gain %.2f\n", floats.Sum(f.focus), f.objective(next), next.objective, floats.Dot(next.unknowns, next.unknowns), f.damping, gain)
-		}
-		switch {
-		case gain < knob("LOW", 0):
-			f.damping = max(knob("GROW", 2)*f.damping, knob("FIRST", 10))
-		case gain > knob("HIGH", 0.3):
-			f.damping /= knob("EASE", 3)
+		f.adaptDamping(gain, stage)
+		if err := f.learnFrom(move, f.at, next, gain <= 0); err != nil {
+			return err
 		}
 		if moved, err = f.keepIfBetter(next); err != nil {
 			return err
 		}
-		if past = append(past, f.objective(f.at)); len(past) > patience && past[len(past)-1] > (1-leastGain)*past[len(past)-1-patience] {
-			break
-		}
+		past = append(past, f.objective(f.at))
 	}
 	return nil
 }
 
+// adaptDamping takes the part of its expected gain that a move made.
+func (f *fitting) adaptDamping(gain float64, stage stage) {
+	switch {
+	case gain <= 0:
+		f.damping = max(1.5*f.damping, usualDamping)
+	case math.Abs(gain-1) < 0.1:
+		f.damping /= 3
+	case gain > 0.3:
+		f.damping /= 1.5
+	}
+	if !stage.last {
+		f.damping = max(f.damping, usualDamping)
+	}
+}
+
 // lighten takes off the whole demand while that helps. Under too much of it, queues hold
-// the counts down, and the matrix would ask for still more.
-func (f *fitting) lighten() error {
+// the counts down, and their slopes say nothing.
+func (f *fitting) lighten(stage stage) error {
 	const factor = 0.85
 	move, whole := make([]float64, f.prior.unknowns), f.prior.effects[0]
 	move[whole.first] = math.Log(factor) / whole.deviation
-	for better := true; better && f.at.queues() && f.rounds < f.search.rounds; {
+	for better := true; better && f.at.queues() && f.moves < stage.moves; {
 		next, err := f.tryFrom(move)
 		if err != nil {
 			return err
@@ -152,7 +126,9 @@ func (f *fitting) tryFrom(move []float64) (*trial, error) {
 	if f.stopped.Err() != nil {
 		return nil, errStopped
 	}
-	return f.try(f.at.base, floats.AddTo(make([]float64, len(move)), f.at.unknowns, move))
+	unknowns := slices.Clone(move)
+	floats.Add(unknowns, f.at.unknowns)
+	return f.try(f.at.base, unknowns)
 }
 
 // keepIfBetter ends a round at a trial that lowers the objective, and drops the loser.
@@ -162,6 +138,6 @@ func (f *fitting) keepIfBetter(next *trial) (bool, error) {
 		return false, nil
 	}
 	f.drop(f.at)
-	f.at, f.rounds = next, f.rounds+1
+	f.at, f.moves = next, f.moves+1
 	return true, f.endRound(next, nil, f.final)
 }

@@ -96,4 +96,3 @@ func (m *linearModel) addTransposed(dst, y []float64) {
 	floats.Mul(m.cells, m.vehicles)
 	m.prior.addSlopes(dst, m.cells)
 }
-

@@ -33,10 +33,10 @@ var levels = []struct {
 	key              func(scenario.Pair) scenario.Pair
 	lasting, varying float64
 }{
-	{func(scenario.Pair) scenario.Pair { return scenario.Pair{} }, knob("A", 0.15), knob("AV", 0.05)},
-	{func(p scenario.Pair) scenario.Pair { return scenario.Pair{Origin: p.Origin} }, knob("O", 0.1), knob("OV", 0.025)},
-	{func(p scenario.Pair) scenario.Pair { return scenario.Pair{Destination: p.Destination} }, knob("O", 0.1), knob("OV", 0.025)},
-	{func(p scenario.Pair) scenario.Pair { return p }, knob("P", 0.3), knob("PV", 0.25)},
+	{func(scenario.Pair) scenario.Pair { return scenario.Pair{} }, 0.15, 0.05},
+	{func(p scenario.Pair) scenario.Pair { return scenario.Pair{Origin: p.Origin} }, 0.1, 0.025},
+	{func(p scenario.Pair) scenario.Pair { return scenario.Pair{Destination: p.Destination} }, 0.1, 0.025},
+	{func(p scenario.Pair) scenario.Pair { return p }, 0.3, 0.25},
 }
 
 func newPrior(s *scenario.Scenario, deviation float64) *prior {

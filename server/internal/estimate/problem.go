@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	defaultRounds         = 100
+	defaultRounds         = 200
 	defaultPriorError     = 0.3
 	blankPriorError       = 1
 	defaultCountError     = 0.02

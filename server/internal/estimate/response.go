@@ -10,16 +10,17 @@ import (
 )
 
 // A response is J, the best guess at how the misfits change with the unknowns. It is the
-// linear model plus lessons of rank one, as in Broyden's method. They hold what the
-// assignment matrix cannot know: that a queue hides demand from the counts behind it,
-// and delays the other pairs in it.
+// linear model plus lessons of rank one, each from an exact gradient, as in the adjoint
+// Broyden method. They hold what the assignment matrix cannot know: that a queue hides
+// demand from the counts behind it, and delays the other pairs in it.
 type response struct {
 	*search
-	focus []float64 // by misfit: 1 if it counts in this stage, or 0
-	linear  *linearModel
-	lessons []lesson // oldest first
-	most    int
-	bytes   float64 // of the most lessons
+	focus    []float64 // by misfit: 1 if it counts in this stage, or 0
+	linear   *linearModel
+	gradient *slopes  // of the trial that J belongs to, or nil
+	lessons  []lesson // oldest first
+	most     int
+	bytes    float64 // of the most lessons
 }
 
 // A lesson adds effect x cause' to J.
@@ -29,10 +30,10 @@ type lesson struct {
 }
 
 func (s *search) newResponse() *response {
-	const fewest, room = 8, 128 << 20 // lessons, and bytes
+	const fewestLessons, mostLessons, room = 8, 100, 128 << 20 // room is in bytes
 	size := 8 * (s.prior.unknowns + len(s.counts) + len(s.routeTimes))
-	most := min(max(room/size, fewest), int(knob("MOST", 100)))
-	return &response{search: s, most: most, bytes: float64((most + 1) * size)}
+	most := min(max(room/size, fewestLessons), mostLessons)
+	return &response{search: s, most: most, bytes: float64((most + 3) * size)}
 }
 
 func (r *response) release() {
@@ -41,8 +42,12 @@ func (r *response) release() {
 	}
 }
 
-// moveTo makes J that of a trial. Where queues have proved the matrix wrong, it teaches J
-// the exact gradient.
+// focused returns the misfits that count in this stage, and zeros for the others.
+func (r *response) focused(misfits []float64) []float64 {
+	return floats.MulTo(make([]float64, len(misfits)), r.focus, misfits)
+}
+
+// moveTo makes J that of a trial, so that it gives the objective's exact gradient.
 func (r *response) moveTo(t *trial) (err error) {
 	if r.linear != nil {
 		r.job.Release(r.linear.bytes)
@@ -50,32 +55,44 @@ func (r *response) moveTo(t *trial) (err error) {
 	if r.linear, err = r.linearise(t); err != nil {
 		return err
 	}
-	misfits := r.focused(t.misfits)
-	size := floats.Dot(misfits, misfits)
-	if !t.queues() || r.uncovered || size == 0 || knob("EXACT", 0) == 0 {
-		return nil
-	}
-	exact, err := r.exactSlopes(t, misfits)
-	if err != nil {
-		return r.forgive(err)
-	}
-	guess := make([]float64, len(exact))
-	r.addTransposed(guess, misfits)
-	floats.Sub(exact, guess)
-	floats.Scale(1/size, misfits)
-	r.learn(misfits, exact)
-	return nil
+	r.gradient, err = r.exactSlopes(t, r.focused(t.misfits))
+	r.match(r.gradient)
+	return err
 }
 
-// learnMove makes J give the change that a move really made.
-func (r *response) learnMove(move []float64, from, to *trial) {
+// learnFrom studies the part of a move's effect that J did not expect. That of a failed
+// move lies along the misfits that queues amplify most, so their slopes are worth a gradient.
+func (r *response) learnFrom(move []float64, from, to *trial, failed bool) error {
 	surprise := make([]float64, len(from.misfits))
 	r.mulTo(surprise, move)
 	for i := range surprise {
 		surprise[i] = to.misfits[i] - from.misfits[i] - surprise[i]
 	}
-	floats.Scale(knob("LEARN", 1)/floats.Dot(move, move), surprise)
-	r.learn(surprise, move)
+	switch {
+	case r.uncovered: // Broyden's own update needs no derivative.
+		floats.Scale(1/floats.Dot(move, move), surprise)
+		r.learn(surprise, move)
+	case failed:
+		exact, err := r.exactSlopes(to, r.focused(surprise))
+		if exact == nil {
+			return err
+		}
+		r.match(exact)
+		r.match(r.gradient)
+	}
+	return nil
+}
+
+// match makes the least change to J that gives some slopes, if there are any.
+func (r *response) match(s *slopes) {
+	if s == nil {
+		return
+	}
+	rest := make([]float64, len(s.values))
+	r.addTransposed(rest, s.weights)
+	floats.SubTo(rest, s.values, rest)
+	floats.Scale(1/floats.Dot(s.weights, s.weights), rest)
+	r.learn(s.weights, rest)
 }
 
 func (r *response) learn(effect, cause []float64) {
@@ -117,7 +134,7 @@ func (r *response) step(t *trial, damping float64) (move []float64, expected flo
 // solve returns x with (J'J + 1 + damping) x = b, by conjugate gradients. Ending early
 // leaves out the directions that the observations say least about.
 func (r *response) solve(b []float64, damping float64) ([]float64, error) {
-	mostIterations, tolerance := int(knob("CG", 50)), knob("TOL", 1e-3)
+	const mostIterations, tolerance = 50, 1e-3
 	x, rest, direction := make([]float64, len(b)), slices.Clone(b), slices.Clone(b)
 	image, misfits := make([]float64, len(b)), make([]float64, len(r.counts)+len(r.routeTimes))
 	work := float64(3*r.linear.matrix.Entries() + 30*r.prior.cells() + 20*len(misfits) + r.layout.added + len(r.lessons)*(len(b)+len(misfits)))

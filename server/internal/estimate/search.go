@@ -2,15 +2,14 @@
 //
 // It lowers the sum of the squares of the misfits and of the changes to the prior, each
 // over its standard deviation. A round takes a damped Gauss-Newton step on the
-// assignment matrix, and keeps it only if a real loading fits better. Once such steps
-// stall, the exact gradient steers them, where it covers the scenario.
+// assignment matrix, corrected by exact gradients, and keeps it only if a real loading
+// fits better.
 package estimate
 
 import (
 	"context"
 	"errors"
 	"time"
-
 
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -101,9 +100,6 @@ func (s *search) forgive(err error) error {
 		return err
 	}
 	s.uncovered = true
-	s.notice("Derivatives do not cover %s, so the assignment matrix alone steered the fit. It does not see how queues respond to demand.", uncovered.Feature)
-	if len(s.routeTimes) > 0 {
-		s.notice("Without derivatives, the route times only judged the moves that the counts proposed.")
-	}
+	s.notice("Derivatives do not cover %s, so the fit learned how queues respond from its own moves, which is less sure.", uncovered.Feature)
 	return nil
 }

@@ -1,12 +1,24 @@
 package estimate
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/linkwave/linkwave/ltm"
 )
 
-// exactSlopes returns half the gradient of the squared misfits, from the derivatives of
-// the loading.
-func (s *search) exactSlopes(t *trial, misfits []float64) ([]float64, error) {
+// slopes are the derivatives of a weighted sum of the misfits.
+type slopes struct {
+	weights []float64 // by misfit
+	values  []float64 // by unknown
+}
+
+// exactSlopes differentiates a trial's loading. It returns nil where the matrix is exact,
+// or has to do.
+func (s *search) exactSlopes(t *trial, weights []float64) (*slopes, error) {
+	const faint = 1e-20
+	if !t.queues() || s.uncovered || floats.Dot(weights, weights) < faint {
+		return nil, nil
+	}
 	l := t.loading
 	rates := l.Scenario.Demand().Rates
 	defer s.job.Scope()()
@@ -15,21 +27,21 @@ func (s *search) exactSlopes(t *trial, misfits []float64) ([]float64, error) {
 	}
 	o := ltm.Objective{Sampling: l.Sampling()}
 	for i, c := range s.counts {
-		if misfits[i] != 0 {
-			o.Counts = c.appendWeights(o.Counts, l, misfits[i]*c.weight)
+		if weights[i] != 0 {
+			o.Counts = c.appendWeights(o.Counts, l, weights[i]*c.weight)
 		}
 	}
-	if len(s.routeTimes) > 0 {
+	if floats.Norm(weights[len(s.counts):], 1) > 0 {
 		o.RouteTimes = make([]float64, len(rates))
-	}
-	for i, observed := range s.routeTimes {
-		for cell, weight := range observed.cells(l.Scenario) {
-			o.RouteTimes[cell] += weight * misfits[len(s.counts)+i] / (s.routeTimeError * observed.value)
+		for i, observed := range s.routeTimes {
+			for cell, part := range observed.cells(l.Scenario) {
+				o.RouteTimes[cell] += part * weights[len(s.counts)+i] / (s.routeTimeError * observed.value)
+			}
 		}
 	}
 	gradient, err := l.Differentiate(s.job, t.times, o, ltm.Wanted{})
 	if err != nil {
-		return nil, err
+		return nil, s.forgive(err)
 	}
 	cells, intervals := make([]float64, s.prior.cells()), s.prior.intervals
 	for pair, routes := range t.base.routes {
@@ -40,8 +52,7 @@ func (s *search) exactSlopes(t *trial, misfits []float64) ([]float64, error) {
 			}
 		}
 	}
-	slopes := make([]float64, s.prior.unknowns)
-	s.prior.addSlopes(slopes, cells)
-	return slopes, nil
+	values := make([]float64, s.prior.unknowns)
+	s.prior.addSlopes(values, cells)
+	return &slopes{weights, values}, nil
 }
-
