@@ -67,22 +67,18 @@ func (r *Run) findPlatoon(a *approach, p *period) {
 // weigh finds the size of the platoon, and each class's part of it.
 func (r *Run) weigh(a *approach, p *period, now float64) {
 	own, joining := r.platoonParts(a, p)
-	total, spare := own+joining, a.allowed*(p.end-now)-joining
-	ofOwn, ofJoining := 1.0, 0.0
-	switch {
-	case joining > 0 && spare <= 0: // those who join fill the exit
-		total, ofOwn, ofJoining = joining, 0, 1
-	case a.slice < math.MaxInt:
-		if joining > 0 {
-			ofJoining = own / spare
-		}
-		total = own + ofJoining*joining
+	ofJoining := 0.0
+	if joining > 0 {
+		ofJoining = own / a.spare(joining, p.end-now)
+	}
+	total := own + ofJoining*joining
+	if a.slice < math.MaxInt {
 		a.platoon = total
 	}
 	for k := range a.queues {
 		q := &a.queues[k]
-		if q.weight = ofOwn * r.served(a, q); r.joins(a, q, p) {
-			q.weight = ofJoining * (q.due - q.passed)
+		if q.weight = r.served(a, q); r.joins(a, q, p) {
+			q.weight = ofJoining * (q.due - q.arrived)
 		}
 		if total > 0 {
 			q.weight /= total
@@ -90,11 +86,21 @@ func (r *Run) weigh(a *approach, p *period, now float64) {
 	}
 }
 
-// platoonParts returns the platoon's own vehicles, and those that join it by the end of the period.
+// leastSpare is the part of its capacity that an exit keeps for a platoon's own vehicles,
+// so that a trace of them is gone at once.
+const leastSpare = 0.01
+
+// spare returns what those who join a platoon leave of the exit's capacity in the time left.
+func (a *approach) spare(joining, timeLeft float64) float64 {
+	return greater(a.allowed*timeLeft-joining, leastSpare*a.allowed*timeLeft)
+}
+
+// platoonParts returns the platoon's own vehicles, and those that will join it in the rest of
+// the period. They come at a steady rate, so an event in between changes no weight.
 func (r *Run) platoonParts(a *approach, p *period) (own, joining float64) {
 	for k := range a.queues {
 		if q := &a.queues[k]; r.joins(a, q, p) {
-			joining += q.due - q.passed
+			joining += q.due - q.arrived
 		} else {
 			own += r.served(a, q)
 		}

@@ -264,30 +264,31 @@ func (b *reversal) undoEvent(s *solvedRound) {
 func (b *reversal) undoWeigh(s *solvedRound, i int, priceOf func(q *account, total float64) float64) {
 	a := &s.approaches[i]
 	own, joining := b.platoonParts(a, s.period)
-	total, spare := own, a.allowed*s.timeLeft-joining
-	ofJoining, byRatio := 1.0, 0.0 // those who join count own / spare times
-	switch {
-	case joining > 0 && spare <= 0:
-		total = joining
-	case joining > 0:
+	total, ofJoining, byOwn, byJoining := own, 0.0, 0.0, 0.0 // those who join count own / spare times
+	if own > 0 && joining > 0 {
+		spare := a.spare(joining, s.timeLeft)
 		ofJoining = own / spare
 		total += ofJoining * joining
 		for _, q := range s.queues[i] {
-			if total > 0 && b.joins(a, q.queue, s.period) {
-				byRatio += priceOf(q, total) * (q.due - q.passed) / spare
+			if b.joins(a, q.queue, s.period) {
+				byOwn += priceOf(q, total) * (q.due - q.arrived) / spare
 			}
 		}
-		s.ofTimeLeft -= byRatio * ofJoining * a.allowed
-		b.priceAllowed(a.allowed, a.capacity, a.link, s.period.start, -byRatio*ofJoining*s.timeLeft, a.gate)
+		ofPassable := -byOwn * ofJoining * leastSpare
+		if spare == a.allowed*s.timeLeft-joining {
+			ofPassable, byJoining = -byOwn*ofJoining, byOwn
+		}
+		s.ofTimeLeft += ofPassable * a.allowed
+		b.priceAllowed(a.allowed, a.capacity, a.link, s.period.start, ofPassable*s.timeLeft, a.gate)
 	}
 	for _, q := range s.queues[i] {
-		if total == 0 || q.weight == 0 {
-			continue
-		}
-		if price := priceOf(q, total) + byRatio; b.joins(a, q.queue, s.period) {
-			q.ofDue, q.early.passed = q.ofDue+ofJoining*price, q.early.passed-ofJoining*price
-		} else {
-			b.priceServed(a, q, price)
+		switch {
+		case total == 0 || q.weight == 0:
+		case b.joins(a, q.queue, s.period):
+			price := ofJoining * (priceOf(q, total) + byJoining)
+			q.ofDue, q.early.arrived = q.ofDue+price, q.early.arrived-price
+		default:
+			b.priceServed(a, q, priceOf(q, total)+byOwn)
 		}
 	}
 }
