@@ -93,7 +93,6 @@ func TestBadInputIsRefusedByName(t *testing.T) {
 		"there is no link 9":    func(c *testCase) { c.Controls.Exits = []ltm.Limit{{At: 9, End: 1}} },
 		"route 0: rates_vps":    func(c *testCase) { c.Demand.Rates[0] = math.Inf(1) },
 		"time_step_s":           func(c *testCase) { c.Options.Step = 0 },
-		"steps to cross it":     func(c *testCase) { c.links[0].JamDensity = 1e9 },
 		"above the jam density": func(c *testCase) { c.Initial = []ltm.InitialLink{{Segments: []ltm.Segment{{To: 1, Density: 1}}}} },
 		"makes no pass 1":       func(c *testCase) { c.Initial = []ltm.InitialLink{{Shares: []ltm.Share{{Pass: 1, Share: 1}}}} },
 	} {

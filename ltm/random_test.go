@@ -30,17 +30,26 @@ func worstCount(c *testCase, book *textbook, steps int) (worst float64) {
 	return worst / largest
 }
 
-func TestOneStepCohortsEqualTheTextbookModel(t *testing.T) {
+// The textbook rounds the events within a step, so the two agree as the step shrinks.
+func TestOneStepCohortsConvergeToTheTextbookModel(t *testing.T) {
+	var coarse, fine float64
 	for seed := range uint64(12) {
 		c := randomGrid(seed, 3+int(seed%2), 60, longLinks)
 		c.Options.Junction = junction.Model(seed / 2 % 2)
-		book := newTextbook(c)
-		book.load(400)
-		expect(t, fmt.Sprint("seed ", seed, ": worst count"), worstCount(c, book, 400), 0, 1e-9)
-		if delay := c.runTo(1600).Totals().Delay; delay < 1000 {
+		if delay := c.runTo(800).Totals().Delay; delay < 1000 {
 			t.Errorf("seed %d: a delay of %g tests no congestion", seed, delay)
 		}
+		worstAt := func(step float64) float64 {
+			c.Options.Step = step
+			book := newTextbook(c)
+			book.load(int(800 / step))
+			return worstCount(c, book, int(800/step))
+		}
+		long, short := worstAt(4), worstAt(0.5)
+		expect(t, fmt.Sprint("seed ", seed, ": worst count"), short, 0, 1e-3)
+		coarse, fine = coarse+long, fine+short
 	}
+	expect(t, "the part of the differences left at an eighth of the step", fine/coarse, 0, 0.2)
 }
 
 func TestLongCohortsStayCloseToTheTextbookModel(t *testing.T) {
@@ -57,8 +66,10 @@ func TestRouteTimesAgreeWithTheTextbookModel(t *testing.T) {
 	for seed := range uint64(6) {
 		c := randomGrid(seed, 4, 60, longLinks)
 		c.Controls.Exits = slices.DeleteFunc(c.Controls.Exits, func(l ltm.Limit) bool { return l.Capacity == 0 })
-		book := newTextbook(c)
-		book.load(1000)
+		fine := *c
+		fine.Options.Step = c.Options.Step / 4
+		book := newTextbook(&fine)
+		book.load(4000)
 		times, estimated := c.routeTimes(c.runTo(4000), 1)
 		mean := 0.0
 		for i, got := range times {
@@ -129,11 +140,16 @@ func TestEveryVehicleReachesItsOwnDestination(t *testing.T) {
 func TestStateStaysPhysical(t *testing.T) {
 	for seed := range uint64(16) {
 		c := withEverything(randomGrid(seed, 3, 40, anyLinks), seed)
-		c.Options.CohortSpan = 30
+		c.Options.CohortSpan, c.Options.MinorTurnShare = 30, 0.1*float64(seed/2%2)
 		run, values := c.start(), make([]float64, len(c.links))
 		for until := 0.0; until <= 1200; until += 20 {
 			n := c.advance(run, until).Totals()
 			expect(t, fmt.Sprint("seed ", seed, ": vehicles lost"), n.Initial+n.Departed-n.Waiting-n.EnRoute-n.Arrived, 0, 1e-9)
+			for link := range c.links {
+				if queue, all := fieldOf(run, ltm.Queue, link), fieldOf(run, ltm.OnLink, link); queue > all+1e-9 {
+					t.Fatalf("seed %d at %g s: %g vehicles queue on link %d, of %g", seed, until, queue, link, all)
+				}
+			}
 			for field := ltm.CumulativeIn; field <= ltm.Delay; field++ {
 				run.Read(values, field, nil)
 				for link, value := range values {
@@ -187,7 +203,7 @@ func sameBits(t *testing.T, what string, c *testCase, a, b *ltm.Run) {
 
 func TestThreadsDoNotChangeTheBits(t *testing.T) {
 	for seed, c := range []*testCase{randomGrid(0, 14, 1500, longLinks), withEverything(randomGrid(2, 12, 500, anyLinks), 2), withEverything(randomGrid(3, 12, 400, longLinks), 3)} {
-		c.Options.CohortSpan, c.Options.Threads = 40, 1
+		c.Options.CohortSpan, c.Options.MinorTurnShare, c.Options.Threads = 40, 0.1, 1
 		alone := c.runTo(800)
 		for _, threads := range []int{2, 5} {
 			c.Options.Threads = threads
@@ -208,7 +224,7 @@ func TestPausingCloningAndRecordingDoNotChangeTheBits(t *testing.T) {
 		if seed < 6 {
 			c = withEverything(c, seed)
 		}
-		c.Options.CohortSpan = 40
+		c.Options.CohortSpan, c.Options.MinorTurnShare = 40, 0.1*float64(seed/2%2)
 		whole := c.runTo(2000)
 		run := c.start()
 		for until := 4.0; until < 2000; until += 4 * float64(1+run.Steps()%11) {
