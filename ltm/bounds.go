@@ -122,7 +122,7 @@ func (r *Run) watchPeaks(w *worker, j *steppedJunction) {
 func (r *Run) watchTurn(w *worker, q *queue, index int32) {
 	t, past := &q.turns[index], q.past()
 	rate, from := (t.left-t.seen)/r.options.Step, past.retained(t.seenLabel)
-	to := past.label(index, moment{row: past.rows.End - 1}, t.left)
+	to := past.label(index, moment{row: past.rows.End - 1}, t.left, from.cohort)
 	seen := t.seen
 	t.seen, t.seenLabel = t.left, to
 	var low, high []float64

@@ -30,7 +30,11 @@ func (r *Run) Clone() *Run {
 		c.stepped = append(c.stepped, c.junctions[j.index])
 	}
 	for _, q := range r.sources {
-		c.sources = append(c.sources, c.queues[q.id])
+		twin := c.queues[q.id]
+		for i := range twin.feeds {
+			twin.feeds[i].outflow = c.queues[twin.feeds[i].source].outflow()
+		}
+		c.sources = append(c.sources, twin)
 	}
 	return c
 }
@@ -43,6 +47,7 @@ func (b bounds) clone() bounds {
 
 func (r *Run) cloneJunction(j steppedJunction) *steppedJunction {
 	j.approaches, j.outlets, j.rows = slices.Clone(j.approaches), slices.Clone(j.outlets), j.rows.Clone()
+	j.lookahead = lookahead{}
 	for i := range j.outlets {
 		o := &j.outlets[i]
 		o.inside, o.curves, o.stops = r.interiors[o.link], r.curves[o.link], slices.Clone(o.stops)

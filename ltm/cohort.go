@@ -78,10 +78,15 @@ func (r *Run) planKnots(j *steppedJunction, q *queue, p *period) float64 {
 // cohortSpan returns how long a queue's next cohort may be. Mixing matters most where
 // traffic comes in platoons: near signals, and where there are few streams.
 func (r *Run) cohortSpan(j *steppedJunction, q *queue) float64 {
-	if !q.manyStreams || r.options.CohortSpan <= r.options.Step {
+	switch {
+	case r.options.CohortSpan <= r.options.Step:
 		return 0
+	case len(q.commodities) == 1: // nothing to mix
+		return r.options.CohortSpan
+	case q.manyStreams:
+		return min(r.options.CohortSpan, j.shortestCycle/stepsInCycle, q.feedingCycle/stepsInCycle)
 	}
-	return min(r.options.CohortSpan, j.shortestCycle/tuneCohorts, q.feedingCycle/tuneCohorts)
+	return 0
 }
 
 // countStreams notes when over eight commodities have each made a thousandth of a queue's traffic.

@@ -33,6 +33,8 @@ type intake struct {
 
 // A feed is a leg of a stepped queue that ends on this queue's link.
 type feed struct {
+	outflow             // of its source
+	cut         float64 // the cut time of its leg
 	source, leg int32
 	turn        int32 // by which the leg leaves its source
 	from, to    int32
@@ -146,8 +148,7 @@ func (r *Run) changeRates(q *queue, c *demand.Change, slots []int32, ago float64
 // followFeed moves a feed to the last of a queue's knots, adds its arrivals to them, and
 // says whether there were any.
 func (r *Run) followFeed(q *queue, f *feed) bool {
-	source := r.queues[f.source]
-	past, cut, last := source.past(), source.cutTime(f.leg), len(q.knots)-1
+	past, cut, last := f.past(), f.cut, len(q.knots)-1
 	at := seek(&past.rows, lesser(q.knots[last].time-f.delay, cut), f.at.row+last)
 	count := past.count(f.turn, at)
 	if count <= f.count {
@@ -163,12 +164,12 @@ func (r *Run) followFeed(q *queue, f *feed) bool {
 			f.at = seek(&past.rows, lesser(q.knots[i].time-f.delay, cut), f.at.row+1)
 			amount := past.count(f.turn, f.at)
 			if !f.whole {
-				amount = f.amount(&past, past.label(f.turn, f.at, amount))
+				amount = f.amount(&past, past.label(f.turn, f.at, amount, f.summed))
 			}
 			q.knots[i].count += amount - before
 		}
 	}
-	f.at, f.count, f.label = at, count, past.label(f.turn, at, count)
+	f.at, f.count, f.label = at, count, past.label(f.turn, at, count, max(f.label.cohort, f.summed))
 	return true
 }
 
@@ -189,7 +190,7 @@ func (f *feed) amount(past *past, l label) float64 {
 // spread adds a feed's counts at its label to those of a queue's slots.
 func (r *Run) spread(counts []float64, f *feed) {
 	if f.count > 0 {
-		past := r.queues[f.source].past()
+		past := f.past()
 		l := past.retained(f.label)
 		low, high := past.ends(l)
 		kernel.Spread(counts, f.slots, low.counts[f.from:f.to], high.counts[f.from:f.to], l.part)
@@ -199,7 +200,7 @@ func (r *Run) spread(counts []float64, f *feed) {
 // retireFeeds takes in for good the feeds whose legs are cut and whose last vehicles have come.
 func (r *Run) retireFeeds(q *queue, now float64) {
 	for i := len(q.feeds) - 1; i >= 0 && r.tape == nil; i-- {
-		if f := &q.feeds[i]; now-f.delay >= r.queues[f.source].cutTime(f.leg) {
+		if f := &q.feeds[i]; now-f.delay >= f.cut {
 			r.spread(q.direct, f)
 			q.feeds = slices.Delete(q.feeds, i, i+1)
 		}
@@ -213,6 +214,7 @@ func (r *Run) addFeed(source *queue, index int32) {
 	if delay := leg.At + q.freeTime; r.Time()-delay < source.cutTime(index) {
 		turn := source.turnOf(leg)
 		q.feeds = append(q.feeds, feed{
+			outflow: source.outflow(), cut: source.cutTime(index),
 			source: source.id, leg: index, turn: turn, from: leg.From, to: leg.To, delay: delay, summed: none - 1,
 			whole: leg.From == source.turns[turn].from && leg.To == source.turns[turn].to, label: label{part: 1},
 		})
@@ -282,11 +284,11 @@ func (r *Run) findLabelsAgain(q *queue) {
 		if source := r.queues[f.source]; r.isOrigin(r.set.Queues[source.id].Approach) {
 			past := source.past()
 			f.at.row = max(f.at.row, past.rows.First)
-			f.summed, f.label = none-1, past.label(f.turn, f.at, f.count)
+			f.summed, f.label = none-1, past.label(f.turn, f.at, f.count, noGuess)
 		}
 	}
 	past := q.past()
 	for i := range q.turns {
-		q.turns[i].seenLabel = past.label(int32(i), moment{row: past.rows.End - 1}, q.turns[i].left)
+		q.turns[i].seenLabel = past.label(int32(i), moment{row: past.rows.End - 1}, q.turns[i].left, noGuess)
 	}
 }

@@ -25,6 +25,7 @@ type steppedJunction struct {
 	hasRules      bool    // some end has an interior or is recorded
 	turnCount     int
 	track         *track // nil without a tape
+	lookahead
 }
 
 // An approach is the exit of a link, or the origin queue of the routes that start on one.

@@ -136,7 +136,7 @@ func (b *reversal) undoCohort(q *account, a *approach, c *cohort, bySlot []float
 	for i := range q.feeds {
 		f := &q.feeds[i]
 		source := b.accounts[f.source]
-		switch cut := source.cutTime(f.leg); {
+		switch cut := f.cut; {
 		case c.start-f.delay >= cut:
 			continue
 		case c.end-f.delay >= cut: // all later counts have the same of it
@@ -145,7 +145,7 @@ func (b *reversal) undoCohort(q *account, a *approach, c *cohort, bySlot []float
 			byEnd += source.undoSpread(f, c.end-f.delay, bySlot)
 		}
 		for _, k := range q.ofKnots {
-			source.undoAmount(f, lesser(k.time-f.delay, source.cutTime(f.leg)), k.count)
+			source.undoAmount(f, lesser(k.time-f.delay, f.cut), k.count)
 		}
 	}
 	if b.wanted.Signals {
@@ -208,7 +208,7 @@ func (b *reversal) undoOpening(q *account) {
 	since, bySlot := q.ledger.since, q.laterOfAll(-1)
 	for i := range q.feeds {
 		f := &q.feeds[i]
-		if source := b.accounts[f.source]; since-f.delay < source.cutTime(f.leg) {
+		if source := b.accounts[f.source]; since-f.delay < f.cut {
 			source.undoSpread(f, since-f.delay, bySlot)
 		}
 	}

@@ -90,7 +90,7 @@ func (q *account) priceOutput(turn int32, at moment, priceAt func(at label, weig
 	case at.part == 0:
 		one(first.label(), at, 1)
 	case *past.rows.At(at.row+1, int(column))-*past.rows.At(at.row, int(column)) > faintSize:
-		one(past.label(turn, at, past.count(turn, at)), at, 1)
+		one(past.label(turn, at, past.count(turn, at), noGuess), at, 1)
 	case first == place(places.at(at.row + 1)[column]):
 		one(first.label(), at, 1)
 	default: // nobody left, so only the rows' places tell who would have

@@ -1,6 +1,7 @@
 package ltm
 
 import (
+	"math"
 	"sort"
 
 	"github.com/linkwave/linkwave/ltm/internal/gates"
@@ -87,28 +88,55 @@ type past struct {
 	column  int32
 }
 
-func (q *queue) past() past { return past{q.rows.View(), q.cohorts.View(), q.column} }
+// An outflow is where a queue publishes.
+type outflow struct {
+	rows    *ring.Ring[float64]
+	cohorts *ring.Ring[cohort]
+	column  int32
+}
+
+func (q *queue) outflow() outflow { return outflow{q.rows, q.cohorts, q.column} }
+
+func (o outflow) past() past { return past{o.rows.View(), o.cohorts.View(), o.column} }
+
+func (q *queue) past() past { return q.outflow().past() }
 
 // count returns the vehicles that had taken one of the queue's turns by a moment.
 func (p *past) count(turn int32, m moment) float64 { return m.read(&p.rows, p.column+1+turn) }
 
 // label finds a turn's count at a moment among the cohorts. It is in the head cohort of
-// that time, or in an earlier one.
-func (p *past) label(turn int32, m moment, count float64) label {
-	row := m.row
+// that time or in an earlier one, and most likely in a guessed one or the next.
+func (p *past) label(turn int32, m moment, count float64, guess int) label {
+	row, cohorts := m.row, &p.cohorts
 	if m.part > 0 {
 		row++
 	}
-	k := max(int(*p.rows.At(row, int(p.column))), p.cohorts.First)
-	for high := p.cohorts.At(k, 0).turns[turn]; high > count && k > p.cohorts.First; k-- {
-		low := p.cohorts.At(k-1, 0).turns[turn]
-		if low < count {
+	at := func(k int) float64 { return cohorts.At(k, 0).turns[turn] }
+	head := max(int(*p.rows.At(row, int(p.column))), cohorts.First)
+	k := min(max(guess, cohorts.First), head)
+	high := at(k)
+	if high <= count && k < head {
+		k, high = k+1, at(k+1)
+	}
+	if high > count && k > cohorts.First {
+		if low := at(k - 1); low < count {
 			return label{k, (count - low) / (high - low)}
 		}
-		high = low
 	}
-	return label{k, 1}
+	if at(head) <= count {
+		return label{head, 1}
+	}
+	if k = cohorts.First + sort.Search(head-cohorts.First, func(i int) bool { return at(cohorts.First+i) > count }); k == cohorts.First {
+		return label{k, 1}
+	}
+	if low := at(k - 1); low < count {
+		return label{k, (count - low) / (at(k) - low)}
+	}
+	return label{k - 1, 1}
 }
+
+// noGuess has label try the head first.
+const noGuess = math.MaxInt
 
 // ends returns the cohorts between whose counts a label lies.
 func (p *past) ends(l label) (low, high *cohort) {

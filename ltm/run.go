@@ -190,7 +190,7 @@ func (r *Run) takeStep() {
 
 // tidy does what is due every so many steps.
 func (r *Run) tidy() {
-	const checkTime, forgetEvery, measureEvery = 30, 8, 128 // s, steps, steps
+	const checkTime, forgetEvery, measureEvery = 30, 32, 128 // s, steps, steps
 	if r.steps%int(min(max(1, math.Round(checkTime/r.options.Step)), 1<<30)) == 0 {
 		r.findGridlock()
 		r.findOverlaps()

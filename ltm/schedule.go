@@ -9,6 +9,7 @@ import (
 	"github.com/linkwave/linkwave/internal/junctions"
 	"github.com/linkwave/linkwave/junction"
 	"github.com/linkwave/linkwave/ltm/internal/demand"
+	"github.com/linkwave/linkwave/ltm/internal/kernel"
 	"github.com/linkwave/linkwave/ltm/internal/routes"
 	"github.com/linkwave/linkwave/ltm/internal/times"
 	"github.com/linkwave/linkwave/ltm/internal/workers"
@@ -32,6 +33,7 @@ type worker struct {
 	standings []standing
 	asides    []times.Point
 	blends    [2][]float64
+	spans     []kernel.Span
 
 	loads  []int64 // by turn: what has been added in this step
 	loaded []int32 // those turns
@@ -82,10 +84,13 @@ func (r *Run) levelFor(time float64) (level int) {
 	return level
 }
 
+// stepsInCycle is how finely steps and cohorts divide the cycle of a signal.
+const stepsInCycle = 30
+
 // signalStep returns the longest step that resolves the platoons of a signal.
 func signalStep(cycle float64) float64 {
 	const shortest = 1 // s
-	return max(cycle/tuneSteps, shortest)
+	return max(cycle/stepsInCycle, shortest)
 }
 
 // plan gives each junction its level, and forms the clusters and tasks.
@@ -136,10 +141,11 @@ func (r *Run) plan() {
 		slices.SortStableFunc(cluster, func(a, b *steppedJunction) int { return b.level - a.level })
 	}
 	r.formTasks()
+	r.planLookahead()
 }
 
 func (r *Run) formTasks() {
-	const leastPerTask, tasksPerThread = 60, 8 // turns moved
+	const leastPerTask, tasksPerThread = 60, 5 // turns moved
 	s, total := &r.schedule, 0
 	for _, j := range r.stepped {
 		total += j.turnCount << j.level
@@ -187,6 +193,9 @@ func (r *Run) stepCluster(w *worker, cluster []*steppedJunction) {
 		for _, j := range cluster {
 			if j.level < coarsest {
 				break
+			}
+			if tick == r.steps<<finest {
+				r.lookAhead(w, j, r.Time()+r.options.Step)
 			}
 			r.step(w, j, tick>>(finest-j.level))
 		}

@@ -99,10 +99,23 @@ func (r *Run) cut(q *queue, root int32) float64 {
 		for i := root; i < root+q.legs[root].Size; i++ {
 			if q.cuts[i] > time {
 				q.cuts[i], q.finals[i] = time, out.between(at, &q.legs[i])
+				r.cutFeed(q, i)
 			}
 		}
 	}
 	return q.finals[root]
+}
+
+// cutFeed tells the feed of a leg, if it has one, of its cut.
+func (r *Run) cutFeed(source *queue, leg int32) {
+	if turn := source.legs[leg].Turn; r.bounds.lastTurns[turn] {
+		feeds := r.queues[r.set.Turns[turn].Next].feeds
+		for i := range feeds {
+			if f := &feeds[i]; f.source == source.id && f.leg == leg {
+				f.cut = source.cuts[leg]
+			}
+		}
+	}
 }
 
 // An output reads what has left a queue. It is for one thread, while no junction moves.
@@ -133,7 +146,7 @@ func (out *output) momentAt(time float64) moment {
 
 func (out *output) labelAt(turn int32, time float64) label {
 	at := out.momentAt(time)
-	return out.past.label(turn, at, out.past.count(turn, at))
+	return out.past.label(turn, at, out.past.count(turn, at), noGuess)
 }
 
 // between returns a leg's vehicles up to a label.
@@ -200,7 +213,7 @@ func (r *Run) forget(j *steppedJunction, remeasure bool) {
 		oldest = min(oldest, at.row)
 		first := q.head
 		for i := range q.turns {
-			first = min(first, past.label(int32(i), at, past.count(int32(i), at)).cohort)
+			first = min(first, past.label(int32(i), at, past.count(int32(i), at), noGuess).cohort)
 		}
 		for k := past.cohorts.First; k < first-1; k++ {
 			c := past.cohorts.At(k, 0)

@@ -129,7 +129,7 @@ func (r *Run) moveOnTape(w *worker, j *steppedJunction, p *period) {
 		for n := range q.turns {
 			if at := &t.current[int(q.column)+1+n]; math.IsNaN(*at) {
 				past := q.past()
-				*at = float64(past.label(int32(n), moment{row: past.rows.End - 1}, q.turns[n].left).place())
+				*at = float64(past.label(int32(n), moment{row: past.rows.End - 1}, q.turns[n].left, noGuess).place())
 			}
 		}
 	}

@@ -1,22 +1,75 @@
-// Package kernel holds the engine's inner loops.
+// Package kernel holds the engine's inner loops. Those over plain arrays have forms for AVX2
+// and AVX-512, which give the same bits as plain Go.
 package kernel
 
 import "math"
 
+// A form does the whole blocks of a loop.
+type form uint8
+
+const (
+	plain form = iota
+	avx2
+	avx512
+)
+
+const (
+	block    = 8  // values; the lanes of a sum
+	shortest = 16 // for which a call to a vector form pays
+)
+
+// blocks returns how many of n values a vector form takes.
+func blocks(n int) int {
+	if n < shortest {
+		return 0
+	}
+	return n &^ (block - 1)
+}
+
 // Sum adds values.
 func Sum(values []float64) (sum float64) {
+	if n := blocks(len(values)); n > 0 {
+		sum, values = best.sum(values[:n]), values[n:]
+	}
 	for _, v := range values {
 		sum += v
 	}
 	return sum
 }
 
+func sumPlain(values []float64) float64 {
+	var l [block]float64
+	for i, v := range values {
+		l[i%block] += v
+	}
+	return ((l[0] + l[4]) + (l[2] + l[6])) + ((l[1] + l[5]) + (l[3] + l[7]))
+}
+
 // AddScaled sets dst = a + weight*b.
 func AddScaled(dst, a, b []float64, weight float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
+	for i := best.addScaled(dst[:blocks(len(dst))], a, b, weight); i < len(dst); i++ {
 		dst[i] = a[i] + float64(weight*b[i])
 	}
+}
+
+// Blend sets dst = low + part*(high-low).
+func Blend(dst, low, high []float64, part float64) {
+	low, high = low[:len(dst)], high[:len(dst)]
+	for k := best.blend(dst[:blocks(len(dst))], low, high, part); k < len(dst); k++ {
+		dst[k] = low[k] + float64(part*(high[k]-low[k]))
+	}
+}
+
+// FirstAbove returns the first k at which scale*(high[k]-low[k]) exceeds limits[k], or their number.
+func FirstAbove(limits, low, high []float64, scale float64) int {
+	low, high = low[:len(limits)], high[:len(limits)]
+	for k := best.skipBelow(limits[:blocks(len(limits))], low, high, scale); k < len(limits); k++ {
+		if scale*(high[k]-low[k]) > limits[k] {
+			return k
+		}
+	}
+	return len(limits)
 }
 
 // Largest returns the greatest of some values and another, or NaN if any is NaN or negative.
@@ -37,25 +90,6 @@ func Spread(dst []float64, slots []int32, low, high []float64, part float64) {
 	for k, slot := range slots {
 		dst[slot] += low[k] + float64(part*(high[k]-low[k]))
 	}
-}
-
-// Blend sets dst = low + part*(high-low).
-func Blend(dst, low, high []float64, part float64) {
-	low, high = low[:len(dst)], high[:len(dst)]
-	for k := range dst {
-		dst[k] = low[k] + float64(part*(high[k]-low[k]))
-	}
-}
-
-// FirstAbove returns the first k at which scale*(high[k]-low[k]) exceeds limits[k], or their number.
-func FirstAbove(limits, low, high []float64, scale float64) int {
-	low, high = low[:len(limits)], high[:len(limits)]
-	for k, limit := range limits {
-		if scale*(high[k]-low[k]) > limit {
-			return k
-		}
-	}
-	return len(limits)
 }
 
 // Dot adds the products a[k]*b[k].

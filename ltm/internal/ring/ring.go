@@ -4,6 +4,8 @@ package ring
 import (
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/linkwave/linkwave/ltm/internal/kernel"
 )
 
 // A Ring holds rows of equal width under their numbers in the whole sequence. One
@@ -85,4 +87,15 @@ func (r *Ring[T]) Clone() *Ring[T] {
 func (r *Ring[T]) Bytes() int64 {
 	var value T
 	return int64(len(r.values.Load().values)) * int64(unsafe.Sizeof(value))
+}
+
+// Header appends the memory that View reads.
+func (r *Ring[T]) Header(spans []kernel.Span) []kernel.Span {
+	return append(spans, kernel.SpanAt(r), kernel.SpanAt(r.values.Load()))
+}
+
+// Span returns the memory of some rows, as far as they lie in one piece.
+func (v *View[T]) Span(row, count int) kernel.Span {
+	from := (row & v.mask) * v.width
+	return kernel.SpanOf(v.values[from:min(from+count*v.width, len(v.values))], 1024)
 }
