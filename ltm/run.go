@@ -45,10 +45,11 @@ type Run struct {
 	drivenAt int       // 1 + the step that driven is for
 	tape     *tape     // nil unless derivatives are taken
 
-	schedule  schedule
-	workers   []worker
-	job       func(w *worker, task int) // that the crew does in place of a step
-	advancing bool
+	schedule   schedule
+	workers    []worker
+	job        func(w *worker, task int) // that the crew does in place of a step
+	forgetting func(w *worker, i int)    // made once, so that a step allocates nothing
+	advancing  bool
 }
 
 // fixed is the part of a run that never changes, which its clones share.
@@ -190,12 +191,12 @@ func (r *Run) takeStep() {
 
 // tidy does what is due every so many steps.
 func (r *Run) tidy() {
-	const checkTime, forgetEvery, measureEvery = 30, 32, 128 // s, steps, steps
+	const checkTime, forgetEvery = 30, 32 // s, steps
 	if r.steps%int(min(max(1, math.Round(checkTime/r.options.Step)), 1<<30)) == 0 {
 		r.findGridlock()
 		r.findOverlaps()
 	}
 	if r.steps%forgetEvery == 0 && r.tape == nil {
-		r.forEach(len(r.stepped), 200*len(r.stepped), func(_ *worker, i int) { r.forget(r.stepped[i], r.steps%measureEvery == 0) })
+		r.forEach(len(r.stepped), 200*len(r.stepped), r.forgetting)
 	}
 }

@@ -47,6 +47,8 @@ func (r *Run) hireWorkers() {
 	for i := range r.workers {
 		r.workers[i].solver.Model, r.workers[i].problem.MinorShare = r.options.Junction, r.options.MinorTurnShare
 	}
+	const measureEvery = 128 // steps
+	r.forgetting = func(_ *worker, i int) { r.forget(r.stepped[i], r.steps%measureEvery == 0) }
 	r.schedule = schedule{stale: true, crew: workers.NewCrew(len(r.workers), r.runTask)}
 }
 

@@ -19,20 +19,19 @@ type Change struct {
 
 // Rise returns by how much the rate of the rows [from, to) rises in a change.
 func (t *Table) Rise(c *Change, from, to int32) (rise float64, begun int32) {
+	var before, after float64
 	if c.To >= 0 {
-		rate := t.Columns[c.To].Rate(from, to)
-		if rise = rate; rate > 0 {
-			begun++
-		}
+		after = t.Columns[c.To].Rate(from, to)
 	}
 	if c.From >= 0 {
-		rate := t.Columns[c.From].Rate(from, to)
-		if rise -= rate; rate > 0 {
-			begun--
-		}
+		before = t.Columns[c.From].Rate(from, to)
 	}
-	return rise, begun
+	return after - before, flows(after) - flows(before)
 }
+
+// flows is 1 for a positive rate and 0 for none. Without a branch, several rates can be
+// fetched from memory at once.
+func flows(rate float64) int32 { return int32(-math.Float64bits(rate) >> 63) }
 
 // A Timetable lists the changes of flow through one turn as time goes on. The start of
 // each column reaches the turn's legs in their order, so it needs only a cursor.

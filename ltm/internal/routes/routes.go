@@ -103,6 +103,7 @@ func (s *Set) With(ctx context.Context, count int, route func(i int) Route, thre
 	const linksBetweenLooks = 100_000
 	for i, links := 0, 0; i < count; i++ {
 		r := route(i)
+		grown.makeRoom(len(r.Links)+1, count-i)
 		grown.Starts = append(grown.Starts, grown.insert(r))
 		if links += len(r.Links); links > linksBetweenLooks {
 			if links = 0; ctx.Err() != nil {
@@ -118,8 +119,17 @@ func (s *Set) With(ctx context.Context, count int, route func(i int) Route, thre
 	return grown, nil
 }
 
+// makeRoom has room for some more commodities. Growing copies them all, so it allows for
+// the routes that are left, at the rate of those done.
+func (s *Set) makeRoom(more, left int) {
+	if n := len(s.Commodities); n+more > min(cap(s.Commodities), cap(s.feeders)) {
+		more += min((n/(len(s.Starts)+1)+1)*left, 3*n)
+		s.Commodities, s.feeders = withRoom(s.Commodities, more), withRoom(s.feeders, more)
+	}
+}
+
 func withRoom[T any](s []T, more int) []T {
-	return append(slices.Grow([]T(nil), len(s)+more), s...)
+	return append(make([]T, 0, len(s)+more), s...)
 }
 
 // insert walks a route from its end to its origin, and returns its first commodity.
