@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"unsafe"
 
 	"github.com/linkwave/linkwave/junction"
 	"github.com/linkwave/linkwave/ltm/internal/gates"
@@ -30,10 +31,10 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 	}
 	g, err := reverse(ctx, routes, first, steps, o, by, false)
 	if err == nil && apart {
-		err = priceUnusedRates(ctx, routes, traced, steps, o, in.Demand.Rates, g)
+		err = priceUnusedRates(ctx, routes, traced, steps, o, by, in.Demand.Rates, g)
 	}
 	if err == nil && by.Capacities {
-		err = priceClosures(ctx, routes, in, steps, o, g)
+		err = priceClosures(ctx, routes, in, steps, o, by, g)
 	}
 	if err != nil {
 		return nil, err
@@ -47,7 +48,17 @@ func reverse(ctx context.Context, routes *Routes, in Input, steps int, o Objecti
 	if err != nil {
 		return nil, err
 	}
-	if err := r.Advance(ctx, steps); err != nil {
+	const reserveEvery = 4 // steps
+	reserve := func() error {
+		if by.Reserve == nil {
+			return nil
+		}
+		return by.Reserve(r.reversalBytes(o.RouteTimes != nil || by.External))
+	}
+	if err := r.AdvanceEach(ctx, steps, reserveEvery, reserve); err != nil {
+		return nil, err
+	}
+	if err := reserve(); err != nil {
 		return nil, err
 	}
 	b := r.newReversal(&o, by, &in.Controls)
@@ -82,6 +93,22 @@ func GradientBytes(routes *Routes, in Input, horizon float64) float64 {
 	set, steps := routes.set, horizon/in.Options.Step
 	taped := assumedStepped * steps * (8*float64(len(set.Commodities))/stepsInCohort + bytesByTurn*float64(len(set.Turns)))
 	return Estimate(routes, in, horizon).Bytes + taped + 3*8*float64(routes.Len()*in.Demand.Intervals)
+}
+
+// reversalBytes returns about how much memory a taped run takes once it is being reversed.
+func (r *Run) reversalBytes(withTimes bool) float64 {
+	total := r.Bytes() + 16*int64(len(r.set.Rows)+1)*int64(len(r.demand.Columns))
+	for _, j := range r.stepped {
+		// The prices of the rows take as much as the places.
+		total += j.track.states.bytes() + 2*j.track.places.bytes() + int64(4*cap(j.track.rounds)+cap(j.track.added))
+	}
+	for _, q := range r.sources {
+		total += int64(cap(q.trail.changes))*int64(unsafe.Sizeof(tapedChange{})) + int64(8*cap(q.trail.knots)+16*len(q.history))
+	}
+	if withTimes {
+		total += r.TimesBytes() + pointBytes*r.loggedPoints()
+	}
+	return float64(total)
 }
 
 func uncovered(n *Network, in *Input) error {

@@ -30,6 +30,10 @@ type Wanted struct {
 	Capacities bool // of links and limits
 	Signals    bool
 	External   bool
+
+	// Reserve, unless nil, is told every few steps how much memory the work so far needs,
+	// with its reversal. An error from it ends the call.
+	Reserve func(bytes float64) error
 }
 
 // A Gradient holds an objective's derivatives. At a kink they are those of one of

@@ -78,6 +78,8 @@ func (s *stack) push() []float64 {
 	return s.at(s.count - 1)
 }
 
+func (s *stack) bytes() int64 { return int64(len(s.blocks)) * blockRecords * 8 * int64(s.width) }
+
 func (s *stack) pop() []float64 {
 	s.count--
 	return s.at(s.count)

@@ -47,8 +47,8 @@ func withTraces(routes *Routes, in *Input) []float64 {
 func (r *Run) isTrace(rate float64) bool { return rate <= 5*tracesOnTurn && r.tape != nil }
 
 // priceUnusedRates takes the slopes at rates of 0 from a loading with traces.
-func priceUnusedRates(ctx context.Context, routes *Routes, traced Input, steps int, o Objective, rates []float64, g *Gradient) error {
-	above, err := reverse(ctx, routes, traced, steps, o, Wanted{}, true)
+func priceUnusedRates(ctx context.Context, routes *Routes, traced Input, steps int, o Objective, by Wanted, rates []float64, g *Gradient) error {
+	above, err := reverse(ctx, routes, traced, steps, o, Wanted{Reserve: by.Reserve}, true)
 	for i := 0; err == nil && i < len(rates); i++ {
 		if rates[i] == 0 {
 			g.Rates[i] = above.Rates[i]
@@ -59,7 +59,7 @@ func priceUnusedRates(ctx context.Context, routes *Routes, traced Input, steps i
 
 // priceClosures differentiates the limits of 0, if there are any. It needs a pass of its own,
 // since traces of flow would slip through them.
-func priceClosures(ctx context.Context, routes *Routes, in Input, steps int, o Objective, g *Gradient) error {
+func priceClosures(ctx context.Context, routes *Routes, in Input, steps int, o Objective, by Wanted, g *Gradient) error {
 	given, c, closed := in.Controls.limits(), &in.Controls, false
 	for _, limits := range []*[]Limit{&c.Entries, &c.Exits, &c.Destinations} {
 		*limits = convert(*limits, func(l Limit) Limit {
@@ -70,7 +70,7 @@ func priceClosures(ctx context.Context, routes *Routes, in Input, steps int, o O
 	if !closed {
 		return nil
 	}
-	above, err := reverse(ctx, routes, in, steps, o, Wanted{Capacities: true}, true)
+	above, err := reverse(ctx, routes, in, steps, o, Wanted{Capacities: true, Reserve: by.Reserve}, true)
 	if err != nil {
 		return err
 	}

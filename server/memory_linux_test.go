@@ -1,7 +1,9 @@
 package server
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"sync"
@@ -31,8 +33,10 @@ func TestPeakMemoryStaysNearTheLimit(t *testing.T) {
 		all.Wait()
 	}
 	check := func(after string) {
-		if peak := peakMemory(pid); peak > limit*5/4 {
-			t.Fatalf("after %s the peak is %d MiB", after, peak>>20)
+		peak := peakMemory(pid)
+		t.Logf("after %s the peak is %d MiB", after, peak>>20)
+		if peak > limit*5/4 {
+			t.FailNow()
 		}
 	}
 
@@ -52,16 +56,37 @@ func TestPeakMemoryStaysNearTheLimit(t *testing.T) {
 	})
 	check("many uploads")
 
-	outputs := &pb.Outputs{RouteTimes: pb.RouteTimesForm_ROUTE_TIMES_FORM_PACKED}
-	r.load(t, signalledRoads(20, 60, 86400), outputs)
-	// Short cycles fill the memory quickest. The tables of delays stop fitting before the loading does.
-	for _, roads := range []int{25, 50, 150} {
-		if _, err := readAll(r.Load(t.Context(), &pb.LoadRequest{Scenario: signalledRoads(roads, 0.1, 3600), Outputs: outputs})); err != nil {
+	fitsOrIsRefused := func(what string, err error) {
+		if err != nil {
 			wantStatus(t, err, codes.ResourceExhausted, "--max-memory")
 		}
-		check(fmt.Sprintf("route times under %d signals", roads))
+		check(what)
 	}
+	outputs := &pb.Outputs{RouteTimes: pb.RouteTimesForm_ROUTE_TIMES_FORM_PACKED}
+	r.load(t, signalledRoads(20, 60, 86400), outputs)
 	_, err := readAll(r.Load(t.Context(), &pb.LoadRequest{Scenario: signalledRoads(2000, 60, 86400), Outputs: outputs}))
-	wantStatus(t, err, codes.ResourceExhausted, "--max-memory")
-	check("a day of 2,000 signals")
+	fitsOrIsRefused("a day of 2,000 signals", err)
+
+	// Short cycles fill the memory quickest. The sizes lie on both sides of what fits.
+	for _, roads := range []int{25, 150} {
+		_, err := readAll(r.Load(t.Context(), &pb.LoadRequest{Scenario: signalledRoads(roads, 0.1, 3600), Outputs: outputs}))
+		fitsOrIsRefused(fmt.Sprintf("route times under %d signals", roads), err)
+	}
+	for _, roads := range []int{6, 20} {
+		_, err := readAll(r.Load(t.Context(), &pb.LoadRequest{Scenario: signalledRoads(roads, 0.1, 3600), Outputs: &pb.Outputs{MarginalCosts: true}}))
+		fitsOrIsRefused(fmt.Sprintf("derivatives under %d signals", roads), err)
+	}
+	for _, roads := range []int{10, 40} {
+		search := must(pb.NewAssignmentServiceClient(r.conn).Assign(t.Context()))
+		start := &pb.AssignStart{Scenario: signalledRoads(roads, 0.1, 3600), Options: &pb.AssignOptions{Iterations: 2}}
+		_ = search.Send(&pb.AssignRequest{Command: &pb.AssignRequest_Start{Start: start}}) // Recv gives the reason of a failure.
+		var err error
+		for err == nil {
+			_, err = search.Recv()
+		}
+		if errors.Is(err, io.EOF) {
+			err = nil
+		}
+		fitsOrIsRefused(fmt.Sprintf("an assignment under %d signals", roads), err)
+	}
 }

@@ -81,8 +81,10 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 		return err
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
-		// The collector frees garbage before the process outgrows the limit by much.
-		defer debug.SetMemoryLimit(debug.SetMemoryLimit(h.Limits().MemoryBytes / 10 * 11))
+		// The collector frees garbage before the process outgrows the limit by a tenth.
+		const programBytes = 24 << 20 // which it does not count
+		limit := h.Limits().MemoryBytes
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(max(limit, limit/10*11-programBytes)))
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), "listening on", h.Address)
 

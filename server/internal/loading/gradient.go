@@ -43,8 +43,17 @@ func (l *Loading) Differentiate(j *admission.Job, times *ltm.Times, o ltm.Object
 	if o.TravelTime == 0 && o.Delay == 0 && o.RouteTimes == nil && lastCount > 0 {
 		steps = lastCount // Nothing later can change them.
 	}
-	if err := j.Charge("the derivatives", l.GradientCost(l.Settings.Time(steps))); err != nil {
+	cost := l.GradientCost(l.Settings.Time(steps))
+	if err := j.Charge("the derivatives", cost); err != nil {
 		return nil, err
+	}
+	by.Reserve = func(bytes float64) error {
+		if bytes <= cost.Bytes {
+			return j.Yield()
+		}
+		more := headroom*bytes - cost.Bytes
+		cost.Bytes += more
+		return j.Reserve("the growth of the derivatives", more)
 	}
 	if err := j.Compute(); err != nil {
 		return nil, err

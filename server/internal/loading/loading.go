@@ -22,6 +22,9 @@ const (
 	checkAfter = 50 * time.Millisecond
 )
 
+// headroom is how much is reserved for memory that has outgrown its forecast.
+const headroom = 1.25
+
 // mostApproaches bounds a junction at which queues may stand. Real ones have under twenty.
 const mostApproaches = 256
 
@@ -226,7 +229,6 @@ func (l *Loading) reserveGrowth(j *admission.Job) error {
 	if coming <= l.Reserved {
 		return nil
 	}
-	const headroom = 1.25
 	wanted := max(headroom*bytes, coming)
 	if err := l.Grow(j, "the growth of the loading", wanted-l.Reserved); err != nil {
 		return err
