@@ -18,7 +18,7 @@ type lookahead struct {
 
 // planLookahead chains the junctions of each task. Another task's may be moving on another thread.
 func (r *Run) planLookahead() {
-	const fitInCache = 150 // queues for each thread
+	const fitInCache = 500 // queues for each thread
 	s := &r.schedule
 	for task := 1; task < len(s.tasks); task++ {
 		junctions := slices.Concat(s.clusters[s.tasks[task-1]:s.tasks[task]]...)

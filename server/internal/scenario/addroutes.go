@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/linkwave/linkwave/ltm"
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -54,7 +55,9 @@ func (c *Compiler) endRoutes(a routeAdder) *Routes {
 	if extend == nil {
 		extend = (*ltm.Routes).Add
 	}
+	start := time.Now()
 	a.Engine, c.refusal = extend(a.Engine, added)
+	c.routesTime += time.Since(start)
 	return a.Routes
 }
 

@@ -29,6 +29,7 @@ type Compiler struct {
 	Extend func(base *ltm.Routes, added []ltm.Route) (*ltm.Routes, error)
 	// DemandTime is the time spent on departures, which counts as loading.
 	DemandTime time.Duration
+	routesTime time.Duration // spent compiling routes, which does not, even where trips brought them
 
 	refusal error
 }

@@ -41,7 +41,8 @@ type demandRules struct {
 
 // demand replaces s.demand, and reports whether s can still be checked against.
 func (c *Compiler) demand(s *Scenario, path string, source *pb.Demand, rules demandRules) bool {
-	defer func(start time.Time) { c.DemandTime += time.Since(start) }(time.Now())
+	start, onRoutes := time.Now(), c.routesTime
+	defer func() { c.DemandTime += time.Since(start) - (c.routesTime - onRoutes) }()
 	old := s.demand
 	s.staying = 0
 	next := ltm.Demand{Interval: source.GetIntervalS(), Intervals: intervalCount(source)}
