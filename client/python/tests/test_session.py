@@ -52,7 +52,11 @@ def test_gap_and_link_times(session):
 def test_link_times_name_the_turns_that_wait(client):
     road = {"length_m": 1000, "free_speed_mps": 20, "capacity_vps": 0.5, "jam_density_vpm": 0.125}
     # The side road is jammed until the wave from its exit has crossed it, at 200 s.
-    jam = {"link": "side", "segments": [{"to_m": 1000, "density_vpm": 0.125}], "routes": [{"route": "side", "share": 1}]}
+    jam = {
+        "link": "side",
+        "segments": [{"to_m": 1000, "density_vpm": 0.125}],
+        "routes": [{"route": "side", "share": 1}],
+    }
     scenario = linkwave.Scenario(interval_s=300, settings={"horizon_s": 300}, initial_state={"links": [jam]})
     scenario.add_link("approach", "a", "b", **road)
     for link, rate in (("ahead", 0.4), ("side", 0)):

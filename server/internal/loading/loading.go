@@ -264,14 +264,3 @@ func (l *Loading) Clock() (stop func()) {
 	start := time.Now()
 	return func() { l.loadTime += time.Since(start).Seconds() }
 }
-
-// Play loads a scenario to its end, for a caller that reads the engine itself.
-// It charges the job for the work and reserves the memory; see Job.Scope.
-func Play(j *admission.Job, s *scenario.Scenario) (*Loading, error) {
-	l, err := Replay(j, Script{First: s, Settings: s.Settings(j.Threads())}, ToTheEnd, nil, Unheard)
-	if err != nil {
-		return nil, err
-	}
-	j.CountLoading()
-	return l, nil
-}
