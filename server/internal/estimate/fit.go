@@ -48,20 +48,22 @@ func (s *search) fit(t *trial, final bool) (*trial, error) {
 	return f.at, nil
 }
 
+// objective is what a move must lower.
 func (f *fitting) objective(t *trial) float64 {
-	return floats.Dot(t.unknowns, t.unknowns) + floats.Dot(f.focused(t.misfits), t.misfits)
+	return floats.Dot(t.unknowns, t.unknowns) + squares(f.focus, t.misfits)
 }
 
 // descend takes damped Gauss-Newton steps until the stage is done.
 func (f *fitting) descend(stage stage) error {
-	past := []float64{f.objective(f.at)}
+	past := []float64{f.objectiveOf(stage, f.at)}
 	for moved := true; f.moves < stage.moves && !stage.done(past, floats.Dot(f.at.unknowns, f.at.unknowns)); {
 		if moved {
+			f.focus = f.tempered(stage, f.at)
 			if err := f.moveTo(f.at); err != nil {
 				return err
 			}
 		}
-		now := past[len(past)-1]
+		now := f.objective(f.at)
 		move, expected, err := f.step(f.at, f.damping)
 		// After a success, it may be only the damping that leaves nothing to gain.
 		for err == nil && expected <= negligible*now && moved && f.damping > noDamping {
@@ -84,7 +86,7 @@ func (f *fitting) descend(stage stage) error {
 		if moved, err = f.keepIfBetter(next); err != nil {
 			return err
 		}
-		past = append(past, f.objective(f.at))
+		past = append(past, f.objectiveOf(stage, f.at))
 	}
 	return nil
 }

@@ -15,7 +15,7 @@ import (
 // demand from the counts behind it, and delays the other pairs in it.
 type response struct {
 	*search
-	focus    []float64 // by misfit: 1 if it counts in this stage, or 0
+	focus    []float64 // by misfit: the weight of its square in this stage
 	linear   *linearModel
 	gradient *slopes  // of the trial that J belongs to, or nil
 	lessons  []lesson // oldest first
@@ -42,7 +42,7 @@ func (r *response) release() {
 	}
 }
 
-// focused returns the misfits that count in this stage, and zeros for the others.
+// focused returns the misfits times their weights in this stage.
 func (r *response) focused(misfits []float64) []float64 {
 	return floats.MulTo(make([]float64, len(misfits)), r.focus, misfits)
 }
@@ -127,8 +127,7 @@ func (r *response) step(t *trial, damping float64) (move []float64, expected flo
 	floats.Scale(-min(1, longestMove/floats.Norm(r.logFactors(move), math.Inf(1))), move)
 	change := make([]float64, len(t.misfits))
 	r.mulTo(change, move)
-	floats.Mul(change, r.focus)
-	return move, -2*floats.Dot(slopes, move) - floats.Dot(change, change) - floats.Dot(move, move), nil
+	return move, -2*floats.Dot(slopes, move) - squares(r.focus, change) - floats.Dot(move, move), nil
 }
 
 // solve returns x with (J'J + 1 + damping) x = b, by conjugate gradients. Ending early

@@ -3,6 +3,8 @@ package estimate
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // negligible is the part of the objective that is not worth a loading.
@@ -21,8 +23,8 @@ func (p *problem) stages() (stages []stage) {
 	ends := slices.Compact(slices.Sorted(slices.Values(p.observationEnds())))
 	ends = slices.DeleteFunc(ends, func(end float64) bool { return math.IsInf(end, 1) })
 	count := max(min(most, len(ends), p.rounds/roundsForEach), 1)
-	for i := 1; i < count; i++ {
-		stages = append(stages, stage{end: ends[(i*len(ends)-1)/count], moves: p.rounds / (count + 1) * i})
+	for i := 1; i <= count; i++ {
+		stages = append(stages, stage{end: ends[(i*len(ends)-1)/count], moves: p.rounds / (count + 2) * i})
 	}
 	return append(stages, stage{ends[len(ends)-1], p.rounds, true})
 }
@@ -52,6 +54,29 @@ func (p *problem) focusOn(s stage) []float64 {
 		}
 	}
 	return focus
+}
+
+// tempered is focusOn with less weight while a trial misses by more than the stated errors.
+// Or else a queue in the wrong place would justify any change to the demand. The last
+// stage takes the errors as stated.
+func (p *problem) tempered(s stage, t *trial) []float64 {
+	focus := p.focusOn(s)
+	if meanSquare := squares(focus, t.misfits) / floats.Sum(focus); !s.last && meanSquare > 1 {
+		floats.Scale(1/meanSquare, focus)
+	}
+	return focus
+}
+
+// objectiveOf is the objective with only a stage's observations.
+func (p *problem) objectiveOf(s stage, t *trial) float64 {
+	return floats.Dot(t.unknowns, t.unknowns) + squares(p.focusOn(s), t.misfits)
+}
+
+func squares(weights, values []float64) (sum float64) {
+	for i, value := range values {
+		sum += weights[i] * value * value
+	}
+	return sum
 }
 
 // done takes the objective after each loading of the stage, and the prior's part in the last.
