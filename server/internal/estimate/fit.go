@@ -41,7 +41,12 @@ func (s *search) fit(t *trial, final bool) (*trial, error) {
 				return nil, err
 			}
 		}
-		if err := f.descend(stage); err != nil {
+		moves := f.moves
+		err := f.descend(stage)
+		if err == nil && f.moves > moves && !stage.last {
+			err = f.reshare()
+		}
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -21,13 +21,17 @@ type prior struct {
 
 // An effect has one unknown for each group of pairs, or one for each group and interval.
 type effect struct {
-	groups    []int32 // by pair
-	varies    bool
-	first     int // among the unknowns
-	deviation float64
+	groups     []int32 // by pair
+	varies     bool
+	first, end int     // among the unknowns
+	usual      float64 // its variance before any observation
+	deviation  float64
 }
 
-// levels lists who shares an effect, and the parts of the prior's variance that last
+// of returns the effect's part of some values by unknown.
+func (e *effect) of(values []float64) []float64 { return values[e.first:e.end] }
+
+// levels lists who shares an effect, and the usual parts of the prior's variance that last
 // through all intervals and that vary among them.
 var levels = []struct {
 	key              func(scenario.Pair) scenario.Pair
@@ -57,10 +61,13 @@ func newPrior(s *scenario.Scenario, deviation float64) *prior {
 			}
 			groups[i] = positions[key]
 		}
-		p.effects = append(p.effects,
-			effect{groups, false, p.unknowns, deviation * math.Sqrt(level.lasting)},
-			effect{groups, true, p.unknowns + len(positions), deviation * math.Sqrt(level.varying)})
-		p.unknowns += len(positions) * (1 + p.intervals)
+		add := func(varies bool, size int, share float64) {
+			variance := share * deviation * deviation
+			p.effects = append(p.effects, effect{groups, varies, p.unknowns, p.unknowns + size, variance, math.Sqrt(variance)})
+			p.unknowns += size
+		}
+		add(false, len(positions), level.lasting)
+		add(true, len(positions)*p.intervals, level.varying)
 	}
 	return p
 }

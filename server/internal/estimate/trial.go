@@ -55,7 +55,7 @@ type trial struct {
 
 // try loads the demand that some unknowns give. The caller must drop the trial.
 func (s *search) try(b *base, unknowns []float64) (_ *trial, err error) {
-	t, held := &trial{base: b, unknowns: unknowns}, s.job.Held()
+	t, held := &trial{base: b, unknowns: slices.Clone(unknowns)}, s.job.Held()
 	size := 8 * float64(s.prior.cells()+s.prior.unknowns+len(s.routeTimes)+20*len(s.counts))
 	if err := s.job.Reserve("a trial demand", size+float64(b.scenario.Bytes())); err != nil {
 		return nil, err
@@ -80,8 +80,12 @@ func (s *search) try(b *base, unknowns []float64) (_ *trial, err error) {
 		t.misfits = append(t.misfits, (t.routeTimes[i]/observed.value-1)/s.routeTimeError)
 	}
 	t.summary, t.bytes = t.loading.Summary(), float64(s.job.Held()-held)
-	t.objective = floats.Dot(unknowns, unknowns) + floats.Dot(t.misfits, t.misfits)
+	t.score()
 	return t, nil
+}
+
+func (t *trial) score() {
+	t.objective = floats.Dot(t.unknowns, t.unknowns) + floats.Dot(t.misfits, t.misfits)
 }
 
 func (s *search) drop(t *trial) {
