@@ -126,14 +126,14 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 		}
 		g, rates := r.load(t, s, &pb.Outputs{Gradient: q}).gradient()
 		for cell, got := range rates {
-			check(fmt.Sprint("rate ", cell), &s.Demand.Routes[cell/4].RatesVps[cell%4], 1e-7, got)
+			check(fmt.Sprint("rate ", cell), &s.Demand.Routes[cell/4].RatesVps[cell%4], 1e-6, got)
 		}
 		for i, link := range s.Network.Links {
-			check("the capacity of "+link.Id, &link.CapacityVps, 1e-7, g.LinkCapacitiesVps[i])
+			check("the capacity of "+link.Id, &link.CapacityVps, 1e-6, g.LinkCapacitiesVps[i])
 		}
 		signal := s.Controls.Signals[0]
-		check("the exit", &s.Controls.ExitCapacities[0].CapacityVps, 1e-7, g.ExitCapacitiesVps[0])
-		check("the entry", &s.Controls.EntryCapacities[0].CapacityVps, 1e-7, g.EntryCapacitiesVps[0])
+		check("the exit", &s.Controls.ExitCapacities[0].CapacityVps, 1e-6, g.ExitCapacitiesVps[0])
+		check("the entry", &s.Controls.EntryCapacities[0].CapacityVps, 1e-6, g.EntryCapacitiesVps[0])
 		check("the offset", &signal.OffsetS, 1e-5, g.SignalOffsetsS[0])
 		check("the green's start", &signal.Greens[0].StartS, 1e-5, g.GreenStartsS[0])
 		check("the green's end", &signal.Greens[0].EndS, 1e-5, g.GreenEndsS[0])

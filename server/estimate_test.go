@@ -171,10 +171,12 @@ func TestEstimateRecoversCongestedTowns(t *testing.T) {
 		})
 		start.Options = &pb.EstimateOptions{CountError: 0.002}
 		_, e := r.mustEstimate(t, start)
+		mostLeft := 0.2
 		if seed%2 == 1 {
 			wantNotice(t, e, "do not cover capacity drops")
+			mostLeft = 0.5 // without gradients
 		}
-		if before, after := e.GetBefore().GetCounts().GetRmseVeh(), e.GetAfter().GetCounts().GetRmseVeh(); after > 0.2*before {
+		if before, after := e.GetBefore().GetCounts().GetRmseVeh(), e.GetAfter().GetCounts().GetRmseVeh(); after > mostLeft*before {
 			t.Errorf("seed %d: the RMSE went from %g to %g", seed, before, after)
 		}
 	}

@@ -14,7 +14,7 @@ BY_EXIT_CAPACITY = -20_000 * 0.8**2 / 0.5**2
 
 
 def test_marginal_costs_and_the_gradient_match_the_closed_form(client):
-    result = client.load(two_roads(), marginal_costs=True, gradient=True)
+    result = client.load(two_roads(), marginal_costs=True, gradient={"travel_time_weight": 1, "by_capacities": True})
     assert_allclose(result.marginal_costs_s, MARGINAL_COSTS_S, rtol=1e-5)
     assert_allclose(result.gradient.rates_vps, 100 * MARGINAL_COSTS_S, rtol=1e-5)
     assert_allclose(result.gradient.exit_capacities_vps, [BY_EXIT_CAPACITY], rtol=1e-5)

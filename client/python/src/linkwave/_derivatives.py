@@ -26,7 +26,7 @@ class Gradient:
     rates_vps: Floats
     """Routes by intervals. At a rate of zero it is the derivative from above."""
     link_capacities_vps: Floats
-    """By link, with free speed and jam density held. Empty without `by_capacities`."""
+    """By link, with free speed and jam density held. Empty without `by_capacities`, as are the next three."""
     exit_capacities_vps: Floats
     """One for each of `controls.exit_capacities`."""
     entry_capacities_vps: Floats
