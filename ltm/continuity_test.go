@@ -102,6 +102,16 @@ func TestAnUnusedRouteWaitsUntilItsWholeWayIsOpen(t *testing.T) {
 	}
 }
 
+// Trucks reach the narrow link from 300 s on, and leave the cars 0.25 veh/s of it. The
+// car that departs at 300 s has 45 ahead of it that have not yet passed.
+func TestACarWaitsOnlyForTrucksThatHaveReachedTheExit(t *testing.T) {
+	c := steady(5, 600, []ltm.Link{street(0, 1, 3000, 1), street(1, 2, 100, 0.3)}, [][]int32{{0, 1}, {0, 1}}, 0.3, 0.05)
+	c.classes, c.routes[1].Class = []ltm.Class{{}, {MaxSpeed: 10}}, 1
+	c.links[1].JamDensity = 1 // so that the trucks take none of its capacity
+	times, _ := c.routeTimes(c.runTo(1500), 1)
+	expect(t, "the middle car's time", times[0], 185, 1)
+}
+
 // withUnused adds wide and narrow roads, a slow class, and routes that wander over all links without flow.
 func (c *testCase) withUnused(rng *rand.Rand) *testCase {
 	more := *c

@@ -140,11 +140,23 @@ func (a *Approach) undoQueue(at, freeTime, price float64) float64 {
 		return price
 	}
 	t, arrival := last.Table, at+last.FreeTime
-	if exit < arrival+t.at(arrival) { // the slower class's queue cleared first
-		t.pricesOf(t.log.after(exit) - 1).Time += price
+	if exit < arrival+t.at(arrival) { // the slower class's spell ended first
+		t.undoSpell(t.spells[t.spellAt(exit)], price)
 		return 0
 	}
 	return t.undoAt(arrival, price)
+}
+
+// undoSpell prices the end of a spell: where its queue is gone, or its falling wait has a fixed length.
+func (t *Table) undoSpell(s spell, price float64) {
+	if s.last == 0 {
+		t.pricesOf(t.log.after(s.end) - 1).Time += price
+		return
+	}
+	next := sort.Search(len(t.corners), func(i int) bool { return t.corners[i].time > s.last })
+	if slope := t.corners[next-1].slope; slope < 0 {
+		t.undoAt(s.last, -price/slope)
+	}
 }
 
 // undoAt prices the time at which an arrival is served, and returns the price of the arrival.

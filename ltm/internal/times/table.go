@@ -1,17 +1,21 @@
 package times
 
 import (
+	"cmp"
+	"slices"
 	"sort"
 	"unsafe"
+
+	"github.com/linkwave/linkwave/ltm/internal/gates"
 )
 
 // A Table gives the time spent queueing as a function of the time at which
 // free flow reaches an exit. It is piecewise linear with jumps, and 0 outside.
 // A nil table has no delay.
 type Table struct {
-	log     Log       // read only for derivatives, since a run may go on to change its last point
-	prices  []Point   // of the log's points, once a Reversal has given any
-	spells  []float64 // when each spell of queueing began and ended
+	log     Log     // read only for derivatives, since a run may go on to change its last point
+	prices  []Point // of the log's points, once a Reversal has given any
+	spells  []spell // nil until FindSpells
 	corners []corner
 	index   []int32 // by equal slice of the corners' time: the corner before it
 	scale   float64 // slices a second
@@ -38,9 +42,6 @@ func NewTable(points Log) *Table {
 			exit = crossing(points[next-1].Time, q.Time, points[next-1].Passed, q.Passed, p.Arrived)
 		}
 		t.add(p.Time, exit)
-		if i > 0 && p.queued() != points[i-1].queued() {
-			t.spells = append(t.spells, points[i-1+len(t.spells)%2].Time)
-		}
 	}
 	t.buildIndex()
 	return t
@@ -96,10 +97,51 @@ func (t *Table) at(arrival float64) float64 {
 	return corners[i].delay + corners[i].slope*(arrival-corners[i].time)
 }
 
-// clears returns when the queue that stands at some time is gone.
+// A spell is a time in which a class keeps faster ones waiting.
+type spell struct {
+	start, end float64
+	last       float64 // the arrival that is served at the end, or 0 if the queue is gone by then
+}
+
+// FindSpells finds the table's spells. A loading lets faster classes by once this one is
+// no more than about a step behind, so short waits count only just before their queue is gone.
+func (t *Table) FindSpells(step float64) {
+	long, start := 1.5*step, 0.0
+	var spells []spell
+	for i := 1; i < len(t.corners); i++ {
+		if a, b := t.corners[i-1], t.corners[i]; a.delay <= long && b.delay > long {
+			start = crossing(a.time, b.time, a.delay, b.delay, long)
+		} else if a.delay > long && b.delay <= long {
+			last := crossing(a.time, b.time, a.delay, b.delay, long)
+			spells = append(spells, spell{start, last + long, last})
+		}
+	}
+	for i := 1; i < len(t.log); i++ {
+		if a, b := t.log[i-1], t.log[i]; !a.queued() && b.queued() {
+			start = a.Time
+		} else if a.queued() && !b.queued() {
+			spells = append(spells, spell{start: max(start, b.Time-2*long), end: b.Time})
+		}
+	}
+	slices.SortFunc(spells, func(a, b spell) int { return cmp.Compare(a.start, b.start) })
+	for _, s := range spells {
+		if n := len(t.spells) - 1; n < 0 || s.start >= t.spells[n].end {
+			t.spells = append(t.spells, s)
+		} else if s.end > t.spells[n].end-gates.Instant(s.end) {
+			t.spells[n].end, t.spells[n].last = s.end, s.last
+		}
+	}
+}
+
+// spellAt returns the first spell that ends at a time or later.
+func (t *Table) spellAt(at float64) int {
+	return sort.Search(len(t.spells), func(i int) bool { return t.spells[i].end >= at })
+}
+
+// clears returns the end of the spell at some time, or that time.
 func (t *Table) clears(at float64) float64 {
-	if next := sort.SearchFloat64s(t.spells, at); next%2 == 1 && next < len(t.spells) {
-		return t.spells[next]
+	if i := t.spellAt(at); i < len(t.spells) && t.spells[i].start < at {
+		return t.spells[i].end
 	}
 	return at
 }
