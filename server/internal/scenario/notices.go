@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/linkwave/linkwave/internal/junctions"
 	"github.com/linkwave/linkwave/ltm"
 )
 
@@ -37,12 +38,15 @@ func (s *Scenario) departuresAfter(time float64) (vehicles float64) {
 }
 
 func (n *Network) shortLinkNotices() (notices []string) {
-	var points, slowed []int
+	var points, slowed, connectors []int
 	for i, link := range n.links {
 		if n.IsPoint(i) {
 			points = append(points, i)
 		} else if link.Length/link.WaveSpeed() < ltm.PointTime {
 			slowed = append(slowed, i)
+		}
+		if road := link.Triangle(); junctions.IsConnector(road.Length/road.FreeSpeed, road.Capacity, road.Priority) {
+			connectors = append(connectors, i)
 		}
 	}
 	if len(points) > 0 {
@@ -52,6 +56,10 @@ func (n *Network) shortLinkNotices() (notices []string) {
 	if len(slowed) > 0 {
 		notices = append(notices, fmt.Sprintf(
 			"Waves that would cross a link upstream in under %g s are slowed to that, which adds a little storage: %s.", ltm.PointTime, n.someLinks(slowed)))
+	}
+	if len(connectors) > 0 {
+		notices = append(notices, fmt.Sprintf(
+			"Very short links of very high capacity are taken for connectors, which merge like the roads ahead unless they have a merge_priority: %s.", n.someLinks(connectors)))
 	}
 	return notices
 }
