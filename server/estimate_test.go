@@ -113,7 +113,8 @@ func TestEstimateWeighsACountAgainstThePrior(t *testing.T) {
 	_, e := newRig(t, Limits{}).mustEstimate(t, start)
 	least := math.Inf(1)
 	for u := 0.0; u < 1; u += 1e-5 {
-		least = min(least, math.Pow(u/0.3, 2)+math.Pow(20*math.Exp(u)-30, 2)/30)
+		shift, miss := u/0.3, 20*math.Exp(u)-30
+		least = min(least, shift*shift+miss*miss/30)
 	}
 	wantNear(t, "the objective", e.GetAfter().GetObjective(), least, 1e-3*least)
 }

@@ -50,7 +50,7 @@ func TestValuesThatNoRoadHasAreNoticed(t *testing.T) {
 		s := overloadedShortcut()
 		spoil(s.Network.Links[1])
 		notices := strings.Join(r.load(t, s, nil).header().GetNotices(), "\n")
-		if strings.Contains(notices, "No road") != (field != "") || field != "" && !(strings.Contains(notices, field) && strings.Contains(notices, `"quick"`)) {
+		if strings.Contains(notices, "No road") != (field != "") || field != "" && (!strings.Contains(notices, field) || !strings.Contains(notices, `"quick"`)) {
 			t.Errorf("with a wrong %q, the notices are:\n%s", field, notices)
 		}
 	}

@@ -114,3 +114,21 @@ func TestAReportComparesWithABaselineAndCounts(t *testing.T) {
 	checkContains(t, reportData(t, "page.html"),
 		`"baseline":{"name":"scenario.json"`, `"volume":[30,30,0]`, `"volume":[80,80,0]`, `"observed":[1440],"modelled":[1800]`)
 }
+
+// By 100 s, 80 vehicles have entered a and 25 have left it.
+func TestFlagsForSettingsApplyToAReportsBaseline(t *testing.T) {
+	path := scenarioFile(t, fixture.Bottleneck())
+	t.Chdir(t.TempDir())
+	succeed(t, "run", path, "--horizon", "100", "--report", "page.html", "--report-baseline", path)
+	if data := reportData(t, "page.html"); strings.Count(data, `"volume":[25,`) != 2 {
+		t.Errorf("both should end at 100 s: %s", data)
+	}
+}
+
+func TestACountOfAnUnknownLinkIsNamedBeforeTheSearch(t *testing.T) {
+	counts := fixture.File(t, "counts.csv", "link,start_s,end_s,count\nnear,0,60,5\nfra,0,60,5\n")
+	stdout, stderr, status := linkwave(t, "assign", rivalRoads(t), "--report", filepath.Join(t.TempDir(), "page.html"), "--report-counts", counts)
+	if status != 1 || stdout != "" || !strings.Contains(stderr, `counts.csv:3: the scenario has no link "fra"`) {
+		t.Errorf("status %d, output %q, errors %q", status, stdout, stderr)
+	}
+}

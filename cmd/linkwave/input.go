@@ -35,11 +35,14 @@ func (f *loadingFlags) begin(cmd *cobra.Command, path string) (c *client.Client,
 	if c, stop, err = f.connection.connect(cmd); err != nil {
 		return nil, nil, nil, err
 	}
-	if scenario, err = f.folder.open(cmd, c, path); err != nil {
+	if scenario, err = f.folder.open(cmd, c, path); err == nil {
+		f.settings.apply(scenario)
+		err = f.export.compare.match(scenario, f.settings)
+	}
+	if err != nil {
 		stop()
 		return nil, nil, nil, err
 	}
-	f.settings.apply(scenario)
 	return c, scenario, stop, nil
 }
 
