@@ -108,11 +108,11 @@ func (r *Run) takeDepartures(w *worker, q *queue, start, end float64) (moved boo
 			if time < start+2*gates.Instant(start) {
 				time = start
 			}
-			slots := d.slots[d.firstSlot[c.Leg.Rank]:][:c.Leg.To-c.Leg.From]
+			slots := d.slots[d.firstSlot[c.Rank]:][:c.EndRow-c.FirstRow]
 			if q.trail != nil {
 				q.trail.changes = append(q.trail.changes, tapedChange{*c, slots, q.knots[0].time})
 			}
-			rise, begun := r.demand.Rise(c, c.Leg.From, c.Leg.To)
+			rise, begun := r.demand.Rise(c, c.FirstRow, c.EndRow)
 			if rise == 0 && begun == 0 && len(slots) == 1 {
 				continue
 			}
@@ -132,7 +132,7 @@ func (r *Run) takeDepartures(w *worker, q *queue, start, end float64) (moved boo
 // changeRates applies a change of a leg's rates that came some time ago.
 func (r *Run) changeRates(q *queue, c *demand.Change, slots []int32, ago float64) (changed bool) {
 	for k, slot := range slots {
-		row := c.Leg.From + int32(k)
+		row := c.FirstRow + int32(k)
 		if rise, begun := r.demand.Rise(c, row, row+1); rise != 0 {
 			q.direct[slot] += rise * ago
 			q.rates[slot] += rise

@@ -186,7 +186,7 @@ func (b *reversal) undoChanges(q *account, start float64) {
 			all += k.count * greater(0, k.time-time)
 		}
 		for k, slot := range c.slots {
-			row := c.Leg.From + int32(k)
+			row := c.FirstRow + int32(k)
 			price, prices := all+q.laterTimed[slot]-time*q.later[slot], b.byRate[int(row)*columns:]
 			if c.To >= 0 {
 				prices[c.To] += price

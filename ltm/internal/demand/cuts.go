@@ -8,10 +8,11 @@ import (
 // A cut ends a leg: vehicles that depart after it no longer reach the leg's turn by
 // pure delay, because a junction on the way is stepped by then.
 type cuts struct {
-	times  []float64 // by cut; the first, which is no cut, is +Inf
-	ofLeg  []int32   // nil until there is a cut
-	latest []int32   // by turn: 1 + its newest entry
-	log    []entry
+	times     []float64 // by cut; the first, which is no cut, is +Inf
+	ofLeg     []int32   // nil until there is a cut
+	ofPassage []int32   // the same, in the order that timetables read
+	latest    []int32   // by turn: 1 + its newest entry
+	log       []entry
 }
 
 // An entry tells timetables of a cut of a leg that has carried traffic.
@@ -31,6 +32,7 @@ func (t *Table) Cut(turn int32, now float64) (count float64) {
 	legs := t.Set.Legs
 	if t.ofLeg == nil {
 		t.times, t.ofLeg, t.latest = []float64{math.Inf(1)}, make([]int32, len(legs)), make([]int32, len(t.Set.Turns))
+		t.ofPassage = make([]int32, len(legs))
 	}
 	for _, root := range t.Set.LegsOf.At(turn) {
 		time, cut := max(0, now-legs[root].At), int32(len(t.times))
@@ -44,7 +46,8 @@ func (t *Table) Cut(turn int32, now float64) (count float64) {
 				i += legs[i].Size
 				continue
 			}
-			if t.ofLeg[i] = cut; time > 0 {
+			t.ofLeg[i], t.ofPassage[t.Set.FirstPassage(legs[i].Turn)+legs[i].Rank] = cut, cut
+			if time > 0 {
 				latest := &t.latest[legs[i].Turn]
 				t.log = append(t.log, entry{i, cut, *latest})
 				*latest = int32(len(t.log))
@@ -56,9 +59,9 @@ func (t *Table) Cut(turn int32, now float64) (count float64) {
 }
 
 func (c *cuts) clone() cuts {
-	return cuts{slices.Clip(c.times), slices.Clone(c.ofLeg), slices.Clone(c.latest), slices.Clip(c.log)}
+	return cuts{slices.Clip(c.times), slices.Clone(c.ofLeg), slices.Clone(c.ofPassage), slices.Clone(c.latest), slices.Clip(c.log)}
 }
 
 func (c *cuts) size() int64 {
-	return int64(8*cap(c.times) + 4*len(c.ofLeg) + 4*len(c.latest) + 12*cap(c.log))
+	return int64(8*cap(c.times) + 8*len(c.ofLeg) + 4*len(c.latest) + 12*cap(c.log))
 }

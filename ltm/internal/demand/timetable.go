@@ -6,15 +6,15 @@ import (
 	"slices"
 
 	"github.com/linkwave/linkwave/ltm/internal/gates"
-	"github.com/linkwave/linkwave/ltm/internal/routes"
 )
 
 // A Change is the instant at which one leg's flow through its turn goes from the rates
 // of one column to those of another. Column -1 has none.
 type Change struct {
-	Time     float64
-	Leg      *routes.Leg
-	From, To int32
+	Time             float64
+	From, To         int32
+	FirstRow, EndRow int32 // of the leg
+	Rank             int32 // of the leg
 }
 
 // Rise returns by how much the rate of the rows [from, to) rises in a change.
@@ -26,12 +26,16 @@ func (t *Table) Rise(c *Change, from, to int32) (rise float64, begun int32) {
 	if c.From >= 0 {
 		before = t.Columns[c.From].Rate(from, to)
 	}
-	return after - before, flows(after) - flows(before)
+	return after - before, int32(oneIf(after > 0) - oneIf(before > 0))
 }
 
-// flows is 1 for a positive rate and 0 for none. Without a branch, several rates can be
-// fetched from memory at once.
-func flows(rate float64) int32 { return int32(-math.Float64bits(rate) >> 63) }
+// oneIf needs no branch, so the processor can fetch the next values from memory meanwhile.
+func oneIf(holds bool) int {
+	if holds {
+		return 1
+	}
+	return 0
+}
 
 // A Timetable lists the changes of flow through one turn as time goes on. The start of
 // each column reaches the turn's legs in their order, so it needs only a cursor.
@@ -55,25 +59,29 @@ type ending struct {
 // order, and then those of cuts. Cuts and columns that come later must not change
 // anything before that time.
 func (tt *Timetable) Advance(t *Table, until float64, changes []Change) []Change {
-	legs := t.Set.LegsOf.At(tt.Turn)
+	legs := t.Set.PassagesOf(tt.Turn)
 	if len(legs) == 0 {
 		return changes
 	}
+	var cuts []int32
+	if t.ofPassage != nil {
+		cuts = t.ofPassage[t.Set.FirstPassage(tt.Turn):]
+	}
 	until -= gates.Instant(until)
-	nearest := t.Set.Legs[legs[0]].At
+	nearest := legs[0].At
 	for column := tt.first; int(column) < len(t.Columns) && t.Columns[column].Start+nearest < until; column++ {
 		if int(column-tt.first) == len(tt.cursors) {
 			tt.cursors = append(tt.cursors, 0)
 		}
 		start, next := t.Columns[column].Start, &tt.cursors[column-tt.first]
-		for ; int(*next) < len(legs); *next++ {
-			leg := &t.Set.Legs[legs[*next]]
-			if start+leg.At >= until {
-				break
+		for ; int(*next) < len(legs) && start+legs[*next].At < until; *next++ {
+			// Those of cut legs are written and then dropped, which needs no branch on the cut.
+			p, cut := &legs[*next], math.Inf(1)
+			if cuts != nil {
+				cut = t.times[cuts[*next]]
 			}
-			if cut := t.CutTime(legs[*next]); start < cut && cut+leg.At > tt.Since {
-				changes = append(changes, Change{start + leg.At, leg, column - 1, column})
-			}
+			changes = append(changes, Change{start + p.At, column - 1, column, p.From, p.To, *next})
+			changes = changes[:len(changes)-1+oneIf(start < cut)&oneIf(cut+p.At > tt.Since)]
 		}
 	}
 	done := 0
@@ -98,7 +106,8 @@ func (tt *Timetable) advanceCuts(t *Table, until float64, changes []Change) []Ch
 	for ; len(tt.pending) > 0 && tt.pending[0].time < until; tt.pending = tt.pending[1:] {
 		// An earlier cut may have taken this one's place.
 		if e := tt.pending[0]; t.ofLeg[e.leg] == e.cut {
-			changes = append(changes, Change{e.time, &t.Set.Legs[e.leg], int32(t.ColumnAt(t.times[e.cut])), -1})
+			leg := &t.Set.Legs[e.leg]
+			changes = append(changes, Change{e.time, int32(t.ColumnAt(t.times[e.cut])), -1, leg.From, leg.To, leg.Rank})
 		}
 	}
 	return changes
@@ -140,7 +149,7 @@ func (y *Tally) Count(t *Table, turn int32, time float64, space *[]Change) float
 			}
 			sum = &y.open[c.To-first]
 		}
-		rise, begun := t.Rise(c, c.Leg.From, c.Leg.To)
+		rise, begun := t.Rise(c, c.FirstRow, c.EndRow)
 		sum.add(ramp{rise, rise * c.Time})
 		y.flowing += begun
 	}

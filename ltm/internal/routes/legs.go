@@ -135,9 +135,24 @@ func (g *Grower) sortByTurn(from, to int32) {
 type Origins struct {
 	Trees    []Tree // in order of their queues
 	Legs     []Leg
-	Rows     []int32 // the commodity in each; None in a spare one
-	RoutesOf Lists   // by row
-	LegsOf   Lists   // by turn, in order of At
+	Rows     []int32   // the commodity in each; None in a spare one
+	RoutesOf Lists     // by row
+	LegsOf   Lists     // by turn, in order of At
+	passages []Passage // laid out like LegsOf
+}
+
+// A Passage copies what a timetable needs of a leg, since a turn's legs lie far apart.
+type Passage struct {
+	At       float64
+	From, To int32
+}
+
+// FirstPassage returns the number of a turn's first passage among all.
+func (o *Origins) FirstPassage(turn int32) int32 { return o.LegsOf.starts[turn] }
+
+// PassagesOf returns those of a turn's legs, by rank.
+func (o *Origins) PassagesOf(turn int32) []Passage {
+	return o.passages[o.LegsOf.starts[turn]:o.LegsOf.starts[turn+1]]
 }
 
 // A Tree locates an origin queue's rows and legs.
@@ -197,26 +212,28 @@ func (s *Set) sortLegs(ctx context.Context, threads int) {
 		}
 	})
 	type timed struct {
-		at  float64
+		Passage
 		leg int32
 	}
 	spaces := make([][]timed, threads)
+	s.passages = make([]Passage, len(s.Legs))
 	workers.ForEach(threads, len(s.Turns), 50*len(s.Legs), func(worker, turn int) {
 		legs, sorted := s.LegsOf.At(int32(turn)), spaces[worker][:0]
-		if len(legs) < 2 || ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return
 		}
 		for _, leg := range legs {
-			sorted = append(sorted, timed{s.Legs[leg].At, leg})
+			sorted = append(sorted, timed{Passage{s.Legs[leg].At, s.Legs[leg].From, s.Legs[leg].To}, leg})
 		}
 		slices.SortFunc(sorted, func(a, b timed) int {
-			if a.at != b.at {
-				return cmp.Compare(a.at, b.at)
+			if a.At != b.At {
+				return cmp.Compare(a.At, b.At)
 			}
 			return int(a.leg - b.leg)
 		})
+		passages := s.PassagesOf(int32(turn))
 		for rank, t := range sorted {
-			legs[rank], s.Legs[t.leg].Rank = t.leg, int32(rank)
+			legs[rank], passages[rank], s.Legs[t.leg].Rank = t.leg, t.Passage, int32(rank)
 		}
 		spaces[worker] = sorted
 	})

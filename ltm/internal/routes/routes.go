@@ -292,7 +292,7 @@ func (s *Set) After(commodity, turns int32) int32 {
 func (s *Set) Bytes() int64 {
 	const entryBytes = 40
 	total := size(s.Queues) + size(s.Turns) + size(s.Commodities) + size(s.Starts) + size(s.feeders) + size(s.Endings) +
-		size(s.Legs) + size(s.Rows) + size(s.Trees) + entryBytes*int64(len(s.queues)+len(s.turns)+len(s.paths)+len(s.overflow))
+		size(s.Legs) + size(s.passages) + size(s.Rows) + size(s.Trees) + entryBytes*int64(len(s.queues)+len(s.turns)+len(s.paths)+len(s.overflow))
 	for _, lists := range []Lists{s.Members, s.TurnsOf, s.TurnsInto, s.QueuesOf, s.LegsOf, s.RoutesOf} {
 		total += size(lists.starts) + size(lists.items)
 	}
