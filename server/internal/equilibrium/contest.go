@@ -151,6 +151,12 @@ func (c *contest) findVisits(interval int) {
 	}
 }
 
+var kw = knob("KW", 1)
+
+func (c *contest) arrival(o *option) float64 {
+	return (float64(o.interval)+0.5)*c.source.Interval() + c.model.Time(int(o.route), int(o.interval))
+}
+
 // foresee returns the part of an option's cost that the forecast knows of.
 func (c *contest) foresee(p int32, o *option) float64 {
 	time := c.model.Time(int(o.route), int(o.interval))
@@ -264,7 +270,11 @@ func (c *contest) respondIn(st *stage, g *group) {
 	c.bids = c.bids[:0]
 	for k, o := range options {
 		delay, stiffness := c.model.Pressure(st.visits[o.first:o.end])
-		c.bids = append(c.bids, bid{rates[k], o.cost + delay, g.cars*stiffness + g.damping})
+		weight := 1.0
+		if schedule := c.pairs[g.pair].schedule; schedule != nil {
+			weight += kw * schedule.Slope(c.arrival(&o))
+		}
+		c.bids = append(c.bids, bid{rates[k], o.cost + weight*delay, weight*g.cars*stiffness + g.damping})
 	}
 	switch m := c.market(g.pair); {
 	case c.logitScale > 0:

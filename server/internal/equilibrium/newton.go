@@ -33,7 +33,7 @@ func (s *search) newNewton() *newton {
 	if s.Options.logit() {
 		scale = s.Options.logitScale
 	}
-	return &newton{newWariness(s.flows, scale), firstDamping, cutoff(slices.Clone(s.flows.demand), smallPart*sum(s.flows.demand))}
+	return &newton{newWariness(s.flows, scale), firstDamping, min(cutoff(slices.Clone(s.flows.demand), smallPart*sum(s.flows.demand)), 1/s.Scenario.Interval())}
 }
 
 // Under the mean rule a full search for shortest routes costs as much as many loadings.

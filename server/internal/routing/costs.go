@@ -41,6 +41,17 @@ func (s *Schedule) Cost(arrival float64) float64 {
 	return float64(s.early*max(s.start-arrival, 0)) + float64(s.late*max(arrival-s.end, 0))
 }
 
+// Slope returns what a second more costs one who arrives at some time.
+func (s *Schedule) Slope(arrival float64) float64 {
+	switch {
+	case arrival < s.start:
+		return -s.early
+	case arrival > s.end:
+		return s.late
+	}
+	return 0
+}
+
 // CostsBytes estimates the memory of NewCosts.
 func CostsBytes(s *scenario.Scenario) float64 {
 	n := s.Network()
