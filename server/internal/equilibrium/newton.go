@@ -25,7 +25,7 @@ var (
 	firstDamping       = knob("DAMP", 1)
 	reach              = knob("REACH", 4) // an option within this many gaps of the cheapest may get flow
 	mostReach          = knob("MOSTREACH", 0.2)
-	mostSweeps, enough = int(knob("SWEEPS", 40)), knob("ENOUGH", 0.2)
+	mostSweeps, enough = int(knob("SWEEPS", 40)), knob("ENOUGH", 0.1)
 )
 
 func (s *search) newNewton() *newton {

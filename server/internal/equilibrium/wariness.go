@@ -16,10 +16,11 @@ type wariness struct {
 }
 
 var (
-	warier, bolder              = knob("LUP", 6), knob("LDOWN", 0.75)
-	leastWariness, mostWariness = knob("LMIN", 1), knob("LMAX", 1e4)
+	warier, bolder              = knob("LUP", 4), knob("LDOWN", 0.95)
+	leastWariness, mostWariness = knob("LMIN", 0.1), knob("LMAX", 3000)
 	// A move has overshot if the slope at its end is this part of that at its start, reversed.
-	overshoot = knob("OVER", 0.3)
+	timid, boldest = knob("TIMID", 0.5), knob("BOLDEST", 0.6)
+	overshoot      = knob("OVER", 0.5)
 )
 
 func newWariness(f *flows, logitScale float64) *wariness {
@@ -57,8 +58,11 @@ func (w *wariness) expect(f *flows) {
 func (w *wariness) learn(f *flows) {
 	for c := range f.choices {
 		change := bolder
-		if w.slope(f, c, 0) > overshoot*math.Abs(float64(w.slopes[c.place])) {
+		switch before, after := math.Abs(float64(w.slopes[c.place])), w.slope(f, c, 0); {
+		case after > overshoot*before:
 			change = warier
+		case after <= -timid*before:
+			change = boldest
 		}
 		w.factors[c.place] = float32(min(max(float64(w.factors[c.place])*change, leastWariness), mostWariness))
 	}
