@@ -1,7 +1,10 @@
-// Command convergence prints the table of docs/assignment.md: the relative gap against
-// loadings and seconds, for the default method and for MSA.
+//go:build unix
+
+// Command convergence prints the table of docs/assignment.md: when the default method
+// first reaches each gap, and the least gap of MSA in the same time. Seconds are
+// processor time, which other work on the machine disturbs little.
 //
-//	go run ./bench/convergence [-loadings 5,10,20,50,100] SCENARIO...
+//	GOMAXPROCS=1 go run ./bench/convergence [-gaps 1e-2,1e-3,1e-4] [-seconds 300] SCENARIO...
 package main
 
 import (
@@ -14,6 +17,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 
 	"github.com/linkwave/linkwave/client"
 	"github.com/linkwave/linkwave/client/assign"
@@ -25,53 +29,102 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	list := flag.String("loadings", "5,10,20,50,100", "the numbers of loadings to show")
+	list := flag.String("gaps", "1e-2,1e-3,1e-4", "the gaps to show")
+	seconds := flag.Float64("seconds", 300, "end each search with the first iteration after this time")
 	flag.Parse()
-	var loadings []int
+	var gaps []float64
 	for text := range strings.SplitSeq(*list, ",") {
-		count, err := strconv.Atoi(text)
-		if err != nil || count < 1 {
-			log.Fatalf("-loadings needs positive numbers, not %q", text)
+		gap, err := strconv.ParseFloat(text, 64)
+		if err != nil || !(gap > 0) {
+			log.Fatalf("-gaps needs positive numbers, not %q", text)
 		}
-		loadings = append(loadings, count)
+		gaps = append(gaps, gap)
 	}
-	fmt.Println("| Scenario | Loadings | `newton` gap | Seconds | `msa` gap | Seconds |\n|---|--:|--:|--:|--:|--:|")
+	slices.Sort(gaps)
+	slices.Reverse(gaps)
+	fmt.Println("| Scenario | Gap | Loadings | Seconds | `msa` gap by then |\n|---|--:|--:|--:|--:|")
 	for _, path := range flag.Args() {
-		if err := printRows(path, loadings); err != nil {
+		if err := printRows(path, gaps, *seconds); err != nil {
 			log.Fatal(err)
 		}
 	}
 }
 
-func printRows(path string, loadings []int) error {
+// printRows ends with the least gap found, if the search misses one of those wanted.
+func printRows(path string, gaps []float64, seconds float64) error {
 	scenario := &linkwavev1.Scenario{}
 	if _, err := scenariofile.Read(path, scenario); err != nil {
 		return err
 	}
+	newton, err := search(scenario, assign.Newton, slices.Min(gaps), seconds)
+	if err != nil {
+		return err
+	}
+	var rows []*linkwavev1.Iteration
+	for _, gap := range gaps {
+		first := slices.IndexFunc(newton.GetIterations(), func(it *linkwavev1.Iteration) bool { return it.GetRelativeGap() <= gap && !it.GetGridlocked() })
+		if first < 0 {
+			first = int(newton.GetBestIteration()) - 1
+		}
+		rows = append(rows, newton.GetIterations()[first])
+	}
+	msa, err := search(scenario, assign.MSA, -1, rows[len(rows)-1].GetElapsedS())
+	if err != nil {
+		return err
+	}
+	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	for _, it := range slices.Compact(rows) {
+		fmt.Printf("| %s | %s | %d | %.1f | %s |\n",
+			name, leastGap(newton, it.GetElapsedS()), it.GetLoadings(), it.GetElapsedS(), leastGap(msa, it.GetElapsedS()))
+	}
+	return nil
+}
+
+// leastGap is that of the loadings without gridlock up to a time, the first included.
+func leastGap(a *linkwavev1.Assignment, seconds float64) string {
+	least := math.Inf(1)
+	for i, it := range a.GetIterations() {
+		if (i == 0 || it.GetElapsedS() <= seconds) && !it.GetGridlocked() {
+			least = min(least, it.GetRelativeGap())
+		}
+	}
+	if math.IsInf(least, 1) {
+		return "gridlock"
+	}
+	return fmt.Sprintf("%.1e", least)
+}
+
+func search(scenario *linkwavev1.Scenario, method assign.Method, gap, seconds float64) (*linkwavev1.Assignment, error) {
 	pipe := inprocess.Serve(server.New(server.Config{}))
 	defer pipe.Close()
 	c, err := client.Connect(pipe.Target, client.Config{Attempts: 1, DialOptions: pipe.DialOptions})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer c.Close()
-	cells := make([]string, len(loadings))
-	for _, method := range []assign.Method{assign.Newton, assign.MSA} {
-		solution, err := assign.Solve(context.Background(), c, scenario, assign.Options{Method: method, Iterations: slices.Max(loadings), Gap: -1})
-		if err != nil {
-			return err
-		}
-		for i, count := range loadings {
-			iterations, least := solution.Assignment.GetIterations(), math.Inf(1)
-			for _, iteration := range iterations[:count] {
-				least = min(least, iteration.GetRelativeGap())
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
+	start, times := processorTime(), []float64(nil)
+	solution, err := assign.Solve(ctx, c, scenario, assign.Options{
+		Method: method, Iterations: math.MaxInt32, Gap: gap,
+		OnIteration: func(*linkwavev1.Iteration) {
+			times = append(times, processorTime()-start)
+			if times[len(times)-1] >= seconds {
+				stop()
 			}
-			cells[i] += fmt.Sprintf(" %.1e | %.1f |", least, iterations[count-1].GetElapsedS())
-		}
+		},
+	})
+	if err != nil {
+		return nil, err
 	}
-	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	for i, count := range loadings {
-		fmt.Printf("| %s | %d |%s\n", name, count, cells[i])
+	for i, it := range solution.Assignment.GetIterations() {
+		it.ElapsedS = times[i]
 	}
-	return nil
+	return solution.Assignment, nil
+}
+
+func processorTime() float64 {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // It fails only for bad arguments.
+	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
 }

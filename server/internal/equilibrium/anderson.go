@@ -11,9 +11,9 @@ type anderson struct {
 	count               int
 }
 
-var (
-	andersonMemory = int(knob("MEM", 10))
-	andersonRidge  = knob("RIDGE", 0.03) // keeps the mix small where the residuals are nearly alike
+const (
+	andersonMemory = 10
+	andersonRidge  = 0.03 // keeps the mix small where the residuals are nearly alike
 )
 
 // advance replaces x by the next point, given its image.

@@ -28,7 +28,6 @@ type contest struct {
 	// By option, over all stages: the rates in the forecast, and in answer to it.
 	current, answer []float64
 	bids            []bid // of the group at hand
-	sweeps          int
 }
 
 // A stage is the groups of one interval.
@@ -58,7 +57,7 @@ type option struct {
 }
 
 // optionBytes is the memory for an option in a contest, without its visits.
-var optionBytes = float64(120 + 8*andersonMemory)
+const optionBytes = 128 + 8*andersonMemory
 
 // enter chooses the options: those that have flow, or cost at most a fraction more
 // than the least. Reserve may refuse their memory.
@@ -151,7 +150,6 @@ func (c *contest) findVisits(interval int) {
 	}
 }
 
-var kw = knob("KW", 1)
 
 func (c *contest) arrival(o *option) float64 {
 	return (float64(o.interval)+0.5)*c.source.Interval() + c.model.Time(int(o.route), int(o.interval))
@@ -167,8 +165,8 @@ func (c *contest) foresee(p int32, o *option) float64 {
 }
 
 // solve sweeps until only a part of what travellers could gain is left, or so many
-// times. It gives the flows the best rates found, and returns the part left with those.
-func (c *contest) solve(ctx context.Context, enough float64, most int) (left float64, err error) {
+// times. It gives the flows the best rates found.
+func (c *contest) solve(ctx context.Context) error {
 	mixer := &anderson{weights: make([]float32, 0, len(c.current))}
 	for _, st := range c.stages {
 		for _, g := range st.groups {
@@ -179,7 +177,7 @@ func (c *contest) solve(ctx context.Context, enough float64, most int) (left flo
 	}
 	first, err := c.price(ctx)
 	next, best, left := slices.Clone(c.current), slices.Clone(c.current), math.Inf(1)
-	for sweep := 1; err == nil && first > 0 && sweep <= most && (sweep <= leastSweeps || left > enough); sweep++ {
+	for sweep := 1; err == nil && first > 0 && sweep <= mostSweeps && (sweep <= leastSweeps || left > enough); sweep++ {
 		c.respond()
 		mixer.advance(next, c.answer)
 		c.normalise(next)
@@ -189,7 +187,6 @@ func (c *contest) solve(ctx context.Context, enough float64, most int) (left flo
 			left = unsolved / first
 			copy(best, next)
 		}
-		c.sweeps++
 	}
 	clear(c.moves)
 	for _, st := range c.stages {
@@ -199,10 +196,8 @@ func (c *contest) solve(ctx context.Context, enough float64, most int) (left flo
 		}
 		best = best[len(st.options):]
 	}
-	return left, err
+	return err
 }
-
-var leastSweeps = int(knob("LEAST", 3))
 
 // price forecasts every option's cost, and returns how far the rates are from answering them.
 func (c *contest) price(ctx context.Context) (unsolved float64, err error) {
@@ -272,7 +267,7 @@ func (c *contest) respondIn(st *stage, g *group) {
 		delay, stiffness := c.model.Pressure(st.visits[o.first:o.end])
 		weight := 1.0
 		if schedule := c.pairs[g.pair].schedule; schedule != nil {
-			weight += kw * schedule.Slope(c.arrival(&o))
+			weight += schedule.Slope(c.arrival(&o))
 		}
 		c.bids = append(c.bids, bid{rates[k], o.cost + weight*delay, weight*g.cars*stiffness + g.damping})
 	}

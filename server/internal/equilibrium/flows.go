@@ -20,7 +20,7 @@ type flows struct {
 	routes    []route
 	rates     []float64 // by route, vehicles a second
 	costs     []float64 // by route, in the last loading; +Inf where not yet known
-	moves     []float32 // by route: the change of rate in the last step of the default method
+	moves     []float32 // by route: the change of rate in newton's last step
 	marginals []float64 // like costs, for the system optimum; it lacks the newest routes
 	demand    []float64 // by pair, vehicles a second
 }
@@ -38,7 +38,6 @@ type route struct {
 	pair   int32
 	given  int32 // its index in the source, or none
 	pinned bool  // it stays even without flow
-	idle   uint8 // iterations since it had flow or a prospect of some
 }
 
 // newFlows takes the scenario's routes, but for those of pairs without traffic.
@@ -122,14 +121,14 @@ func (f *flows) routeOf(p int32, links []int32) int32 {
 	return f.add(route{links: slices.Clone(links), pair: p, given: none})
 }
 
-// drop removes some routes, which must have no flow. The others move up.
-func (f *flows) drop(unwanted func(route) bool) {
+// keep removes the routes that are not wanted, which must have no flow. The others move up.
+func (f *flows) keep(wanted []bool) {
 	for p := range f.pairs {
 		f.pairs[p].routes = f.pairs[p].routes[:0]
 	}
 	kept := int32(0)
 	for number, r := range f.routes {
-		if unwanted(r) {
+		if !wanted[number] {
 			continue
 		}
 		f.routes[kept], f.pairs[r.pair].routes = r, append(f.pairs[r.pair].routes, kept)

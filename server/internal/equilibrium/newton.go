@@ -1,7 +1,6 @@
 package equilibrium
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -15,17 +14,19 @@ type newton struct {
 	wariness *wariness
 	// damping is a factor on that of every choice, and grows when a step has ended in gridlock.
 	damping float64
-	// small is the demand of the choices that together have little of the traffic. They are
-	// damped less, so that they leave their old routes at once and those can be dropped.
+	// small is the demand under which choices are damped less, so that they leave their
+	// old routes at once and those can be dropped.
 	small float64
 }
 
-var (
-	smallPart          = knob("SMALL", 0.1)
-	firstDamping       = knob("DAMP", 1)
-	reach              = knob("REACH", 4) // an option within this many gaps of the cheapest may get flow
-	mostReach          = knob("MOSTREACH", 0.2)
-	mostSweeps, enough = int(knob("SWEEPS", 40)), knob("ENOUGH", 0.1)
+const (
+	// An option may get flow within so many gaps of the cheapest, up to a part of its cost.
+	reach, mostReach = 4, 0.2
+	// A step's sweeps end when this part of what the forecast offers is left.
+	enough = 0.2
+	leastSweeps, mostSweeps = 3, 30
+	// A choice is small if it has under one vehicle, and all smaller ones have under this part of the traffic.
+	smallPart = 0.1
 )
 
 func (s *search) newNewton() *newton {
@@ -33,14 +34,15 @@ func (s *search) newNewton() *newton {
 	if s.Options.logit() {
 		scale = s.Options.logitScale
 	}
-	return &newton{newWariness(s.flows, scale), firstDamping, min(cutoff(slices.Clone(s.flows.demand), smallPart*sum(s.flows.demand)), 1/s.Scenario.Interval())}
+	small := min(cutoff(slices.Clone(s.flows.demand), smallPart*sum(s.flows.demand)), 1/s.Scenario.Interval())
+	return &newton{newWariness(s.flows, scale), 1, small}
 }
 
 // Under the mean rule a full search for shortest routes costs as much as many loadings.
 // An iteration then has several steps, with rough searches between them.
-var (
-	meanRuleSteps = int(knob("ROUNDS", 6))
-	roughRivals   = int(knob("RIVALS", 1))
+const (
+	meanRuleSteps = 6
+	roughRivals   = 1
 )
 
 // improve returns the loading that ends the next iteration.
@@ -74,7 +76,7 @@ func (n *newton) solve(s *search, l *loaded, gap float64) error {
 	defer s.job.Scope()()
 	reserve := func(bytes float64) error {
 		// Each sweep takes about a nanosecond for each byte.
-		return s.job.Charge("forecasting the queues", admission.Cost{Bytes: bytes, Work: bytes * float64(leastSweeps)})
+		return s.job.Charge("forecasting the queues", admission.Cost{Bytes: bytes, Work: bytes * leastSweeps})
 	}
 	model, err := forecast.New(l.observation, l.Scenario, s.flows, l.run.Settings, reserve)
 	if err != nil {
@@ -89,9 +91,5 @@ func (n *newton) solve(s *search, l *loaded, gap float64) error {
 	if err := c.enter(s.ctx, min(reach*gap, mostReach), reserve); err != nil {
 		return err
 	}
-	left, err := c.solve(s.ctx, enough, mostSweeps)
-	if debug {
-		fmt.Printf("    known %.1e damping %.2g options %d sweeps %d left %.2f\n", gap, c.damping, len(c.current), c.sweeps, left)
-	}
-	return err
+	return c.solve(s.ctx)
 }

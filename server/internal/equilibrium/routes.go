@@ -11,7 +11,7 @@ import (
 // every pair. So the default method adds only those that matter yet, and drops idle ones.
 
 // forgone is the part of the gap that may be left to routes not yet added.
-var forgone = knob("FORGONE", 0.1)
+const forgone = 0.05
 
 // addRoutes searches a loading for shortest routes, gives the flows some, and returns the
 // gap. Rivals is as in routing.Query.
@@ -20,7 +20,8 @@ func (s *search) addRoutes(l *loaded, rivals int) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if l.excess = found.Excess; s.Options.msa() || s.Options.logit() {
+	l.excess = found.Excess
+	if s.Options.msa() || s.Options.logit() {
 		s.flows.addAll(found)
 	} else {
 		s.flows.addWorthwhile(found, l.Loading)
@@ -59,7 +60,8 @@ func (f *flows) findGains(gains []float64, p int32, found *routing.Answer) (tota
 		} else if schedule != nil {
 			demand = 0
 		}
-		if gains[interval] = 0; routes[interval] < 0 || demand == 0 {
+		gains[interval] = 0
+		if routes[interval] < 0 || demand == 0 {
 			continue
 		}
 		for _, r := range f.pairs[p].routes {
@@ -92,8 +94,8 @@ func (f *flows) addWorthwhile(found *routing.Answer, l routing.Loading) {
 	least := cutoff(slices.Clone(totals), forgone*found.Excess/l.Sampling.Interval)
 	for p := range int32(len(f.pairs)) {
 		costs, routes := found.Least(int(p))
-		for enough := max(least, forgone*totals[p]); totals[p] > 0; {
-			if left := f.findGains(gains, p, found); left < enough || left == 0 {
+		for range f.intervals { // each route settles at least one
+			if left := f.findGains(gains, p, found); left < max(least, forgone*totals[p]) || !(left > 0) {
 				break
 			}
 			best := mostUseful(routes, gains)
@@ -101,7 +103,7 @@ func (f *flows) addWorthwhile(found *routing.Answer, l routing.Loading) {
 			for interval, route := range routes {
 				if cell := f.cell(number, interval); route == best {
 					f.costs[cell] = costs[interval]
-				} else if l.Sampling.Samples == 1 {
+				} else if l.Sampling.Samples == 1 && math.IsInf(f.costs[cell], 1) {
 					// It may be nearly as good as the route found here, which is then not needed.
 					_, f.costs[cell] = l.Costs.Trip(l.Times, f.pairs[p].Pair, f.routes[number].links, (float64(interval)+0.5)*l.Sampling.Interval)
 				}
@@ -135,14 +137,15 @@ func mostUseful(routes []int32, gains []float64) (best int32) {
 func cutoff(values []float64, amount float64) (value float64) {
 	slices.Sort(values)
 	for _, value = range values {
-		if amount -= value; amount < 0 {
+		amount -= value
+		if amount < 0 {
 			break
 		}
 	}
 	return value
 }
 
-// retire drops the routes that have had no flow and no prospect of any for a while,
+// retire drops the routes that have no flow, had none lately and have no prospect of any,
 // once they are enough to pay for compiling the rest again.
 func (s *search) retire(gap float64) {
 	const worthwhile = 0.1
@@ -156,21 +159,15 @@ func (s *search) retire(gap float64) {
 			}
 		}
 	}
-	unwanted, count := func(r route) bool { return r.idle >= patience }, 0
-	for number := range f.routes {
-		r := &f.routes[number]
-		r.idle = min(r.idle+1, patience)
-		if wanted[number] || r.pinned {
-			r.idle = 0
-		}
-		if unwanted(*r) {
+	count := 0
+	for number, r := range f.routes {
+		wanted[number] = wanted[number] || r.pinned
+if !wanted[number] {
 			count++
 		}
 	}
 	if float64(count) > worthwhile*float64(len(f.routes)) {
-		f.drop(unwanted)
+		f.keep(wanted)
 		s.compiled = nil
 	}
 }
-
-var patience = uint8(knob("PATIENCE", 1))

@@ -11,7 +11,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	pb "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -172,6 +171,3 @@ func (s *search) improve(l *loaded, number int, gap float64) (*loaded, error) {
 func (s *search) notice(format string, args ...any) {
 	s.notices = append(s.notices, fmt.Sprintf(format, args...))
 }
-
-var _ = fmt.Sprint
-var debug = os.Getenv("K_DEBUG") != ""

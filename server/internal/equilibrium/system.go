@@ -29,13 +29,13 @@ type descent struct {
 	external [][][]float64
 }
 
-var (
-	stepsPerIteration = int(knob("STEPS", 8))
-	firstPace         = knob("PACE", 0.3)
+const (
+	stepsPerIteration = 8
+	firstPace         = 0.3
 	// novelty is the weight of the newest derivative in the running means.
-	novelty         = knob("NOVELTY", 0.3)
-	externalNovelty = knob("EXNOVELTY", 0.1)
-	faster, slower  = knob("FASTER", 1.1), knob("SLOWER", 0.6)
+	novelty         = 0.3
+	externalNovelty = 0.1
+	faster, slower  = 1.1, 0.6
 )
 
 // nearEquilibrium is the gap at which the descent takes over. Until then the default

@@ -15,12 +15,13 @@ type wariness struct {
 	slopes  []float32 // of the cost along the last move, at its start
 }
 
-var (
-	warier, bolder              = knob("LUP", 4), knob("LDOWN", 0.95)
-	leastWariness, mostWariness = knob("LMIN", 0.1), knob("LMAX", 3000)
-	// A move has overshot if the slope at its end is this part of that at its start, reversed.
-	timid, boldest = knob("TIMID", 0.5), knob("BOLDEST", 0.6)
-	overshoot      = knob("OVER", 0.5)
+// A move is judged by the slope at its end, as a part of that at its start.
+const (
+	overshot, warier = 0.5, 4 // reversed and this steep, the damping grows by this factor
+	short, bolder = 0.5, 0.6 // still this steep, it falls
+	fading = 0.95 // otherwise
+
+	leastWariness, mostWariness = 0.3, 3000
 )
 
 func newWariness(f *flows, logitScale float64) *wariness {
@@ -57,12 +58,12 @@ func (w *wariness) expect(f *flows) {
 // learn adapts the factors to the loading of those moves.
 func (w *wariness) learn(f *flows) {
 	for c := range f.choices {
-		change := bolder
+		change := fading
 		switch before, after := math.Abs(float64(w.slopes[c.place])), w.slope(f, c, 0); {
-		case after > overshoot*before:
+		case after > overshot*before:
 			change = warier
-		case after <= -timid*before:
-			change = boldest
+		case after <= -short*before:
+			change = bolder
 		}
 		w.factors[c.place] = float32(min(max(float64(w.factors[c.place])*change, leastWariness), mostWariness))
 	}

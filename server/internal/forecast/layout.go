@@ -60,7 +60,7 @@ type hop struct {
 }
 
 // nearCapacity is the part of its capacity from which a link may soon be overloaded.
-var nearCapacity = Knob("NEAR", 0.7)
+const nearCapacity = 0.7
 
 func newLayout(o *Observation, s *scenario.Scenario, routes Routes) *layout {
 	l := &layout{exits: gatesOf(s.Controls.Exits, s.Controls.Signals), entries: gatesOf(s.Controls.Entries, nil)}

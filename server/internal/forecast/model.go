@@ -91,7 +91,7 @@ func New(o *Observation, s *scenario.Scenario, routes Routes, settings scenario.
 	m.delays = make([]float32, (rows+1)*inlets)
 	m.sharpDelays = m.delays
 	if settings.Samples(s.Interval()) > 1 {
-		m.blur, m.sharpDelays = int(m.interval*blurPart/2), make([]float32, len(m.delays))
+		m.blur, m.sharpDelays = int(m.interval/2), make([]float32, len(m.delays))
 	}
 	m.Pressures = newPressures(m)
 	m.ways = make([]int, outlets)
@@ -110,8 +110,6 @@ func New(o *Observation, s *scenario.Scenario, routes Routes, settings scenario.
 	m.weigh()
 	return m, nil
 }
-
-var blurPart = Knob("BLUR", 1)
 
 // observe copies the loading's counts, and the room that its controls leave.
 func (m *Model) observe(o *Observation, s *scenario.Scenario) {

@@ -38,13 +38,18 @@ const (
 	leastQueue = 1e-6
 )
 
-var periodsPerInterval = Knob("PERIODS", 6)
+// periodsPerInterval is more where routes are few. Short periods forecast better, but
+// reading a period's counts takes a walk along every route.
+func periodsPerInterval(s *scenario.Scenario) float64 {
+	const fewest, most, linksWalked = 6, 15, 5e6
+	return min(max(linksWalked/float64(1+s.Routes.TotalLinks()), fewest), most)
+}
 
 // NewObservation prepares to watch a loading.
 func NewObservation(s *scenario.Scenario, settings scenario.Settings) *Observation {
 	n := s.Network()
 	span := min(2*s.Interval()*float64(s.Intervals())+aftermath, settings.MaxHorizon)
-	wanted := max(min(s.Interval(), span, 600)/periodsPerInterval, span*float64(n.Len())/mostCounts, span/2000)
+	wanted := max(min(s.Interval(), span, 600)/periodsPerInterval(s), span*float64(n.Len())/mostCounts, span/2000)
 	o := &Observation{network: n, pce: []float64{1}, Steps: int(max(math.Round(wanted/settings.Step), 1))}
 	for class, source := range n.Source().GetVehicleClasses() {
 		o.pce = append(o.pce[:class], cmp.Or(source.GetPce(), 1))

@@ -28,9 +28,12 @@ type Visit struct {
 
 // caution overstates what travellers do to those of their own interval, for the effects
 // that reach further than their own queue.
-var caution = float32(Knob("GAIN", 3))
+const caution = 3
 
-var bucketPart, inletGain = Knob("BUCKET", 0.5), Knob("INLET", 0.5)
+const (
+	bucketPart = 0.5 // of a demand interval
+	inletGain = 0.5 // an inlet's queue mostly shows in the headway of a full outlet too
+)
 
 // slowest bounds a queue's discharge from below, as a part of capacity.
 const slowest = 0.05
