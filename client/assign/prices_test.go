@@ -77,3 +77,26 @@ func TestAComparisonTellsAGainFromNone(t *testing.T) {
 		}
 	}
 }
+
+func TestTheOptimumFillsABottleneckAndTollsIt(t *testing.T) {
+	// The short road takes its capacity, and the long one the rest. In the last interval of
+	// T = 150 s, x more on the short road save 180 x, and queue for T x / 2 + x² / (2 x 0.4).
+	// Before that, a place on the short road is worth the 180 s that it saves.
+	const x = (180 - 75) * 0.4
+	scenario := twoRoutes(2)
+	scenario.Demand.IntervalS, scenario.Demand.Trips[0].RatesVps = 150, slices.Repeat([]float64{1}, 8)
+	scenario.Settings = &pb.Settings{ValueOfTimePerH: 3600}
+	solution := solve(t, scenario, assign.Options{Objective: pb.Objective_OBJECTIVE_SYSTEM})
+	checkNear(t, "the travel time", solution.Assignment.GetSummary().GetTotalTravelTimeVehS(), 480*200+720*380-x*x/0.8, 0.002)
+	inner := 0
+	for _, toll := range solution.ExternalCosts.GetTolls() {
+		if toll.GetLink() == "short" && toll.GetStartS() >= 150 && toll.GetEndS() <= 900 {
+			t.Log(toll)
+			checkNear(t, "a toll", toll.GetAmount(), 180, 0.1)
+			inner++
+		}
+	}
+	if inner != 5 {
+		t.Errorf("%d of the five inner intervals have a toll", inner)
+	}
+}

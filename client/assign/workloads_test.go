@@ -25,7 +25,7 @@ func TestWorkloadsReachTheirTargets(t *testing.T) {
 			}
 			solution := solve(t, scenario, assign.Options{Gap: target, Iterations: 100})
 			gap := solution.Assignment.GetRelativeGap()
-			if t.Logf("gap %.3g after %d loadings", gap, len(solution.Assignment.GetIterations())); gap > target {
+			if t.Logf("gap %.3g after %d iterations", gap, len(solution.Assignment.GetIterations())); gap > target {
 				t.Errorf("want at most %g", target)
 			}
 			checkFreshGap(t, solution)

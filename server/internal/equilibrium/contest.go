@@ -150,7 +150,6 @@ func (c *contest) findVisits(interval int) {
 	}
 }
 
-
 func (c *contest) arrival(o *option) float64 {
 	return (float64(o.interval)+0.5)*c.source.Interval() + c.model.Time(int(o.route), int(o.interval))
 }

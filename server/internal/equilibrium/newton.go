@@ -23,7 +23,7 @@ const (
 	// An option may get flow within so many gaps of the cheapest, up to a part of its cost.
 	reach, mostReach = 4, 0.2
 	// A step's sweeps end when this part of what the forecast offers is left.
-	enough = 0.2
+	enough                  = 0.2
 	leastSweeps, mostSweeps = 3, 30
 	// A choice is small if it has under one vehicle, and all smaller ones have under this part of the traffic.
 	smallPart = 0.1

@@ -162,7 +162,7 @@ func (s *search) retire(gap float64) {
 	count := 0
 	for number, r := range f.routes {
 		wanted[number] = wanted[number] || r.pinned
-if !wanted[number] {
+		if !wanted[number] {
 			count++
 		}
 	}

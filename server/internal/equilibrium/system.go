@@ -34,7 +34,7 @@ const (
 	firstPace         = 0.3
 	// novelty is the weight of the newest derivative in the running means.
 	novelty         = 0.3
-	externalNovelty = 0.1
+	externalNovelty = 0.01 // at least: a toll is a mean over both sides of a kink
 	faster, slower  = 1.1, 0.6
 )
 
@@ -117,7 +117,7 @@ func (d *descent) differentiate(s *search, l *loaded) error {
 	}
 	d.steps++
 	d.gap = f.excess(f.marginals)
-	d.addExternal(l, g, max(externalNovelty, 1/float64(d.steps)))
+	d.addExternal(l, g, max(externalNovelty, 2/float64(d.steps+1)))
 	return nil
 }
 

@@ -17,11 +17,11 @@ type wariness struct {
 
 // A move is judged by the slope at its end, as a part of that at its start.
 const (
-	overshot, warier = 0.5, 4 // reversed and this steep, the damping grows by this factor
-	short, bolder = 0.5, 0.6 // still this steep, it falls
-	fading = 0.95 // otherwise
+	overshot, warier = 0.3, 6    // reversed and this steep, the damping grows by this factor
+	short, bolder    = 0.5, 0.65 // still this steep, it falls
+	fading           = 0.8       // otherwise
 
-	leastWariness, mostWariness = 0.3, 3000
+	leastWariness, mostWariness = 1, 3000
 )
 
 func newWariness(f *flows, logitScale float64) *wariness {

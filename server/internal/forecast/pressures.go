@@ -32,7 +32,7 @@ const caution = 3
 
 const (
 	bucketPart = 0.5 // of a demand interval
-	inletGain = 0.5 // an inlet's queue mostly shows in the headway of a full outlet too
+	inletGain  = 0.5 // an inlet's queue mostly shows in the headway of a full outlet too
 )
 
 // slowest bounds a queue's discharge from below, as a part of capacity.
