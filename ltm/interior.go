@@ -200,7 +200,7 @@ func (i *interior) recordExit(p *period, left float64) {
 }
 
 // noteEntry tells a link's interior and its recording of the count at its entry.
-func (r *Run) noteEntry(j *steppedJunction, o *outlet, now float64) {
+func (r *Run) noteEntry(o *outlet, now float64) {
 	if o.inside != nil && o.inside.solved {
 		for stream, class := range o.inside.classes {
 			o.inside.road.RecordStream(stream, now, o.inside.byClass[class]+r.sentInto(o.link, measure{class: class}))

@@ -250,6 +250,6 @@ func (r *Run) endPeriod(j *steppedJunction, p *period) {
 		}
 	}
 	for i := range j.outlets {
-		r.noteEntry(j, &j.outlets[i], p.end)
+		r.noteEntry(&j.outlets[i], p.end)
 	}
 }

@@ -89,11 +89,12 @@ func (s *State) supply(road int) float64 {
 // be held back by rounding, so supplies get a little slack.
 func (s *State) pose(at *junction, slack float64) {
 	for i, in := range at.inlets {
-		if in.road != none {
+		switch {
+		case in.road != none:
 			at.Demand[i] = s.demand(in.road)
-		} else if s.served[in.origin] == 1 {
+		case s.served[in.origin] == 1:
 			at.Demand[i] = s.model.origins[in.origin].most
-		} else {
+		default:
 			at.Demand[i] = s.model.network.Link(s.model.origins[in.origin].link).Triangle().Capacity
 		}
 	}
