@@ -32,7 +32,8 @@ func (r *Run) planLookahead() {
 
 func (r *Run) listMemory(j *steppedJunction) {
 	const most = 4096
-	s := append(j.spans[:0], kernel.SpanOf(j.approaches, most), kernel.SpanOf(j.outlets, most))
+	s := j.spans[:0]
+	s = append(s, kernel.SpanOf(j.approaches, most), kernel.SpanOf(j.outlets, most))
 	s = j.rows.Header(s)
 	for i := range j.approaches {
 		a := &j.approaches[i]

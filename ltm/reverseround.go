@@ -88,7 +88,11 @@ func (b *reversal) undoLogs(s *solvedRound, i int) (ofStart float64) {
 	}
 	for k := len(a.queues) - 1; k >= 0; k-- {
 		q := s.queues[i][k]
+		last := len(q.ofLog) - 1
 		from, to := points(&q.ofLog)
+		if last >= len(q.ofLog) && q.log[last].Passed == q.log[last].Arrived { // a class may be ahead of its arrivals
+			to.Arrived, to.Passed = to.Arrived+to.Passed, 0
+		}
 		q.ofArrived, q.ofPassed = q.ofArrived+to.Arrived, q.ofPassed+to.Passed
 		q.early.passed += from.Arrived + from.Passed
 	}

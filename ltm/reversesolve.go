@@ -118,7 +118,7 @@ func (b *reversal) undoPose(s *solvedRound, i int) {
 		posed, prices := &w.problem.Movements[index], &b.byMovement[index]
 		prices.share += d.Share[index]
 		if price := d.Aside[index]; !math.IsInf(posed.Aside, 1) {
-			if atLimit && !shared && w.solver.Full[index] < 0 { // they take the head's capacity
+			if s.exact && atLimit && !shared && w.solver.Full[index] < 0 { // a few more would take the head's capacity
 				price -= d.Demand[i]
 			}
 			prices.aside += price / s.timeLeft

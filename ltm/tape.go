@@ -161,7 +161,8 @@ func (j *steppedJunction) isClear(p *period) bool {
 
 // save keeps a junction's state before a round.
 func (t *track) save(j *steppedJunction, now float64) {
-	s := append(t.states.push()[:0], now)
+	s := t.states.push()[:0]
+	s = append(s, now)
 	for i := range j.outlets {
 		o := &j.outlets[i]
 		s = append(s, o.entered, o.room, o.allowed)

@@ -177,18 +177,19 @@ func (t *Table) Count(leg *routes.Leg, time float64) (count float64) {
 // Clone returns a table that goes on independently.
 func (t *Table) Clone() *Table {
 	c := *t
-	c.Columns, c.cuts = slices.Clone(t.Columns), t.cuts.clone()
+	c.Columns, c.cuts = slices.Clone(t.Columns), t.clone()
 	return &c
 }
 
 // Bytes returns about how much memory the table holds.
 func (t *Table) Bytes() int64 {
-	return t.bytes + int64(8*len(t.Set.Rows)*(len(t.Columns)-t.shared)+(64+16*len(t.pce))*len(t.Columns)) + t.cuts.size()
+	return t.bytes + int64(8*len(t.Set.Rows)*(len(t.Columns)-t.shared)+(64+16*len(t.pce))*len(t.Columns)) + t.size()
 }
 
 // Totals returns the running sums, over an origin's rows, of all their departures.
 func (t *Table) Totals(tree *routes.Tree, space []float64) []float64 {
-	totals := append(space[:0], make([]float64, tree.EndRow-tree.FirstRow+1)...)
+	totals := space[:0]
+	totals = append(totals, make([]float64, tree.EndRow-tree.FirstRow+1)...)
 	for i := 0; i+1 < len(t.Columns); i++ {
 		if c := &t.Columns[i]; c.sums != nil {
 			sums, duration := c.sums[int(tree.FirstRow)*c.stride:], t.Columns[i+1].Start-c.Start
