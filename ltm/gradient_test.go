@@ -41,3 +41,20 @@ func TestGradientOfOneBottleneckMatchesItsClosedForm(t *testing.T) {
 		t.Errorf("a capacity drop gave %v", err)
 	}
 }
+
+// A bridge of capacity c is busy until B. A vehicle that enters it at t delays the c (B - t)
+// behind it by 1/c each. The street before it and the bypass add nothing to that.
+func TestExternalCostLiesOnTheBottleneck(t *testing.T) {
+	const q, capacity, period, free = 0.8, 0.5, 300.0, 50.0
+	links := []ltm.Link{street(0, 1, 20*free, 2), street(1, 2, 500, capacity), street(1, 2, 3000, 1)}
+	c := steady(1, period, links, [][]int32{{0, 1}, {0, 2}}, q, 0)
+	c.Options.MinorTurnShare = 0.1
+	g := must(ltm.Differentiate(t.Context(), c.compile(), c.Input, 900, ltm.Objective{TravelTime: 1}, ltm.Wanted{External: true}))
+	busyUntil := free + q*period/capacity
+	for _, at := range []float64{80, 200, 450} {
+		expect(t, "on the bridge", g.External(1, 0, at), busyUntil-at, 1.5)
+		expect(t, "on the bypass", g.External(2, 0, at), 0, 1e-3)
+	}
+	expect(t, "on the street", g.External(0, 0, 100), 0, 1.5)
+	expect(t, "after the queue", g.External(1, 0, busyUntil+10), 0, 1e-3)
+}
