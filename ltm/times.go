@@ -92,7 +92,7 @@ func (r *Run) addTables(n *times.Network, at func(approach int32) *times.Approac
 		if len(q.log) > 0 {
 			add(q.log, func() []times.Point { return r.certainArrivals(q, a) }, a.capacity, func(table *times.Table) {
 				if len(r.network.classes) > 1 {
-					table.FindSpells(r.options.Step)
+					table.FindSpells(r.stepOf(r.junctions[q.junction]))
 				}
 				at(id).Queues = append(at(id).Queues, times.Queue{ID: q.id, FreeTime: q.freeTime, Table: table})
 			})

@@ -104,13 +104,18 @@ type spell struct {
 }
 
 // FindSpells finds the table's spells. A loading lets faster classes by once this one is
-// no more than about a step behind, so short waits count only just before their queue is gone.
+// no more than about a step behind, so short waits count only just before they grow long or
+// their queue is gone.
 func (t *Table) FindSpells(step float64) {
 	long, start := 1.5*step, 0.0
 	var spells []spell
 	for i := 1; i < len(t.corners); i++ {
-		if a, b := t.corners[i-1], t.corners[i]; a.delay <= long && b.delay > long {
-			start = crossing(a.time, b.time, a.delay, b.delay, long)
+		a, b := t.corners[i-1], t.corners[i]
+		if a.delay == 0 {
+			start = a.time
+		}
+		if a.delay <= long && b.delay > long {
+			start = max(start, crossing(a.time, b.time, a.delay, b.delay, long)-2*long)
 		} else if a.delay > long && b.delay <= long {
 			last := crossing(a.time, b.time, a.delay, b.delay, long)
 			spells = append(spells, spell{start, last + long, last})
