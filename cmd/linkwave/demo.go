@@ -12,10 +12,10 @@ import (
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
 )
 
-// The demo stops early, to be done in seconds.
+// The demo's city is small and its search stops early, to be done in seconds.
 const (
-	demoIterations = 6
-	demoGap        = 1e-3
+	demoSize       = 6
+	demoIterations = 8
 )
 
 type demoFlags struct {
@@ -41,7 +41,7 @@ with a map and charts. Nothing else is needed.`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	cmd.Flags().StringVar(&f.save, "save", "", "store the city's scenario in `FILE` (.json or .binpb)")
-	cmd.Flags().IntVar(&f.size, "size", city.DefaultSize, fmt.Sprintf("`N` districts across, from %d to %d", city.MinSize, city.MaxSize))
+	cmd.Flags().IntVar(&f.size, "size", demoSize, fmt.Sprintf("`N` districts across, from %d to %d", city.MinSize, city.MaxSize))
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "another `N` gives another city")
 	cmd.Flags().IntVar(&f.iterations, "iterations", demoIterations, "search for at most `N` iterations")
 	f.export = addExportFlags(cmd, "linkwave-demo.html")
@@ -78,7 +78,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		count(scenario.GetNetwork().GetZones()), count(scenario.GetDemand().GetTrips()))
 
 	fmt.Fprintln(out, "\nEveryone starts on the route that is quickest on empty roads, and then looks for a better one.")
-	options := assign.Options{Iterations: f.iterations, Gap: demoGap, OnIteration: followSearch(cmd.ErrOrStderr())}
+	options := assign.Options{Iterations: f.iterations, Gap: -1, OnIteration: followSearch(cmd.ErrOrStderr())}
 	solution, err := assign.Solve(cmd.Context(), c, scenario, options)
 	if err != nil {
 		return err
