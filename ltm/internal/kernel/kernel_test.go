@@ -7,12 +7,14 @@ import (
 	"testing"
 )
 
+var formNames = []string{"plain Go", "AVX2", "AVX-512"}
+
 // Whole numbers and halves add exactly in any order, so a simple loop is their reference.
 // Other values must give the bits of the plain form.
 func TestEveryFormOfThisMachine(t *testing.T) {
 	found := best
 	defer func() { best = found }()
-	for f, name := range []string{"plain Go", "AVX2", "AVX-512"} {
+	for f, name := range formNames {
 		t.Run(name, func(t *testing.T) {
 			if form(f) > found {
 				t.Skip("this machine or build lacks it")
@@ -68,5 +70,18 @@ func checkExactly(t *testing.T, a, b, limits []float64) {
 func TestLargestFlagsBadValues(t *testing.T) {
 	if Largest([]float64{1, 3, 2}, 0) != 3 || !math.IsNaN(Largest([]float64{1, -1}, 0)) || !math.IsNaN(Largest([]float64{math.NaN()}, 0)) {
 		t.Error("Largest missed the greatest value, or a bad one")
+	}
+}
+
+func BenchmarkSumAndAdd(b *testing.B) {
+	found, values := best, fill(1024, rand.Float64)
+	defer func() { best = found }()
+	for f, name := range formNames[:found+1] {
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(8 * len(values)))
+			for best = form(f); b.Loop(); {
+				AddScaled(values, values, values, 0*Sum(values))
+			}
+		})
 	}
 }
