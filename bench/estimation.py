@@ -63,7 +63,7 @@ def main() -> None:
             truth = linkwave.Scenario.read(path)
             for kind in args.kinds:
                 runs = np.array([removed(client, truth, kind, seed, args.period) for seed in range(args.seeds)])
-                parts = [f"{100 * column.min():.0f} to {column.max():.0%}" for column in runs.T[:2]]
+                parts = [" to ".join(dict.fromkeys([f"{part.min():.0%}", f"{part.max():.0%}"])) for part in runs.T[:2]]
                 print(f"| {path.stem} | {kind} | {' | '.join(parts)} | {runs[:, 2].mean():.0f} |", flush=True)
 
 

@@ -1,8 +1,10 @@
 package city
 
 import (
+	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"google.golang.org/protobuf/proto"
 
 	linkwavev1 "github.com/linkwave/linkwave/proto/linkwave/v1"
@@ -55,5 +57,22 @@ func TestEveryNodeIsReachedFromEveryOther(t *testing.T) {
 				t.Errorf("size %d, seed %d: %d of %d nodes are connected", size, seed, len(seen), len(network.GetNodes()))
 			}
 		}
+	}
+}
+
+func TestTripsBetweenCornersKeepTheDemand(t *testing.T) {
+	total := func(s *linkwavev1.Scenario) (vps float64) {
+		for _, trips := range s.GetDemand().GetTrips() {
+			vps += floats.Sum(trips.GetRatesVps())
+		}
+		return vps
+	}
+	whole := generate(t, 5, 1)
+	spread, err := GenerateBetweenCorners(5, 1, 3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := len(spread.GetDemand().GetTrips()), 3*len(whole.GetDemand().GetTrips()); got != want || math.Abs(total(spread)-total(whole)) > 1e-9 {
+		t.Errorf("%d pairs have %g veh/s, want %d with %g", got, total(spread), want, total(whole))
 	}
 }

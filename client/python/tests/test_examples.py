@@ -55,7 +55,9 @@ def test_the_round_trip_benchmark_runs(tmp_path):
     assert re.search(r"ratio +\d", subprocess.check_output(command, text=True, timeout=120))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/python-data.md", "docs/python-loops.md", "docs/derivatives.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/python-data.md", "docs/python-loops.md", "docs/derivatives.md"]
+)
 def test_the_manual_runs_and_prints_what_its_comments_say(page, tmp_path):
     code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL))
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True, timeout=120)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
@@ -103,6 +104,6 @@ func (s *search) send(send func(*pb.EstimateResponse) error) error {
 	}
 	s.diagnose()
 	s.record.Rounds, s.record.Summary = nil, s.best.summary
-	s.record.Notices = append(s.notices, fitted.Notices(fitted.Settings(s.job.Threads()))...)
+	s.record.Notices = slices.Concat(s.notices, fitted.Notices(fitted.Settings(s.job.Threads())))
 	return sendPart(s.record)
 }
