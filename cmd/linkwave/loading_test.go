@@ -53,14 +53,12 @@ func TestDelaysOfTheSamples(t *testing.T) {
 	const (
 		incident = 10.5 * (30 + 10.5/0.05) / 2           // 30 s at 0.45 - 0.1 veh/s leave 10.5 vehicles
 		blocked  = 40.0 / 3 * (600 - (200.0/3-80.0/3)/2) // 13.3 trucks come over 66.7 s and leave over 26.7 s
-		overtake = 1775 + 1725 + 1275 + 825              // at each node, the cars get what the trucks leave
 		firstRed = 792 * 50 * 50 / (2 * 90 * (1 - 0.22/0.5))
 		sideRoad = 0.1 * 1800 * 3600 / 2
 	)
 	for name, want := range map[string]struct{ delay, within float64 }{
 		"capacity-drop-incident": {incident, 1e-6}, "capacity-drop-incident-split": {incident, 1e-6},
 		"blocked-trucks": {blocked, 1}, "blocked-trucks-split": {blocked, 1},
-		"overtaking-split": {overtake, 0.01 * overtake},
 		"green-wave":       {firstRed, 0.002 * firstRed},
 		"huge-jam-density": {24 * 3600, 1e-6},
 		"trace":            {sideRoad, 1e-4}, "trace-without": {sideRoad, 1e-6}, "trace-closed": {0, 1e-4},
@@ -80,7 +78,17 @@ func TestRouteTimesOfTheSamples(t *testing.T) {
 			checkNear(t, name+": "+routes[i].GetId(), routes[i].GetTravelTimesS()[0], want, 0.1)
 		}
 	}
-	checkNear(t, "a car among trucks", runFile(t, sample("overtaking-split")).GetRoutes()[0].GetTravelTimesS()[1], 450, 1e-6)
+}
+
+// In the step in which a queue forms, classes share the exit by their flows and not by
+// their order, so the error is in proportion to the step.
+func TestCarsYieldToTrucksAtEachNode(t *testing.T) {
+	const delay = 1775 + 1725 + 1275 + 825 // at each node, the cars get what the trucks leave
+	for _, step := range []float64{5, 0.25} {
+		result := runFile(t, sample("overtaking-split"), "--time-step", fmt.Sprint(step))
+		checkNear(t, "delay", result.GetSummary().GetTotalDelayVehS(), delay, 0.004*step*delay)
+		checkNear(t, "the middle car's time", result.GetRoutes()[0].GetTravelTimesS()[1], 450, step)
+	}
 }
 
 func TestDefaultsResolveSignals(t *testing.T) {
