@@ -38,7 +38,7 @@ type loaded struct {
 
 // whole reports whether the loading neither locked nor was given up.
 func (l *loaded) whole() bool {
-	return !l.summary.GetGridlocked() && !(l.run.Settings.UntilEmpty && l.run.Stop != pb.StopReason_STOP_REASON_EMPTY)
+	return !l.summary.GetGridlocked() && (!l.run.Settings.UntilEmpty || l.run.Stop == pb.StopReason_STOP_REASON_EMPTY)
 }
 
 // holding runs some work in place of the last, and keeps what it reserves until the next.

@@ -32,34 +32,38 @@ func (s *search) addRoutes(l *loaded, rivals int) (float64, error) {
 // addAll adds the routes that a search found, where somebody might take them. Their
 // costs are known only where they are the cheapest.
 func (f *flows) addAll(found *routing.Answer) {
-	gains := make([]float64, f.intervals)
 	for p := range int32(len(f.pairs)) {
 		costs, routes := found.Least(int(p))
-		f.findGains(gains, p, found)
-		for interval, gain := range gains {
-			if gain > 0 {
-				cell := f.cell(f.routeOf(p, found.Links(int(p), routes[interval])), interval)
+		for interval, route := range routes {
+			if route >= 0 && f.mayLeave(p, interval) > 0 {
+				cell := f.cell(f.routeOf(p, found.Links(int(p), route)), interval)
 				f.costs[cell] = costs[interval]
 			}
 		}
 	}
 }
 
+// mayLeave returns the rate at which a pair leaves in an interval, or might if it may choose.
+func (f *flows) mayLeave(p int32, interval int) float64 {
+	switch schedule := f.pairs[p].schedule; {
+	case schedule == nil:
+		return f.demand[f.cell(p, interval)]
+	case schedule.First <= interval && interval < schedule.End:
+		return slices.Max(f.row(f.demand, p))
+	}
+	return 0
+}
+
 // findGains writes what a pair could save in each interval by the route found for it, beyond
 // what its known routes offer, in vehicles a second x seconds. It returns their sum.
 func (f *flows) findGains(gains []float64, p int32, found *routing.Answer) (total float64) {
 	costs, routes := found.Least(int(p))
-	schedule, dearest, busiest := f.pairs[p].schedule, math.Inf(1), 0.0
-	if schedule != nil {
-		dearest, busiest = f.dearestUsed(p), slices.Max(f.row(f.demand, p))
+	dearest := math.Inf(1)
+	if f.pairs[p].schedule != nil {
+		dearest = f.dearestUsed(p)
 	}
 	for interval := range gains {
-		demand, known := f.demand[f.cell(p, interval)], dearest
-		if schedule != nil && schedule.First <= interval && interval < schedule.End {
-			demand = busiest
-		} else if schedule != nil {
-			demand = 0
-		}
+		demand, known := f.mayLeave(p, interval), dearest
 		gains[interval] = 0
 		if routes[interval] < 0 || demand == 0 {
 			continue

@@ -44,7 +44,7 @@ func Assign(g *admission.Gate, stream assignStream) error {
 			if err := send(&pb.AssignResponse{Part: &pb.AssignResponse_Iteration{Iteration: it}}); err != nil || !paced || !more {
 				return err
 			}
-			return caller.await(j, g.Serving())
+			return caller.await(g.Serving(), j)
 		}
 		solution, failure := Solve(j, p)
 		if solution == nil {
@@ -125,7 +125,7 @@ func listen(j *admission.Job, stream assignStream) *caller {
 }
 
 // await lends the job's slot to others until the caller says how to go on.
-func (c *caller) await(j *admission.Job, serving context.Context) error {
+func (c *caller) await(serving context.Context, j *admission.Job) error {
 	return j.Wait(func() error {
 		select {
 		case <-c.proceeds:
