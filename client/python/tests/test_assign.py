@@ -68,7 +68,10 @@ def test_the_caller_follows_and_ends_a_search(client):
     assert list(equilibrium.plot_gap(ax=Figure().subplots()).lines[0].get_ydata()) == seen
 
 
-def test_ctrl_c_gives_the_best_flows_so_far(client):
+def test_ctrl_c_gives_the_best_flows_so_far(client, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job starts with it ignored.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def interrupt(iteration):
         if iteration.number == 2:
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)

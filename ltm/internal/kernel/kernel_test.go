@@ -14,11 +14,9 @@ var formNames = []string{"plain Go", "AVX2", "AVX-512"}
 func TestEveryFormOfThisMachine(t *testing.T) {
 	found := best
 	defer func() { best = found }()
-	for f, name := range formNames {
+	t.Logf("runs %q; this machine or build lacks %q", formNames[:found+1], formNames[found+1:])
+	for f, name := range formNames[:found+1] {
 		t.Run(name, func(t *testing.T) {
-			if form(f) > found {
-				t.Skip("this machine or build lacks it")
-			}
 			rng := rand.New(rand.NewPCG(1, 2))
 			for n := range 100 {
 				best = form(f)
