@@ -69,7 +69,8 @@ def test_the_caller_follows_and_ends_a_search(client):
 
 
 def test_ctrl_c_gives_the_best_flows_so_far(client, request):
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job starts with it ignored.
+    # A shell's background job starts with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def interrupt(iteration):
