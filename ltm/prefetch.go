@@ -112,7 +112,8 @@ func (r *Run) askForCounts(s []kernel.Span, j *steppedJunction, end float64) []k
 		for n := range q.feeds {
 			f := &q.feeds[n]
 			cohorts := f.cohorts.View()
-			for k := max(f.label.cohort, cohorts.First); k < min(f.label.cohort+2, cohorts.End); k++ {
+			// The newest is left out, since its own thread may be joining a sliver to it.
+			for k := max(f.label.cohort, cohorts.First); k < min(f.label.cohort+2, cohorts.End-1); k++ {
 				c := cohorts.At(k, 0)
 				s = append(s, kernel.SpanAt(&c.turns[f.turn]), kernel.SpanOf(c.counts[f.from:f.to], most))
 			}
