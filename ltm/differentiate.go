@@ -21,16 +21,14 @@ func Differentiate(ctx context.Context, routes *Routes, in Input, steps int, o O
 	}
 	o.Counts = slices.SortedStableFunc(slices.Values(o.Counts), func(a, b CountWeight) int { return a.Step - b.Step })
 	in.Options.Record = nil
-	traced, apart := in, by.Signals || routes.network.Classes() > 1
-	if traced.Demand.Rates = withTraces(routes, &in); traced.Demand.Rates == nil {
-		traced, apart = in, false
-	}
-	first := traced
-	if apart { // traces would cost the other slopes some digits
-		first = in
+	first, traced := in, in
+	traced.Demand.Rates = withTraces(routes, &in)
+	apart := by.Signals || routes.network.Classes() > 1 // traces would cost the other slopes some digits
+	if traced.Demand.Rates != nil && !apart {
+		first = traced
 	}
 	g, err := reverse(ctx, routes, first, steps, o, by, false)
-	if err == nil && apart {
+	if err == nil && traced.Demand.Rates != nil && apart {
 		err = priceUnusedRates(ctx, routes, traced, steps, o, by, in.Demand.Rates, g)
 	}
 	if err == nil && by.Capacities {

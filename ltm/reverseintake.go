@@ -136,11 +136,11 @@ func (b *reversal) undoCohort(q *account, a *approach, c *cohort, bySlot []float
 	for i := range q.feeds {
 		f := &q.feeds[i]
 		source := b.accounts[f.source]
-		switch cut := f.cut; {
-		case c.start-f.delay >= cut:
+		switch {
+		case c.start-f.delay >= f.cut:
 			continue
-		case c.end-f.delay >= cut: // all later counts have the same of it
-			source.undoSpread(f, cut, q.laterOfAll(1))
+		case c.end-f.delay >= f.cut: // all later counts have the same of it
+			source.undoSpread(f, f.cut, q.laterOfAll(1))
 		default:
 			byEnd += source.undoSpread(f, c.end-f.delay, bySlot)
 		}
